@@ -17,7 +17,7 @@ export interface Effort {
 const LARGE = 3000;
 
 /** The local error allowed in a pilot run. */
-export const PILOT_TOLERANCE = 2e-2;
+export const PILOT_TOLERANCE = 0.06;
 
 export function effortFor(
   { meshes }: Problem,
@@ -49,12 +49,17 @@ export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { tempera
   return count;
 }
 
-/** One span serves a strut that bends a little. One that may buckle starts with more, which saves a pass. */
-export function readyToBuckle(model: Problem): Problem {
+/**
+ * One span serves a strut that bends a little. One that may buckle starts with more, which saves a pass. So does one
+ * degree more, in a large model that is loaded at once and so has no pilot.
+ */
+export function withMargin(model: Problem, { follows, start, end }: Plan, frugal: boolean): Problem {
+  if (!follows && !(frugal && end === start)) return model;
   const { beams, layout: { segments } } = model;
   const meshes = model.meshes.map((mesh, i) => {
     const { points, degree } = beams[segments[i].beam];
-    return mesh.knots === 1 && points === undefined ? { degree: degree ?? 8, knots: 3 } : mesh;
+    if (mesh.knots !== 1 || points !== undefined) return mesh;
+    return follows ? { degree: degree ?? 8, knots: 3 } : { degree: degree ?? 7, knots: 1 };
   });
   return { ...model, meshes };
 }

@@ -11,17 +11,19 @@ import { Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 const GRADING = 0.2;
 /** The most spans that refinement gives one segment. */
 const MOST_SPANS = 4000;
+/** About how many times smaller one point more makes the error of a mesh that has very few spans. */
+const GAIN_A_POINT = 4;
 
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
-  const few = segments.length <= 16;
+  const few = segments.length <= 16, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 12));
   return segments.map((segment) => {
     const beam = beams[segment.beam], simple = beam.axis.path.straight && beam.uniform && !beam.twisted;
     if (beam.points !== undefined) {
       const degree = beam.degree ?? Math.min(8, beam.points - 1);
       return { degree, knots: Math.max(1, Math.ceil((beam.points - degree) * (segment.u1 - segment.u0) - 1e-6)) };
     }
-    let mesh: Mesh = { degree: beam.degree ?? (simple && !few ? 6 : 8), knots: few ? 6 : simple ? 1 : 2 };
+    let mesh: Mesh = { degree: beam.degree ?? (simple && !few ? 6 : 8), knots: few ? spans : simple ? 1 : 2 };
     for (let pass = 0; !simple && pass < 12; pass++) {
       const next = refined(mesh, shapeRoughness(beam, segment, mesh), 0.01 * accuracy);
       if (next === mesh) break;
@@ -141,6 +143,13 @@ export function refined(mesh: Mesh, errors: readonly number[], allowed: number):
   // Equal spans share their tables with other patches, so a few that are nearly equal are made so.
   const even = count <= 4 && knots.every((knot, k) => Math.abs(knot * count - k - 1) < 0.15);
   return { degree: mesh.degree, knots: even ? count : knots };
+}
+
+/** As `refined`, for a single span whose degree is free. It gets degree 8, and a knot at least: degree alone gains little. */
+export function raised(mesh: Mesh, [error]: readonly number[], allowed: number): Mesh {
+  if (!(error > allowed)) return mesh;
+  const points = mesh.degree + 1 + Math.ceil(Math.log(error / allowed) / Math.log(GAIN_A_POINT));
+  return { degree: 8, knots: Math.max(2, Math.min(8, points - 8)) };
 }
 
 /** How well a mesh resolves the tangent, the curvature and the flexibility of a segment. */

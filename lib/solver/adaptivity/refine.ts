@@ -7,7 +7,7 @@ import { type Discretisation, type Mesh, pointsOf, spansOf } from "../elements/d
 import { formulationOf } from "../elements/registry.ts";
 import { MAX_POINTS } from "../limits.ts";
 import type { ErrorEstimate } from "../stepping/stage.ts";
-import { enriched, refined } from "./mesh.ts";
+import { enriched, raised, refined } from "./mesh.ts";
 import type { SpaceError } from "./space-error.ts";
 
 /** What one pass over the model gave. */
@@ -50,21 +50,24 @@ const MOST_PASSES = 12;
 /** The share of `accuracy` that the mesh may use. The steps get the rest. */
 export const SHARE = 0.5;
 
+/** The error of a mesh over what it may have. */
+export function excessOf({ displacement, rotation, force }: Magnitudes, accuracy: number, frugal = false): number {
+  return Math.max(displacement, Math.max(rotation, force) / (frugal ? 3 : 1)) / (SHARE * accuracy);
+}
+
 export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   const { accuracy } = job, { beams, layout } = job.model;
   const free = layout.segments.map(({ beam }) => job.remesh && beams[beam].points === undefined);
   let { model } = job, strictness = 1, stalledBefore: number | undefined, best = Infinity, idle = 0;
   let whole: Omit<Refined<T>, "passes"> | undefined;
-  const allowed = SHARE * accuracy, leeway = job.frugal ? 3 : 1;
-  const excess = ({ displacement, rotation, force }: Magnitudes) =>
-    Math.max(displacement, rotation / leeway, force / leeway) / allowed;
+  const allowed = SHARE * accuracy, excess = (error: Magnitudes) => excessOf(error, accuracy, job.frugal);
   let pilots = 0;
   // A mesh that is far off tells too little of the one that is needed, so the next is tried by a pilot again.
   for (let far = free.includes(true); far && job.pilot && pilots < 4; pilots++) {
     const space = yield* job.pilot(model);
     far = space !== undefined && excess(space.error) > 50;
     if (!space || excess(space.error) <= 0.8) continue;
-    const meshes = remeshed(model.meshes, free, space, allowed);
+    const meshes = remeshed(model, free, space, excess(space.error));
     if (meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS) model = { ...model, meshes };
   }
   for (let passes = 1 + pilots;; passes++) {
@@ -77,15 +80,15 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       const real = stalledBefore !== undefined && Math.abs(stalledAt - stalledBefore) <= 1e-3 * stalledAt;
       if (!real && passes <= 6 + pilots) meshes = meshes.map((mesh, i) => free[i] ? enriched(mesh, 2, 0) : mesh);
       stalledBefore = stalledAt;
-    } else if (errors) {
+    } else if (errors && !(job.frugal && suffices(estimateOf(errors.space.error, errors.time), accuracy))) {
       const { space, time } = errors, error = Math.max(worst(space.error), worst(time));
       // Passes that gain nothing end the search: sooner when the error may be round-off.
       idle = error > 0.7 * best ? idle + (error < 1e-6 ? 1.5 : 1) : 0;
       best = Math.min(best, error);
-      if (excess(space.error) > 1) meshes = remeshed(meshes, free, space, allowed);
+      if (excess(space.error) > 1) meshes = remeshed(model, free, space, excess(space.error));
 
       const left = accuracy - Math.min(allowed, worst(space.error));
-      const late = Math.max(time.displacement, time.rotation / Math.min(2, leeway), time.force / 2);
+      const late = Math.max(time.displacement, time.rotation / (job.frugal ? 2 : 1), time.force / 2);
       if (job.restep && late > left) tighter *= Math.max(0.02, (0.6 * left / late) ** 1.5);
     }
     const changed = tighter !== strictness || meshes.some((mesh, i) => mesh !== model.meshes[i]);
@@ -100,16 +103,24 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   }
 }
 
+/** Whether both errors together are small enough, however they share that. */
+function suffices({ total, rotations, forces }: ErrorEstimate, accuracy: number): boolean {
+  return Math.max(total, rotations / 2, forces / 2) <= 0.9 * accuracy;
+}
+
 function remeshed(
-  meshes: readonly Mesh[],
+  { meshes, beams, layout: { segments } }: Problem,
   free: boolean[],
-  { error, indicators }: SpaceError,
-  allowed: number,
+  { indicators }: SpaceError,
+  excess: number,
 ): Mesh[] {
   const most = (own: boolean) => indicators!.reduce((a, spans, i) => free[i] === own ? Math.max(a, ...spans) : a, 0);
   // A fixed mesh that is most to blame limits what refining the others can gain.
-  const limit = Math.max(Math.max(most(true), most(false)) * 0.3 * allowed / worst(error), most(false));
-  return meshes.map((mesh, i) => free[i] ? refined(mesh, indicators![i], limit) : mesh);
+  const limit = Math.max(Math.max(most(true), most(false)) * 0.3 / excess, most(false));
+  return meshes.map((mesh, i) => {
+    const mayRise = mesh.knots === 1 && beams[segments[i].beam].degree === undefined;
+    return free[i] ? (mayRise ? raised : refined)(mesh, indicators![i], limit) : mesh;
+  });
 }
 
 export function estimateOf(space: Magnitudes, time: Magnitudes = NOTHING): ErrorEstimate {

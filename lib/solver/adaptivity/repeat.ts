@@ -5,9 +5,8 @@
 import type { Layout } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";
-import { PORT } from "../elements/data/snapshot.ts";
 import { Incrementation } from "../stepping/incrementation.ts";
-import { type Setup, setUp } from "../stepping/setup.ts";
+import { setUp } from "../stepping/setup.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { NO_STEPS } from "../stepping/step-control.ts";
 import { discretise } from "./discretise.ts";
@@ -61,7 +60,7 @@ function* follow(job: Job, model: Problem, pattern: Pattern): Generator<undefine
   const work = { iterations: 0, factorisations: 0, cutbacks: 0, passes: 1, seconds: 0 };
   const stage = freshStage(setup, plan, { tolerance: plan.accuracy, work, warnings: [] }, previous),
     { position } = stage;
-  const guessed = pattern.guess !== undefined && !remembers && pose(setup, pattern.guess);
+  const guessed = pattern.guess !== undefined && !remembers && setup.snapshots.pose(Float64Array.from(pattern.guess));
   const incrementation = new Incrementation(setup, stage);
   if (guessed) {
     incrementation.step(false);
@@ -90,16 +89,6 @@ function* follow(job: Job, model: Problem, pattern: Pattern): Generator<undefine
     if (incrementation.failure || stage.instabilities.length > 0) return;
   }
   return stage.instabilities.length > 0 ? undefined : incrementation.halt();
-}
-
-/** Gives the system the motion of a snapshot, if its formulation can. */
-function pose({ system, snapshots: { layout } }: Setup, guess: number[]): boolean {
-  const { formulation, ports, patches } = system, snapshot = Float64Array.from(guess);
-  if (!formulation.pose || snapshot.length !== layout.size) return false;
-  for (let port = 0; port < ports.count; port++) ports.read(port, snapshot, PORT.size * port);
-  system.constraints.hold();
-  patches.forEach((patch, i) => formulation.pose!(patch, snapshot, layout.offsets[i]));
-  return true;
 }
 
 /** The work of a pattern: its points times its increments. */

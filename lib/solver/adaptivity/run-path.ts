@@ -15,7 +15,7 @@ import { type Setup, setUp } from "../stepping/setup.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { NO_STEPS } from "../stepping/step-control.ts";
 import { discretise } from "./discretise.ts";
-import { type Pass, refine, SHARE } from "./refine.ts";
+import { excessOf, type Pass, refine } from "./refine.ts";
 import { solvedOf } from "./run.ts";
 import { samplesOf } from "./samples.ts";
 import { type Sample, spaceError } from "./space-error.ts";
@@ -82,7 +82,7 @@ export function* runPath(job: PathJob): Generator<number | undefined, Traced> {
     }));
     const peak = peakOf(setup.norm, recording, previous?.position.recent.peak ?? NOTHING);
     stage.position.recent = { ...NO_STEPS, peak };
-    const space = yield* spaceError(solvedOf(setup), samples, peak, SHARE * plan.accuracy);
+    const space = yield* spaceError(solvedOf(setup), samples, peak, (error) => excessOf(error, plan.accuracy) <= 1);
     return { value, errors: { space, time: NOTHING } };
   }
 

@@ -1,6 +1,6 @@
 /** Solves one stage, from the beams and a plan to a `Stage` with its error estimate. */
 import type { BeamList } from "../../model/conditions/places.ts";
-import { NOTHING, worst } from "../assembly/norm.ts";
+import { type Magnitudes, NOTHING, scaled, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { formulationOf } from "../elements/registry.ts";
@@ -11,8 +11,8 @@ import { type Setup, setUp } from "../stepping/setup.ts";
 import { copyStage, type Plan, type Stage } from "../stepping/stage.ts";
 import { NO_STEPS } from "../stepping/step-control.ts";
 import { discretise, problemOf } from "./discretise.ts";
-import { effortFor, PILOT_TOLERANCE, pilotLoadSteps, readyToBuckle } from "./effort.ts";
-import { type Pass, refine, SHARE } from "./refine.ts";
+import { effortFor, PILOT_TOLERANCE, pilotLoadSteps, withMargin } from "./effort.ts";
+import { excessOf, type Pass, refine } from "./refine.ts";
 import { peakOfStage, samplesOfStage } from "./samples.ts";
 import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
 import { overstrained, spun } from "./strain-check.ts";
@@ -44,13 +44,13 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
     : discretise("simulate", beams, plan, previous);
   const work = { iterations: 0, factorisations: 0, cutbacks: 0, passes: 0, seconds: 0, ...unfinished?.work };
   const { frugal, tolerance: first } = effortFor(model, plan), lasts = plan.end > plan.start;
-  let known: { meshes: Problem["meshes"]; space: SpaceError } | undefined;
+  let known: { meshes: Problem["meshes"]; space: SpaceError } | undefined, expected = NOTHING;
   const { value: outcome, passes, estimate, warnings: missed, earlier } = yield* refine<
     Incrementation | number | undefined,
     Outcome
   >({
     beams,
-    model: plan.follows && !previous && !unfinished ? readyToBuckle(model) : model,
+    model: previous || unfinished ? model : withMargin(model, plan, frugal),
     accuracy: plan.accuracy,
     remesh: !previous || formulationOf(plan).pose !== undefined,
     restep: plan.dt === undefined,
@@ -59,6 +59,7 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
       ? function* (next) {
         const found = yield* pilot(job, next, work);
         if (found?.final) known = { meshes: next.meshes, space: found.space };
+        expected = found?.peak ?? expected;
         return found?.space;
       }
       : undefined,
@@ -69,6 +70,7 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
       return pass(job, next, shared, {
         frugal,
         resumed,
+        expected,
         space: known?.meshes === next.meshes ? known.space : undefined,
       });
     },
@@ -86,21 +88,30 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
 
 type Shared = Pick<Stage, "tolerance" | "work" | "warnings">;
 
+/** How a pass begins. */
+interface Start {
+  resumed?: Stage;
+  /** The peaks that an earlier pass reached. */
+  expected?: Magnitudes;
+  isPilot?: boolean;
+}
+
 function* pass(
   job: Job,
   model: Problem,
   shared: Shared,
-  { frugal, resumed, space: known }: { frugal: boolean; resumed?: Stage; space?: SpaceError },
+  { frugal, space: known, ...start }: Start & { frugal: boolean; space?: SpaceError },
 ): Generator<Incrementation | undefined, Pass<Outcome>> {
   const { beams, plan, previous } = job;
-  const { value, solved, reached } = yield* runIncrements(job, model, shared, resumed), { stage, failure } = value;
+  const { value, solved, reached } = yield* runIncrements(job, model, shared, start), { stage, failure } = value;
   if (failure) return { value, stalledAt: failure.cause === "too many steps" || failure.error ? undefined : reached };
   if (!stage.finished) return { value, cutShort: true };
   yield; // Whoever drives this still holds the last incrementation, and with it the system.
   const peak = peakOfStage(solved.norm, stage), thorough = model.beams.some((beam) => beam.points === undefined);
   stage.position.recent = { ...NO_STEPS, peak };
   const samples = samplesOfStage(stage, solved.norm, thorough, frugal);
-  const space = known ?? (yield* unlessStopped(job, spaceError(solved, samples, peak, SHARE * plan.accuracy)));
+  const enough = (error: Magnitudes) => excessOf(error, plan.accuracy, frugal) <= 1;
+  const space = known ?? (yield* unlessStopped(job, spaceError(solved, samples, peak, enough)));
   const ages = plan.end > plan.start && solved.viscous;
   const time = space && ages
     ? yield* unlessStopped(job, timeError(setUp(beams, model, plan, previous, solved.matrix), stage, peak, job.plain))
@@ -124,23 +135,25 @@ function* pilot(job: Job, model: Problem, work: Stage["work"]) {
     { ...job, plan },
     model,
     { tolerance: PILOT_TOLERANCE, work, warnings: [] },
-    undefined,
-    true,
+    { isPilot: true },
   );
   let step = run.next();
   for (; !step.done; step = run.next()) yield step.value?.progress.fraction;
   const { value: { stage, failure }, solved } = step.value, peak = peakOfStage(solved.norm, stage);
   if (failure) return;
   const samples = samplesOfStage(stage, solved.norm, false, true);
-  const space = yield* unlessStopped(job, spaceError(solved, samples, peak, 0.8 * SHARE * accuracy));
-  return space && { space, final: stage.finished && !follows && worst(space.error) < 0.1 * accuracy };
+  const enough = (error: Magnitudes) => excessOf(error, accuracy, true) <= 0.8;
+  const space = yield* unlessStopped(job, spaceError(solved, samples, peak, enough));
+  return space && { space, peak, final: stage.finished && !follows && worst(space.error) < 0.1 * accuracy };
 }
 
 /** The increments themselves. Nothing that it returns holds on to the system, which is most of the memory. */
-function* runIncrements(job: Job, model: Problem, shared: Shared, resumed?: Stage, isPilot = false) {
+function* runIncrements(job: Job, model: Problem, shared: Shared, { resumed, expected, isPilot }: Start) {
   const { beams, plan, previous } = job, setup = setUp(beams, model, plan, previous);
   checkSize(plan, setup);
   const stage = resumed ? resume(setup, resumed, plan, shared) : freshStage(setup, plan, shared, previous);
+  const { position } = stage;
+  if (expected) position.recent = { ...position.recent, peak: widest(position.recent.peak, scaled(expected, 0.9)) };
   const incrementation = new Incrementation(setup, stage, job.plain);
   const last = isPilot ? pilotLoadSteps(setup.program, plan) : Infinity;
   while (!incrementation.done && stage.position.loadStep < last && !(job.stopped() && incrementation.canStop())) {

@@ -3,21 +3,21 @@
  * brought back to equilibrium there: the correction is the error. A viscoelastic material answers the correction with
  * its secant modulus, so that no history has to be run again.
  */
-import { blend, largest } from "../../math/arrays.ts";
+import { largest } from "../../math/arrays.ts";
 import { quaternionAt, turn } from "../../math/rotation.ts";
 import type { SparseLU } from "../../math/sparse/lu.ts";
 import { vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
 import { Newton } from "../assembly/newton.ts";
-import { type Magnitudes, Norm, NOTHING, widest, worst } from "../assembly/norm.ts";
+import { type Magnitudes, Norm, NOTHING, widest } from "../assembly/norm.ts";
 import { Snapshots } from "../assembly/snapshots.ts";
 import { type Problem, System } from "../assembly/system.ts";
 import { differentiate, patchOfBeams, readActions, resample } from "../assembly/transfer.ts";
 import type { SectionLaw } from "../constitutive/section-law.ts";
 import { PORT_ACTIONS } from "../elements/data/actions.ts";
 import { Field, toGlobal } from "../elements/data/field.ts";
-import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
+import { Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import { MARGIN } from "../stability/stability.ts";
 import { LINE_LOAD } from "../elements/loads/loading.ts";
@@ -51,7 +51,7 @@ export interface Sample {
 export interface SpaceError {
   /** Relative to the peaks. */
   error: Magnitudes;
-  /** For each span of each patch, its error indicator. Left out when the error is within `enough`. */
+  /** For each span of each patch, its error indicator. Left out when the error is small `enough`. */
   indicators?: number[][];
 }
 
@@ -59,9 +59,10 @@ export function* spaceError(
   main: Solved,
   samples: Sample[],
   peak: Magnitudes,
-  enough: number,
+  enough: (error: Magnitudes) => boolean,
 ): Generator<undefined, SpaceError> {
-  const meshes = main.model.meshes.map((mesh) => enriched(mesh, 1.5, 2));
+  // A single span is a polynomial, to which two more degrees add two points.
+  const meshes = main.model.meshes.map((mesh) => enriched(mesh, mesh.knots === 1 ? 1 : 1.5, 2));
   const fine = new System(
     { ...main.model, meshes, physics: { ...main.model.physics, formulation: "mixed" } },
     main.matrix,
@@ -80,12 +81,12 @@ export function* spaceError(
       if ((converged = newton.solve(sample.critical ? 1e-7 : 1e-8))) break;
     }
     const after = converged ? snapshots.partial() : before;
-    let error = norm.relative(norm.of(blend([after, before], [1, -1])), peak);
+    let error = norm.relative(norm.ofBlend([after, before], [1, -1]), peak);
     if (loadError) error.displacement = Math.max(error.displacement, loadError());
     // A state too rough to be corrected may be wrong altogether.
     if (!converged) error = { displacement: 1, rotation: 1, force: 1 };
     found.error = widest(found.error, error);
-    if (worst(error) > enough) {
+    if (!enough(error)) {
       found.indicators = main.grids.map((grid, i) =>
         indicatorsOf(grid, fine.grids[i], after, offsets[i], main.model.layout.size)
           .map((share, span) => Math.max(share, found.indicators?.[i][span] ?? 0))
@@ -151,5 +152,7 @@ function indicatorsOf(coarse: Grid, fine: Grid, snapshot: Float64Array, at: numb
     );
     for (let k = 0; k < 6; k++) own[k] *= metric[METRIC * i + SPEED];
   }
-  return roughness(coarse, fine, field, 6);
+  // A curvature has one degree less than its rotation. On a single span, that degree may be all that the fine one adds.
+  const { degree, size: points } = coarse.space, single = points === degree + 1 && degree > 2;
+  return roughness(single ? new Grid(coarse.beam, coarse.segment, { degree: degree - 1, knots: 1 }) : coarse, fine, field, 6);
 }

@@ -3,7 +3,6 @@
  * few. Longer steps say little right after a corner, and nothing if they have to be cut, so there the stage's own
  * steps are held against halved ones instead.
  */
-import { blend } from "../../math/arrays.ts";
 import { TOLERANCE } from "../assembly/newton.ts";
 import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
 import type { NamedArray } from "../constitutive/named.ts";
@@ -11,7 +10,7 @@ import { PORT } from "../elements/data/snapshot.ts";
 import { PredictorCorrector } from "../stepping/increment.ts";
 import type { LoadStep } from "../stepping/load-steps.ts";
 import type { Setup } from "../stepping/setup.ts";
-import type { Stage } from "../stepping/stage.ts";
+import { isFrugal, type Stage } from "../stepping/stage.ts";
 
 interface Goal {
   offset: number;
@@ -131,10 +130,7 @@ class Replay {
     this.#setup = setup;
     this.#stage = stage;
     this.#solver = new PredictorCorrector(setup.system, { iterations: 0, factorisations: 0, cutbacks: 0 }, plain);
-    this.#tolerance = Math.max(
-      TOLERANCE,
-      stage.tolerance > accuracy ? 2e-3 * accuracy : Math.min(1e-9, 1e-5 * accuracy),
-    );
+    this.#tolerance = Math.max(TOLERANCE, isFrugal(stage) ? 2e-3 * accuracy : Math.min(1e-9, 1e-5 * accuracy));
     this.#snapshots = new Map(snapshots.map(({ step, values }) => [step, values]));
     this.#ports = new Float64Array(watched.length * PORT.size);
     this.#sparse = Math.ceil(snapshots.length / ratio / 200);
@@ -173,7 +169,7 @@ class Replay {
 
   /** Tries one step towards a goal, and keeps it if it works. A `wary` one must not bring a new negative pivot. */
   attempt(offset: number, goal: Goal, wary = false): boolean {
-    const { program, system } = this.#setup,
+    const { program, system, snapshots } = this.#setup,
       time = offset === goal.offset ? goal.time : program.timeAt(this.#loadStep, offset);
     program.load(
       this.#loadStep,
@@ -182,7 +178,12 @@ class Replay {
       time,
       goal.curved && this.#offset > 0 ? this.#before : undefined,
     );
-    const { matrix } = system.joints, worked = this.#solver.attempt(offset, this.#tolerance);
+    // From the stage's own state, the first correction is already the difference that is sought.
+    const own = offset === goal.offset && isFrugal(this.#stage) && !this.#loadStep.jump && this.#snapshotAt(time);
+    const { matrix } = system.joints;
+    const worked = own && snapshots.pose(own)
+      ? this.#solver.polish(50 * this.#tolerance)
+      : this.#solver.attempt(offset, this.#tolerance);
     if (!worked || (wary && matrix.negativePivots > this.#negative)) return this.#solver.reject(), false;
     this.#negative = matrix.negativePivots;
     this.#speed = this.#solver.moved / (offset - this.#offset);
@@ -220,7 +221,7 @@ class Replay {
     let most = NOTHING;
     for (const [i, goal] of goals.entries()) {
       yield* this.reach(goal);
-      most = widest(most, norm.of(blend([snapshots.partial(), finer[i]], [1, -1])));
+      most = widest(most, norm.ofBlend([snapshots.partial(), finer[i]], [1, -1]));
     }
     return most;
   }
@@ -228,7 +229,7 @@ class Replay {
   /** How far the present state, at this goal, is from what the stage recorded then, if it did. */
   difference({ time, offset }: Goal): Magnitudes {
     const { snapshots, norm } = this.#setup, { times, watched, series } = this.#stage.recording, ports = this.#ports;
-    while (times[this.#step] < time) this.#step++;
+    const snapshot = this.#snapshotAt(time);
     if (times[this.#step] !== time || time === this.#loadStep.start) return NOTHING;
     let displacement = 0;
     snapshots.writePorts(ports, 0, watched);
@@ -236,11 +237,15 @@ class Replay {
       const gap = (k: number) => ports[at + k] - series[from + at + k];
       displacement = Math.max(displacement, Math.hypot(gap(0), gap(1), gap(2)));
     }
-    const snapshot = this.#snapshots.get(this.#step),
-      due = snapshot && (this.#compared++ % this.#sparse === 0 || offset === this.#loadStep.length);
-    return widest(
-      { ...NOTHING, displacement },
-      due ? norm.of(blend([snapshots.partial(), snapshot], [1, -1])) : NOTHING,
-    );
+    const due = snapshot && (this.#compared++ % this.#sparse === 0 || offset === this.#loadStep.length);
+    return widest({ ...NOTHING, displacement }, due ? norm.ofBlend([snapshots.partial(), snapshot], [1, -1]) : NOTHING);
+  }
+
+  /** Moves to the stage's first step at this time or after it. Returns its snapshot, if it is at this time and has one. */
+  #snapshotAt(time: number): Float64Array | undefined {
+    const { times } = this.#stage.recording;
+    while (times[this.#step - 1] >= time) this.#step--;
+    while (times[this.#step] < time) this.#step++;
+    return times[this.#step] === time && time > this.#loadStep.start ? this.#snapshots.get(this.#step) : undefined;
   }
 }

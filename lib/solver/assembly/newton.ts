@@ -79,7 +79,8 @@ export class Newton {
       this.#work.iterations++;
       system.evaluate();
       let fresh = this.stale || this.#plain, size = this.#correct(fresh, k), angle = largest(angles, delta);
-      if (!fresh && !this.#worthKeeping(size, angle, previous, Math.max(tolerance, TOLERANCE) * scale + system.noise)) {
+      const enough = Math.max(tolerance, TOLERANCE) * scale + system.noise;
+      if (!fresh && !this.#worthKeeping(k, size / enough, size / previous, angle)) {
         if (inherited) this.#patience = Math.min(16, 2 * (this.#distrust = this.#patience));
         inherited = false;
         size = this.#correct(fresh = true, k);
@@ -118,12 +119,12 @@ export class Newton {
     return largest(this.#system.lengths, this.#system.delta);
   }
 
-  /** Whether an old factorisation, which gave this correction, will reach the goal sooner than a new one. */
-  #worthKeeping(size: number, angle: number, previous: number, goal: number): boolean {
-    if (size <= goal) return true;
-    if (previous === Infinity) return angle < 0.1;
-    const rate = size / previous;
-    return rate < 0.5 && size * rate ** this.#price < goal;
+  /** Whether an old factorisation, whose correction is `excess` times the goal, will reach that sooner than a new one. */
+  #worthKeeping(iteration: number, excess: number, rate: number, angle: number): boolean {
+    if (iteration === 0 || excess <= 1) return excess <= 1 || angle < 0.1;
+    // The first correction leaves an error in the stiff directions, which the second takes out.
+    if (iteration === 1 && excess < 30 && rate < 2) return true;
+    return rate < 0.5 && excess * rate ** this.#price < 1;
   }
 
   /** A `negligible` last correction changes no strain, unless stiff strains magnify it. */

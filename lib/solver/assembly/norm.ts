@@ -19,7 +19,14 @@ export const widest = (a: Magnitudes, b: Magnitudes): Magnitudes => ({
   force: Math.max(a.force, b.force),
 });
 
+export const scaled = (e: Magnitudes, k: number): Magnitudes => (
+  { displacement: k * e.displacement, rotation: k * e.rotation, force: k * e.force }
+);
+
 export const worst = (e: Magnitudes): number => Math.max(e.displacement, e.rotation, e.force);
+
+/** The vectors of a point's record that are measured: displacement, half the rotation, force and couple. */
+const MEASURED = [POINT.displacement, POINT.quaternion + 1, POINT.resultants, POINT.resultants + 3];
 
 /** Measures the snapshots of one discretisation. */
 export class Norm {
@@ -55,6 +62,28 @@ export class Norm {
         displacement = Math.max(displacement, square(at + POINT.displacement));
         rotation = Math.max(rotation, square(at + POINT.quaternion + 1));
         force = Math.max(force, lever * square(at + POINT.resultants), square(at + POINT.resultants + 3));
+      }
+    }
+    return { displacement: Math.sqrt(displacement), rotation: 2 * Math.sqrt(rotation), force: Math.sqrt(force) };
+  }
+
+  /** The magnitudes of a weighted sum of two to five snapshots. It is not formed, as only a part of it counts. */
+  ofBlend(snapshots: readonly Float64Array[], weights: readonly number[]): Magnitudes {
+    const [a, b, c = a, d = a, e = a] = snapshots, [ka, kb, kc = 0, kd = 0, ke = 0] = weights;
+    let displacement = 0, rotation = 0, force = 0;
+    for (let i = 0; i < this.#grids.length; i++) {
+      const lever = (this.#grids[i].length / 5) ** 2;
+      for (let at = this.#offsets[i] + HEADER.size; at < this.#offsets[i + 1]; at += POINT.size) {
+        for (let part = 0; part < 4; part++) {
+          let square = 0;
+          for (let k = at + MEASURED[part], stop = k + 3; k < stop; k++) {
+            const value = ka * a[k] + kb * b[k] + kc * c[k] + kd * d[k] + ke * e[k];
+            square += value * value;
+          }
+          if (part === 0) displacement = Math.max(displacement, square);
+          else if (part === 1) rotation = Math.max(rotation, square);
+          else force = Math.max(force, part === 2 ? lever * square : square);
+        }
       }
     }
     return { displacement: Math.sqrt(displacement), rotation: 2 * Math.sqrt(rotation), force: Math.sqrt(force) };

@@ -52,6 +52,16 @@ export class Snapshots {
     return partial;
   }
 
+  /** Gives the system the motion of a snapshot, if its formulation can. */
+  pose(snapshot: Float64Array): boolean {
+    const { formulation, ports, patches, constraints } = this.#system, { layout } = this;
+    if (!formulation.pose || snapshot.length !== layout.size) return false;
+    for (let port = 0; port < ports.count; port++) ports.read(port, snapshot, PORT.size * port);
+    constraints.hold();
+    patches.forEach((patch, i) => formulation.pose!(patch, snapshot, layout.offsets[i]));
+    return true;
+  }
+
   /** Writes the records of some ports, one after the other, or of all. */
   writePorts(out: Float64Array, at: number, which?: readonly number[]): void {
     const system = this.#system, { ports, constraints, actions: { values } } = system, reactions = this.#reactions;

@@ -64,18 +64,11 @@ export class PredictorCorrector {
 
   /** Solves at path parameter `at`. Returns whether that worked; if not, `reject` must follow. */
   attempt(at: number, tolerance: number, predict = !this.#plain && this.newton.shift === 0): boolean {
-    const system = this.#system,
-      { newton } = this,
-      { materials: { steps: laws }, lengths, coordinates, delta } = system;
+    const system = this.#system, { newton } = this, { lengths, coordinates, delta } = system;
     const turn = system.constraints.prescribedTurn();
     this.retry = 0.6 * MAX_ANGLE / turn;
     if (turn > MAX_ANGLE) return false;
-    for (let i = 0; i < laws.length; i++) {
-      if (Math.abs(laws[i].modulus - this.#moduli[i]) < 0.05 * laws[i].modulus) continue;
-      this.#moduli[i] = laws[i].modulus;
-      newton.stale = true;
-    }
-    newton.stale ||= newton.shift > 0;
+    this.#checkFactorisation(0.05);
     this.#predicted = this.#predictor.count > 1 && predict;
     if (this.#predicted) {
       this.#predictor.predict(at, delta);
@@ -99,6 +92,16 @@ export class PredictorCorrector {
     return this.attempt(at, tolerance, false);
   }
 
+  /** Solves from the present state, which is known to be close to the answer and on its branch. */
+  polish(tolerance: number): boolean {
+    const { newton } = this, { lengths, coordinates } = this.#system;
+    this.#checkFactorisation(0.2);
+    newton.drift += this.moved = largest(lengths, coordinates, this.#start);
+    newton.stale ||= newton.drift > 0.5 * newton.peak;
+    this.retry = 0.5;
+    return newton.solve(this.#tolerance = tolerance);
+  }
+
   /** Makes the solved state the start of the next step. */
   accept(at: number): void {
     const system = this.#system;
@@ -113,6 +116,17 @@ export class PredictorCorrector {
   reject(): void {
     this.#system.motion.set(this.#start);
     this.newton.stale = true;
+  }
+
+  /** Asks for a new factorisation if a modulus has changed by this share. */
+  #checkFactorisation(share: number): void {
+    const { newton } = this, laws = this.#system.materials.steps;
+    for (let i = 0; i < laws.length; i++) {
+      if (Math.abs(laws[i].modulus - this.#moduli[i]) < share * laws[i].modulus) continue;
+      this.#moduli[i] = laws[i].modulus;
+      newton.stale = true;
+    }
+    newton.stale ||= newton.shift > 0;
   }
 
   /**

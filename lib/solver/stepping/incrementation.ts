@@ -8,8 +8,8 @@ import { type Cause, leap } from "./leap.ts";
 import { type LoadStep, relaxedBy } from "./load-steps.ts";
 import { Recorder, type Recording, truncate } from "./record.ts";
 import type { Setup } from "./setup.ts";
-import { fastestRelaxation, nextGoal, resolving } from "./sizes.ts";
-import { copyStage, type Loss, type Position, type Stage } from "./stage.ts";
+import { fastestRelaxation, lastOpening, nextGoal, resolving } from "./sizes.ts";
+import { copyStage, isFrugal, type Loss, type Position, type Stage } from "./stage.ts";
 import { NO_STEPS, StepControl, type Verdict } from "./step-control.ts";
 import { type Ruling, StabilityWatch } from "./watch.ts";
 
@@ -72,7 +72,7 @@ export class Incrementation {
     this.#recorder = new Recorder(snapshots, stage.recording, plan.keeping);
     // A temperature's size says nothing of that of the response.
     const scaling = schedule.amplitudes.some(({ history }) => history === plan.temperature) ? [] : schedule.amplitudes;
-    if (plan.dt === undefined) this.#control = new StepControl(norm, scaling, stage.tolerance);
+    if (plan.dt === undefined) this.#control = new StepControl(norm, scaling, stage.tolerance, isFrugal(stage));
     if (stage.continues && stage.recording.times.length === 0) this.#record(plan.start, true);
     if (stage.state.length === 0) this.#enterLoadStep();
     this.#origin = this.#checked = this.#restartPoint();
@@ -85,7 +85,7 @@ export class Incrementation {
 
   /** Whether the steps so far are there to stay: none waits to be judged with the next, and no search is under way. */
   get settled(): boolean {
-    const waits = this.#control && this.stage.position.recent.offsets.length === 2;
+    const waits = this.#opens && this.stage.position.recent.offsets.length > 1;
     return this.done || (!this.#watch.doubt && !(waits && !this.#loadStep.jump) && !this.#releasing);
   }
 
@@ -139,6 +139,12 @@ export class Incrementation {
     return this.#setup.program.loadSteps[this.stage.position.loadStep];
   }
 
+  /** Whether the next increment is among those that open a smooth stretch. */
+  get #opens(): boolean {
+    const { loadStep, recent: { offsets } } = this.stage.position, origin = this.#origin.position;
+    return offsets.length <= (this.#control?.opening ?? 0) && origin.loadStep === loadStep && origin.offset === offsets[0];
+  }
+
   /** Whether this is the jump in which the forces of dropped supports fade. Its way is ours, not the user's. */
   get #releasing(): boolean {
     const { position } = this.stage;
@@ -157,7 +163,7 @@ export class Incrementation {
     const partial = control && snapshots.partial(), speed = solver.moved / size;
     // On the way into a snap, an error is only one of timing.
     const haste = plan.follows && speed > this.#speed ? Math.max(1, speed * offset / p.motion / 4) : 1;
-    const verdict = control?.judge(p.recent, partial!, offset, time, haste < Infinity ? haste : 1);
+    const verdict = control?.judge(p.recent, { snapshot: partial!, offset, time, opens: this.#opens, ends, leeway: haste < Infinity ? haste : 1 });
     if (verdict && !verdict.accepted && size > 1e-11 * offset + 1e-100 * loadStep.length) {
       return this.#retry(verdict, size);
     }
@@ -188,9 +194,9 @@ export class Incrementation {
    * not down to the round-off that locking or a neutral mode magnifies. A frugal run only keeps far below its accuracy.
    */
   #newtonTolerance(atCorner: boolean): number {
-    const { position, tolerance, plan: { accuracy } } = this.stage, { locks } = this.#setup.system.formulation;
-    if (tolerance > accuracy && !locks && !this.#watch.doubt) {
-      return Math.max(TOLERANCE, Math.min(1e-6, 1e-3 * accuracy));
+    const { position, tolerance, plan: { accuracy, follows } } = this.stage, { locks } = this.#setup.system.formulation;
+    if (isFrugal(this.stage) && !locks && !this.#watch.doubt) {
+      return Math.max(TOLERANCE, Math.min(1e-3 * tolerance, 0.1 * accuracy, follows ? 1e-6 : 1));
     }
     if (atCorner) return TOLERANCE / (position.neutral ? 1 : locks ? 30 : 100);
     return this.#loadStep.jump && !this.#watch.doubt ? 1e-8 : TOLERANCE;
@@ -286,16 +292,17 @@ export class Incrementation {
     return false;
   }
 
-  /** Takes back an increment whose error was too large. The first of a smooth stretch is judged with the second. */
+  /** Takes back an increment whose error was too large. Those that open a smooth stretch go back with it. */
   #retry({ factor }: Verdict, size: number): false {
     const { loadStep, recent: { offsets } } = this.stage.position, origin = this.#origin;
-    const early = offsets.length === 2 && origin.position.loadStep === loadStep &&
-      origin.position.offset === offsets[0];
+    const early = this.#opens;
     if (early) {
       if (this.#checked.position.loadStep === loadStep) this.#checked = origin;
       this.#goBack(origin);
     } else this.#solver.reject();
-    this.stage.position.size = (early ? Math.max(size, offsets[1] - offsets[0]) : size) * Math.min(factor, 0.7);
+    // A transient that an opening missed shrinks slowly with the steps.
+    const share = Math.min(0.7, early && offsets.length > 2 ? factor ** 1.5 : factor);
+    this.stage.position.size = share * (early ? offsets[1] - offsets[0] : size);
     return false;
   }
 
@@ -405,7 +412,11 @@ export class Incrementation {
       before = this.#setup.program.loadSteps[p.loadStep - 1];
     this.#travelled = 0;
     if (!this.#control || jump) p.size = null;
-    else this.#beginStretch(Math.min(length / 2, 4 * (p.size ?? length / 64)), before?.jump && p.motion > 0);
+    else {
+      const { order, opening } = this.#control, share = Math.max(1 / 16, this.stage.tolerance ** (1 / order) / 2);
+      const size = Math.min(length / 2, p.size === null ? share * length : 4 * p.size, lastOpening(this.stage, opening));
+      this.#beginStretch(size, before?.jump && p.motion > 0);
+    }
   }
 
   /** Starts a smooth stretch with an increment of this size. After a jump, it is below the shortest relaxation time. */

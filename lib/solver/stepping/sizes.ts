@@ -3,7 +3,7 @@ import { shiftRate } from "../../model/material/shift.ts";
 import type { Amplitude } from "../assembly/amplitude.ts";
 import type { System } from "../assembly/system.ts";
 import type { LoadProgram, LoadStep } from "./load-steps.ts";
-import type { Plan } from "./stage.ts";
+import type { Plan, Stage } from "./stage.ts";
 
 /** The next multiple of dt since the stage's start, or the end of the load step. */
 export function nextGoal({ dt, start }: Plan, loadStep: LoadStep, offset: number): number {
@@ -20,6 +20,15 @@ export function resolving(program: LoadProgram, loadStep: LoadStep, offset: numb
   const sees = (amplitude: Amplitude) => amplitude.resolvedBy(from, program.timeAt(loadStep, offset + size));
   while (!program.amplitudes.every(sees)) size /= 2;
   return size;
+}
+
+/** The size that the last load step's first increments, this many, should have had: that of the one after them. */
+export function lastOpening({ trace, position }: Stage, opening: number): number {
+  let first = trace.length;
+  while (trace[first - 4] === position.loadStep - 1) first -= 4;
+  const next = first + 4 * opening, isJump = trace[next + 2] === trace[next - 2];
+  // The last two increments are cut to fit.
+  return next + 8 < trace.length && !isJump ? trace[next + 1] - trace[next - 3] : Infinity;
 }
 
 /** The shortest relaxation time of any material, at the temperature of this time. */

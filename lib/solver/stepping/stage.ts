@@ -98,6 +98,9 @@ export interface Stage {
   errorEstimate?: ErrorEstimate;
 }
 
+/** Whether it aims at its accuracy, and not far below it. */
+export const isFrugal = ({ tolerance, plan }: Stage): boolean => tolerance > plan.accuracy;
+
 /** A copy that stays as it is while the original goes on. */
 export function copyStage(stage: Stage): Stage {
   const { recording, trace, position, instabilities, work } = stage;

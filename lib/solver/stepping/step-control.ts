@@ -1,10 +1,10 @@
-import { blend, lagrange } from "../../math/arrays.ts";
+import { lagrange } from "../../math/arrays.ts";
 import type { Amplitude } from "../assembly/amplitude.ts";
-import { type Magnitudes, type Norm, NOTHING, widest, worst } from "../assembly/norm.ts";
+import { type Magnitudes, type Norm, NOTHING, scaled, widest, worst } from "../assembly/norm.ts";
 
 /** What the choice of steps remembers, as plain data that is replaced and never changed. */
 export interface RecentSteps {
-  /** The last snapshots of this load step, up to three, oldest first, and their offsets. */
+  /** The last snapshots of this load step, up to four, oldest first, and their offsets. */
   snapshots: Float64Array[];
   offsets: number[];
   /** The peaks of the run so far. */
@@ -27,47 +27,66 @@ export interface Verdict {
   recent: RecentSteps;
 }
 
+/** A solved step, as it is judged. */
+export interface Trial {
+  snapshot: Float64Array;
+  offset: number;
+  time: number;
+  /** Whether it is among the first of a smooth stretch, and whether it is the last of its load step. */
+  opens: boolean;
+  ends: boolean;
+  /** It may have this many times the usual error. */
+  leeway: number;
+}
+
 /**
- * Chooses time steps. A step's error is how far its snapshot lies from the parabola through the three before it (from the
- * line through two, early in a load step), relative to the run's peaks. That bounds the error of integrating the Maxwell
- * branches and the error of interpolating between steps.
+ * Chooses time steps. A step's error is how far its snapshot lies from the polynomial through those before it, relative to
+ * the run's peaks. That bounds the error of interpolating between steps and that of integrating the Maxwell branches.
  */
 export class StepControl {
+  /** How many snapshots the polynomial goes through: three or, in a frugal run, four, as when results are read. */
+  readonly order: number;
+  /** The first steps of a smooth stretch, this many, stand or fall together. */
+  readonly opening: number;
   readonly #norm: Norm;
   readonly #amplitudes: readonly Amplitude[];
   readonly #tolerance: number;
 
   /** `amplitudes` scale the supports and loads. */
-  constructor(norm: Norm, amplitudes: readonly Amplitude[], tolerance: number) {
+  constructor(norm: Norm, amplitudes: readonly Amplitude[], tolerance: number, frugal: boolean) {
+    [this.order, this.opening] = frugal ? [4, 4] : [3, 2];
     this.#norm = norm;
     this.#amplitudes = amplitudes;
     this.#tolerance = tolerance;
   }
 
-  /** The step may have `leeway` times the usual error. */
-  judge(before: RecentSteps, snapshot: Float64Array, offset: number, time: number, leeway: number): Verdict {
-    const { snapshots, offsets } = before, norm = this.#norm, peak = widest(before.peak, norm.of(snapshot));
-    const recent = { ...before, peak, steady: false };
-    [recent.snapshots, recent.offsets] = [[...snapshots.slice(-2), snapshot], [...offsets.slice(-2), offset]];
-    if (snapshots.length < 2) return { accepted: true, factor: 1, recent };
-    const surprise = (count: number) => {
-      const weights = lagrange(offsets.slice(-count), offset);
-      return norm.relative(norm.of(blend([...snapshots.slice(-count), snapshot], [...weights, -1])), peak);
-    };
+  judge(before: RecentSteps, { snapshot, offset, time, opens, ends, leeway }: Trial): Verdict {
+    const { snapshots, offsets } = before, norm = this.#norm, { order } = this, count = snapshots.length;
+    const now = norm.of(snapshot), recent = { ...before, peak: widest(before.peak, now), steady: false };
+    recent.snapshots = [...snapshots.slice(1 - order), snapshot];
+    recent.offsets = [...offsets.slice(1 - order), offset];
+    if (count < 2) return { accepted: true, factor: 1, recent };
     // While the loads are a small part of what they will be, so is the response: it need not be followed closely.
     const headroom = this.#amplitudes.reduce((least, amplitude) => Math.min(least, amplitude.headroom(time)), Infinity);
-    const allowed = leeway * this.#tolerance * (headroom < Infinity ? Math.max(1, headroom / 10) : 1) + before.noise;
-    const miss = surprise(snapshots.length),
-      error = worst(miss) / allowed,
-      ideal = 0.85 * error ** (-1 / snapshots.length);
-    const [motion, bend] = [surprise(1), surprise(2)];
+    const peak = widest(before.peak, scaled(now, headroom < Infinity ? Math.max(1, headroom / 10) : 1));
+    const surprise = (points: number) => {
+      const weights = lagrange(offsets.slice(-points), offset);
+      return norm.relative(norm.ofBlend([...snapshots.slice(-points), snapshot], [...weights, -1]), peak);
+    };
+    // Within the opening, a lower order only tells whether it is worth going on.
+    const provisional = count < this.opening && !ends, tolerance = leeway * this.#tolerance;
+    const allowed = (provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : tolerance) + before.noise;
+    const [motion, bend] = [surprise(1), surprise(2)], miss = count === 2 ? bend : surprise(count);
+    // Forces have twice the allowance. Where steps lengthen, the snapshots before also overstate what is to come.
+    const lengthens = count > 3 && !opens && offset - offsets[3] >= 0.8 * (offsets[3] - offsets[2]);
+    const error = worst({ ...miss, force: miss.force / (lengthens ? 4 : 1) }) / allowed, ideal = 0.85 * error ** (-1 / count);
     // A miss as large as the change itself is a kink or, if it goes on, noise that no shorter step can remove.
     const key = (["displacement", "rotation", "force"] as const).find((name) => miss[name] === worst(miss))!;
-    const jitter = error > 0.2 && miss[key] > 0.5 * motion[key] && snapshots.length === 3;
+    const jitter = error > 0.2 && miss[key] > 0.5 * motion[key] && count >= 3;
     recent.jitters = Math.max(0, before.jitters + (jitter ? 1 : -1));
     if (recent.jitters > 6) [recent.noise, recent.jitters] = [Math.min(1e-3, before.noise + 5 * worst(miss)), 0];
-    if (error > 1.5) return { accepted: false, factor: Math.max(snapshots.length === 2 ? 0.02 : 0.2, ideal), recent };
-    const factor = Math.min(2, ideal);
+    if (error > 1.5) return { accepted: false, factor: Math.max(count === 2 ? 0.02 : 0.2, ideal), recent };
+    const factor = provisional ? 1 : Math.min(2, ideal);
     // The parabola would overshoot on a transient that dies within a few steps.
     recent.steady = factor * Math.max(bend.displacement, bend.rotation) <=
       0.35 * Math.max(motion.displacement, motion.rotation);

@@ -1,66 +1,16 @@
-/**
- * Finds where the beams of a run without `contact` first pass through each other. Chords through some of the collocation
- * points, thickened by their sag, are swept from one stored shape to the next. Only those that meet are looked at closely.
- */
-import { overlappingBoxes } from "../../../geometry/boxes.ts";
-import { chordDistance, closest, relativeMotion } from "../../../geometry/chords.ts";
+/** Finds where the beams of a run without `contact` first pass through each other. */
 import { brief } from "../../../math/check.ts";
-import { SplineSpace } from "../../../math/space.ts";
-import { add, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
-import { Field } from "../../elements/data/field.ts";
-import { Grid } from "../../elements/data/grid.ts";
-import { HEADER, POINT } from "../../elements/data/snapshot.ts";
-import { formulationOf } from "../../elements/registry.ts";
-import { Junctions } from "../../interactions/contact/junctions.ts";
-import { thicknessOf } from "../../interactions/contact/outline.ts";
-import { layoutOf } from "../../stepping/record.ts";
 import type { Stage } from "../../stepping/stage.ts";
+import { type Shape, Sweep } from "./sweep.ts";
 
-/** The most that a beam turns along a chord; the overlap that counts, as a share of the thinner section. */
-const TURN = 0.4, DEEP = 0.1;
+/** The overlap that counts, as a share of the thinner section. */
+const DEEP = 0.1;
 
-/** The parts of a chord in a close look, and the rotation beyond which the way between two shapes is not known. */
-const PARTS = 8, FAR = 1.2;
+/** How many of the ways that were found clear are remembered. */
+const REMEMBERED = 32;
 
 const WORDS = "without `contact` nothing keeps";
-
-/** Part of a beam between two collocation points. */
-interface Chord {
-  segment: number;
-  beam: number;
-  /** Its ends: in the patch's parameter, in a snapshot, as names that neighbours share, and in the initial shape. */
-  xi: [number, number];
-  records: [number, number];
-  vertices: [number, number];
-  rest: number[];
-  radius: number;
-  sag: number;
-  detail?: Detail;
-}
-
-/** The points of a close look at a chord, and the last such look, which its other pairs and the next shape use again. */
-interface Detail {
-  grid: Grid;
-  at: number[];
-  rest: Vec3[];
-  arcs: number[];
-  last?: Look;
-}
-
-interface Look {
-  before: Shape;
-  after: Shape;
-  arcs: number[];
-  places: number[];
-  ends: number[];
-  motions: number[];
-}
-
-/** A stored shape. The initial one has no values. */
-type Shape = Float64Array | undefined;
-
-const [p, q, dp, dq, nowP, nowQ] = Array.from({ length: 6 }, () => new Float64Array(6)), local = new Float64Array(12);
 
 /** The warning, unless an `earlier` stage has given it. */
 export function passingThrough(beams: BeamList, earlier: readonly Stage[], stage: Stage): string[] {
@@ -70,227 +20,71 @@ export function passingThrough(beams: BeamList, earlier: readonly Stage[], stage
   const sweep = new Sweep(beams, stage);
   if (!sweep.possible) return [];
   const same = () => JSON.stringify([last!.layout, last!.meshes]) === JSON.stringify([layout, meshes]);
-  let before = last && (same() ? last.recording.snapshots.at(-1)! : snapshots[0]).values, began = plan.start;
-  for (const { step, values } of snapshots) {
-    const found = sweep.between(before, values);
-    if (found) {
-      const [a, b] = found.beams, time = began + found.share * (times[step] - began);
-      const who = a === b
-        ? `${beams.label(a)} begins to pass through itself`
-        : `${beams.label(a)} and ${beams.label(b)} begin to pass through each other`;
-      return [`At t = ${brief(time, 3)}, ${who}: ${WORDS} beams apart. Give \`contact: true\` to let them touch.`];
-    }
-    [before, began] = [values, times[step]];
-  }
-  return [];
+  const start = last && (same() ? last.recording.snapshots.at(-1)! : snapshots[0]).values;
+  const found = firstMeeting(sweep, start, snapshots.map(({ values }) => values));
+  if (!found) return [];
+  const { index, share, beams: [a, b] } = found, began = index > 0 ? times[snapshots[index - 1].step] : plan.start;
+  const time = began + share * (times[snapshots[index].step] - began);
+  const who = a === b
+    ? `${beams.label(a)} begins to pass through itself`
+    : `${beams.label(a)} and ${beams.label(b)} begin to pass through each other`;
+  return [`At t = ${brief(time, 3)}, ${who}: ${WORDS} beams apart. Give \`contact: true\` to let them touch.`];
 }
 
-/** The first share of a straight motion at which two chords, `p` by `dp` and `q` by `dq`, are about `reach` apart. */
-function firstTouch(reach: number, slack: number, from: number): number | undefined {
-  const speed = relativeMotion(dp, dq);
-  for (let share = from;;) {
-    for (let k = 0; k < 6; k++) nowP[k] = p[k] + share * dp[k], nowQ[k] = q[k] + share * dq[k];
-    const gap = chordDistance(nowP, nowQ) - reach;
-    if (gap < 0) return share;
-    if (share === 1 || !(gap < speed * (1 - share))) return;
-    share = Math.min(1, share + (gap + slack) / speed);
-  }
-}
-
-class Sweep {
-  /** Whether anything could meet: one beam cannot meet itself unless it turns far. */
-  readonly possible: boolean;
-  readonly #beams: BeamList;
-  readonly #stage: Stage;
-  readonly #offsets: number[];
-  readonly #chords: Chord[] = [];
-  /** The pairs that are near in the shape `#listed`, which are all that can meet while nothing moves by `#margin`. */
-  #pairs: [Chord, Chord][] = [];
-  #listed: Shape;
-  #margin = 0;
-  /** The pairs of beams that overlap from the start. */
-  #ignored?: Set<number>;
-  #junctions?: Junctions;
-  readonly #grids = new Map<number, Grid>();
-
-  constructor(beams: BeamList, stage: Stage) {
-    const { layout: { segments, ports, nodes }, meshes, recording: { snapshots, peaks } } = stage;
-    [this.#beams, this.#stage, this.#offsets] = [beams, stage, layoutOf(stage, []).offsets];
-    const stride = Math.ceil(snapshots.length / (segments.length > 50 ? 2 : 50));
-    const samples = [
-      ...new Set([
-        ...peaks,
-        snapshots.at(-1)!,
-        ...snapshots.filter((_, i) => i % stride === stride - 1),
-      ].map(({ values }) => values)),
-    ];
-    const radii = new Map<unknown, number>();
-    let whole = 0, names = nodes.length;
-    segments.forEach(({ beam, from, to, u0, u1, a, b }, segment) => {
-      const own = beams.all[beam],
-        { path } = own.axis,
-        { points } = SplineSpace.of(meshes[segment].degree, meshes[segment].knots);
-      const first = this.#offsets[segment] + HEADER.size, count = points.length, length = (to - from) * own.length;
-      const place = (i: number) => (path.derivatives(u0 + points[i] * (u1 - u0), local, i === count - 1), local);
-      let start = 0, turned = 0, span = 0, vertex = ports[a].node, rest = vectorAt(place(0), 0);
-      for (let i = 1; i < count; i++) {
-        let bend = 0, step = length * (points[i] - points[i - 1]);
-        for (const values of samples) {
-          const at = first + POINT.size * i + POINT.strain + 4, other = at - POINT.size;
-          bend = Math.max(bend, values[at] ** 2 + values[at + 1] ** 2, values[other] ** 2 + values[other + 1] ** 2);
-        }
-        if (!path.straight) {
-          const [x, y, z] = vectorAt(local, 3), [u, v, w] = vectorAt(place(i), 3), speed = Math.hypot(u, v, w);
-          turned += Math.atan2(Math.hypot(y * w - z * v, z * u - x * w, x * v - y * u), x * u + y * v + z * w);
-          step = speed * (u1 - u0) * (points[i] - points[i - 1]);
-        }
-        turned += Math.sqrt(bend) * step, span += step;
-        // Beams at a hinge may fold together without bending, so they need a chord that does not end there.
-        if (i < count - 1 && turned < TURN && !(ports.length > nodes.length && i === count >> 1)) continue;
-        const section = own.sectionAt(from + (to - from) * (points[start] + points[i]) / 2),
-          end = vectorAt(place(i), 0);
-        const radius = radii.get(section) ?? radii.set(section, thicknessOf(section) / 2).get(section)!;
-        this.#chords.push({
-          segment,
-          beam,
-          xi: [points[start], points[i]],
-          records: [first + POINT.size * start, first + POINT.size * i],
-          vertices: [vertex, vertex = i === count - 1 ? ports[b].node : names++],
-          rest: [...rest, ...end],
-          radius,
-          sag: span * Math.min(turned, 2) / 6,
-        });
-        [whole, start, turned, span, rest] = [whole + turned, i, 0, 0, end];
-      }
-    });
-    this.possible = beams.all.length > 1 || whole > Math.PI || ports.length > nodes.length;
-  }
-
-  /** The first meeting on the way between two shapes. */
-  between(before: Shape, after: Float64Array): { share: number; beams: number[] } | undefined {
-    this.#ignored ??= this.#overlapsAtRest();
-    const [moved, turned] = [
-      this.#farthest(this.#listed, after, 0, 3),
-      2 * this.#farthest(before, after, POINT.quaternion, 4),
-    ];
-    const from = turned > FAR ? after : before;
-    if (moved > this.#margin) this.#list(from, after);
-    let first: { share: number; beams: number[] } | undefined;
-    for (const [a, b] of this.#pairs) {
-      const share = this.#meeting(a, b, from, after, DEEP);
-      if (share !== undefined && share < (first?.share ?? Infinity)) first = { share, beams: [a.beam, b.beam] };
+/**
+ * The first meeting, on the way to the shape with that `index`. Shapes along one straight way are swept at once, for half
+ * the depth. If that way is clear, so is any shape close to it, as those of later cycles are.
+ */
+function firstMeeting(sweep: Sweep, start: Shape, shapes: Float64Array[]) {
+  const clear: Way[] = [], slack = DEEP / 4 * sweep.thinnest;
+  for (let next = 0; next < shapes.length;) {
+    if (clear.findLast((way) => way.passes(shapes[next], slack))) {
+      next++;
+      continue;
     }
-    return first && from === after ? { ...first, share: 1 } : first;
-  }
-
-  #key(a: Chord, b: Chord): number {
-    return a.beam * this.#beams.all.length + b.beam;
-  }
-
-  #overlapsAtRest(): Set<number> {
-    const ignored = new Set<number>();
-    this.#margin =
-      this.#chords.reduce((sum, { rest: r }) => sum + Math.hypot(r[3] - r[0], r[4] - r[1], r[5] - r[2]), 0) /
-      this.#chords.length * 0.4;
-    this.#list(undefined, undefined);
-    for (const [a, b] of this.#pairs) {
-      if (!ignored.has(this.#key(a, b)) && this.#meeting(a, b, undefined, undefined, DEEP / 5) !== undefined) {
-        ignored.add(this.#key(a, b));
-      }
+    const before = next > 0 ? shapes[next - 1] : start;
+    let way = new Way(sweep.vertices, before, shapes[next]), count = 1;
+    while (next + count < shapes.length) {
+      const more = shapes.slice(next, next + 2 * count), longer = new Way(sweep.vertices, before, more.at(-1)!);
+      if (!more.every((shape) => longer.passes(shape, slack)) || sweep.far(before, longer.to)) break;
+      [way, count] = [longer, more.length];
     }
-    this.#pairs = this.#pairs.filter(([a, b]) => !ignored.has(this.#key(a, b)));
-    return ignored;
-  }
-
-  /** The largest change of some numbers of the chords' records. */
-  #farthest(a: Shape, b: Float64Array, at: number, count: number): number {
-    let most = 0;
-    for (const { records } of this.#chords) {
-      for (let end = 0; end < 2; end++) {
-        let sum = 0;
-        for (let k = at, i = records[end] + at; k < at + count; k++, i++) {
-          sum += (b[i] - (a ? a[i] : +(k === POINT.quaternion))) ** 2;
-        }
-        if (sum > most) most = sum;
+    if (sweep.between(before, way.to, DEEP / 2)) {
+      for (let index = next; index < next + count; index++) {
+        const found = sweep.between(index > 0 ? shapes[index - 1] : start, shapes[index], DEEP);
+        if (found) return { ...found, index };
       }
-    }
-    return Math.sqrt(most);
-  }
-
-  #list(before: Shape, after: Shape): void {
-    const chords = this.#chords, boxes = new Float64Array(6 * chords.length);
-    chords.forEach((chord, i) => {
-      const pad = chord.radius + chord.sag + this.#margin;
-      place(chord, before, after, p, dp);
-      for (let k = 0; k < 3; k++) {
-        const a = p[k] + dp[k], b = p[3 + k] + dp[3 + k], near = chord.radius + chord.sag;
-        boxes[6 * i + k] = Math.min(Math.min(a, b) - pad, Math.min(p[k], p[3 + k]) - near);
-        boxes[6 * i + 3 + k] = Math.max(Math.max(a, b) + pad, Math.max(p[k], p[3 + k]) + near);
-      }
-    });
-    [this.#pairs, this.#listed] = [[], after];
-    overlappingBoxes(boxes, (i, j) => {
-      const a = chords[i], b = chords[j], m = a.vertices, n = b.vertices;
-      if (m[0] === n[0] || m[0] === n[1] || m[1] === n[0] || m[1] === n[1] || this.#ignored?.has(this.#key(a, b))) {
-        return;
-      }
-      this.#pairs.push([a, b]);
-    });
-  }
-
-  /** The share of the way at which the beams along two chords first overlap by a `depth`, away from their joints. */
-  #meeting(a: Chord, b: Chord, before: Shape, after: Shape, depth: number): number | undefined {
-    const thinner = 2 * Math.min(a.radius, b.radius), reach = a.radius + b.radius - depth * thinner;
-    place(a, before, after, p, dp), place(b, before, after, q, dq);
-    const from = firstTouch(reach + a.sag + b.sag, thinner / 4, 0);
-    if (from === undefined) return;
-    const junctions = this.#junctions ??= new Junctions(this.#beams.all, this.#stage.layout);
-    const [one, two] = [a, b].map((chord) => this.#closeLook(chord, before, after));
-    let first: number | undefined;
-    for (let i = 0; i < PARTS; i++) {
-      for (let j = 0; j < PARTS; j++) {
-        for (let k = 0; k < 6; k++) {
-          p[k] = one.places[3 * i + k], dp[k] = one.motions[3 * i + k];
-          q[k] = two.places[3 * j + k], dq[k] = two.motions[3 * j + k];
-        }
-        const share = firstTouch(reach, thinner / 20, Math.max(0, from - 0.1));
-        if (share === undefined || share >= (first ?? Infinity)) continue;
-        const s = one.arcs[i] + closest.s * (one.arcs[i + 1] - one.arcs[i]);
-        const t = two.arcs[j] + closest.t * (two.arcs[j + 1] - two.arcs[j]);
-        if (!junctions.excludes(a.beam, s, b.beam, t, a.radius + b.radius)) first = share;
-      }
-    }
-    return first;
-  }
-
-  /** The arc lengths of some points of the beam along a chord, their places in one shape, and their motions to another. */
-  #closeLook(chord: Chord, before: Shape, after: Shape): Look {
-    const { grid, at, rest, arcs, last } = chord.detail ??= this.#detailOf(chord);
-    if (last && last.before === before && last.after === after) return last;
-    const [places, ends] = [before, after].map((shape) => {
-      if (last && shape === last.after) return last.ends;
-      const field = shape && new Field(grid, shape, this.#offsets[chord.segment]);
-      return at.flatMap((xi, i) => field ? add(rest[i], field.at(xi)) : rest[i]);
-    });
-    return chord.detail.last = { before, after, arcs, places, ends, motions: ends.map((x, k) => x - places[k]) };
-  }
-
-  #detailOf({ segment, xi: [from, to], beam }: Chord): Detail {
-    const { layout, meshes, plan } = this.#stage, own = this.#beams.all[beam];
-    if (!this.#grids.has(segment)) {
-      this.#grids.set(segment, new Grid(own, layout.segments[segment], meshes[segment], formulationOf(plan).shapeOf));
-    }
-    const grid = this.#grids.get(segment)!,
-      at = Array.from({ length: PARTS + 1 }, (_, i) => from + (to - from) * i / PARTS);
-    const fractions = at.map((xi) => grid.fractionAt(xi)), rest = fractions.map((fraction) => own.axis.point(fraction));
-    return { grid, at, rest, arcs: fractions.map((fraction) => fraction * own.length) };
+    } else if (!sweep.far(before, way.to) && clear.push(way) > REMEMBERED) clear.shift();
+    next += count;
   }
 }
 
-/** Writes a chord's ends in one shape, and their motion to another. */
-function place({ rest, records }: Chord, before: Shape, after: Shape, ends: Float64Array, motion: Float64Array): void {
-  for (let k = 0; k < 6; k++) {
-    const at = records[k < 3 ? 0 : 1] + POINT.displacement + k % 3, was = before ? before[at] : 0;
-    ends[k] = rest[k] + was, motion[k] = (after ? after[at] : 0) - was;
+/** The straight way between two shapes. */
+class Way {
+  /** The entry of a snapshot that changes most. */
+  readonly #lead: number;
+
+  /** `vertices` are the places in a snapshot of the displacements that count. */
+  constructor(readonly vertices: readonly number[], readonly from: Shape, readonly to: Float64Array) {
+    let most = -1;
+    this.#lead = vertices[0];
+    for (const vertex of vertices) {
+      for (let at = vertex; at < vertex + 3; at++) {
+        const change = Math.abs(this.#change(to, at));
+        if (change > most) most = change, this.#lead = at;
+      }
+    }
+  }
+
+  /** Whether it comes within `slack` of a shape. */
+  passes(shape: Float64Array, slack: number): boolean {
+    const share = Math.max(0, Math.min(1, this.#change(shape, this.#lead) / this.#change(this.to, this.#lead) || 0));
+    const gap = (at: number) => this.#change(shape, at) - share * this.#change(this.to, at), most = slack * slack;
+    if (gap(this.#lead) ** 2 > most) return false;
+    return this.vertices.every((at) => gap(at) ** 2 + gap(at + 1) ** 2 + gap(at + 2) ** 2 <= most);
+  }
+
+  #change(shape: Float64Array, at: number): number {
+    return this.from ? shape[at] - this.from[at] : shape[at];
   }
 }

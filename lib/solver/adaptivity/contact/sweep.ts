@@ -1,0 +1,282 @@
+/**
+ * Finds where beams meet on the straight way from one shape to another. Chords through some of the collocation points,
+ * thickened by their sag, are swept along it. Only those that meet are looked at closely.
+ */
+import { overlappingBoxes } from "../../../geometry/boxes.ts";
+import { chordDistance, closest, relativeMotion } from "../../../geometry/chords.ts";
+import { SplineSpace } from "../../../math/space.ts";
+import { add, type Vec3, vectorAt } from "../../../math/vector.ts";
+import type { BeamList } from "../../../model/conditions/places.ts";
+import { Field } from "../../elements/data/field.ts";
+import { Grid } from "../../elements/data/grid.ts";
+import { HEADER, POINT } from "../../elements/data/snapshot.ts";
+import { formulationOf } from "../../elements/registry.ts";
+import { Junctions } from "../../interactions/contact/junctions.ts";
+import { thicknessOf } from "../../interactions/contact/outline.ts";
+import { layoutOf } from "../../stepping/record.ts";
+import type { Stage } from "../../stepping/stage.ts";
+
+/** The most that a beam turns along a chord; the overlap at rest that counts, as a share of the thinner section. */
+const TURN = 0.4, TOUCHING = 0.02;
+
+/** The parts of a chord in a close look, and the rotation beyond which the way between two shapes is not known. */
+const PARTS = 8, FAR = 1.2;
+
+/** Part of a beam between two collocation points. */
+interface Chord {
+  segment: number;
+  beam: number;
+  /** Its ends: in the patch's parameter, in a snapshot, as names that neighbours share, and in the initial shape. */
+  xi: [number, number];
+  records: [number, number];
+  vertices: [number, number];
+  rest: number[];
+  radius: number;
+  sag: number;
+  detail?: Detail;
+}
+
+/** The points of a close look at a chord, and the last such look, which its other pairs and the next shape use again. */
+interface Detail {
+  grid: Grid;
+  at: number[];
+  rest: Vec3[];
+  arcs: number[];
+  last?: Look;
+}
+
+interface Look {
+  before: Shape;
+  after: Shape;
+  arcs: number[];
+  places: number[];
+  ends: number[];
+  motions: number[];
+}
+
+/** A stored shape. The initial one has no values. */
+export type Shape = Float64Array | undefined;
+
+const [p, q, dp, dq, nowP, nowQ] = Array.from({ length: 6 }, () => new Float64Array(6)), local = new Float64Array(12);
+
+/** The first share of a straight motion at which two chords, `p` by `dp` and `q` by `dq`, are about `reach` apart. */
+function firstTouch(reach: number, slack: number, from: number): number | undefined {
+  const speed = relativeMotion(dp, dq);
+  for (let share = from;;) {
+    for (let k = 0; k < 6; k++) nowP[k] = p[k] + share * dp[k], nowQ[k] = q[k] + share * dq[k];
+    const gap = chordDistance(nowP, nowQ) - reach;
+    if (gap < 0) return share;
+    if (share === 1 || !(gap < speed * (1 - share))) return;
+    share = Math.min(1, share + (gap + slack) / speed);
+  }
+}
+
+export class Sweep {
+  /** Whether anything could meet: one beam cannot meet itself unless it turns far. */
+  readonly possible: boolean;
+  /** The least thickness of a section, and where a snapshot has the displacements of the chords' ends. */
+  readonly thinnest: number;
+  readonly vertices: number[] = [];
+  readonly #beams: BeamList;
+  readonly #stage: Stage;
+  readonly #offsets: number[];
+  readonly #chords: Chord[] = [];
+  /** The pairs that are near in the shape `#listed`, which are all that can meet while nothing moves by `#margin`. */
+  #pairs: [Chord, Chord][] = [];
+  #listed: Shape;
+  #margin?: number;
+  /** For some pairs of beams, whether they overlap from the start. */
+  readonly #overlapping = new Map<number, boolean>();
+  #byBeam?: Map<number, Chord[]>;
+  #junctions?: Junctions;
+  readonly #grids = new Map<number, Grid>();
+
+  constructor(beams: BeamList, stage: Stage) {
+    const { layout: { segments, ports, nodes }, meshes, recording: { snapshots, peaks } } = stage;
+    [this.#beams, this.#stage, this.#offsets] = [beams, stage, layoutOf(stage, []).offsets];
+    const stride = Math.ceil(snapshots.length / (segments.length > 50 ? 2 : 50));
+    const samples = [
+      ...new Set([
+        ...peaks,
+        snapshots.at(-1)!,
+        ...snapshots.filter((_, i) => i % stride === stride - 1),
+      ].map(({ values }) => values)),
+    ];
+    const radii = new Map<unknown, number>();
+    let whole = 0, names = nodes.length;
+    segments.forEach(({ beam, from, to, u0, u1, a, b }, segment) => {
+      const own = beams.all[beam],
+        { path } = own.axis,
+        { points } = SplineSpace.of(meshes[segment].degree, meshes[segment].knots);
+      const first = this.#offsets[segment] + HEADER.size, count = points.length, length = (to - from) * own.length;
+      const place = (i: number) => (path.derivatives(u0 + points[i] * (u1 - u0), local, i === count - 1), local);
+      let start = 0, turned = 0, span = 0, vertex = ports[a].node, rest = vectorAt(place(0), 0);
+      for (let i = 1; i < count; i++) {
+        let bend = 0, step = length * (points[i] - points[i - 1]);
+        for (const values of samples) {
+          const at = first + POINT.size * i + POINT.strain + 4, other = at - POINT.size;
+          bend = Math.max(bend, values[at] ** 2 + values[at + 1] ** 2, values[other] ** 2 + values[other + 1] ** 2);
+        }
+        if (!path.straight) {
+          const [x, y, z] = vectorAt(local, 3), [u, v, w] = vectorAt(place(i), 3), speed = Math.hypot(u, v, w);
+          turned += Math.atan2(Math.hypot(y * w - z * v, z * u - x * w, x * v - y * u), x * u + y * v + z * w);
+          step = speed * (u1 - u0) * (points[i] - points[i - 1]);
+        }
+        turned += Math.sqrt(bend) * step, span += step;
+        // Beams at a hinge may fold together without bending, so they need a chord that does not end there.
+        if (i < count - 1 && turned < TURN && !(ports.length > nodes.length && i === count >> 1)) continue;
+        const section = own.sectionAt(from + (to - from) * (points[start] + points[i]) / 2),
+          end = vectorAt(place(i), 0);
+        const radius = radii.get(section) ?? radii.set(section, thicknessOf(section) / 2).get(section)!;
+        this.#chords.push({
+          segment,
+          beam,
+          xi: [points[start], points[i]],
+          records: [first + POINT.size * start, first + POINT.size * i],
+          vertices: [vertex, vertex = i === count - 1 ? ports[b].node : names++],
+          rest: [...rest, ...end],
+          radius,
+          sag: span * Math.min(turned, 2) / 6,
+        });
+        for (const end of start === 0 ? [0, i] : [i]) this.vertices.push(first + POINT.size * end + POINT.displacement);
+        [whole, start, turned, span, rest] = [whole + turned, i, 0, 0, end];
+      }
+    });
+    this.thinnest = 2 * radii.values().reduce((a, b) => Math.min(a, b));
+    this.possible = beams.all.length > 1 || whole > Math.PI || ports.length > nodes.length;
+  }
+
+  /** Whether so much turns between two shapes that the way from one to the other is not known. */
+  far(before: Shape, after: Float64Array): boolean {
+    return 2 * this.#farthest(before, after, POINT.quaternion, 4) > FAR;
+  }
+
+  /** The first overlap between two shapes, by a `depth` that is a share of the thinner section. */
+  between(before: Shape, after: Float64Array, depth: number): { share: number; beams: number[] } | undefined {
+    const from = this.far(before, after) ? after : before;
+    const listed = (shape: Shape) => this.#farthest(shape, this.#listed!, 0, 3) <= this.#margin!;
+    if (!this.#listed || !listed(from) || !listed(after)) this.#list(from, after);
+    let first: { share: number; beams: number[] } | undefined;
+    for (const [a, b] of this.#pairs) {
+      if (this.#overlapping.get(this.#key(a, b))) continue;
+      const share = this.#meeting(a, b, from, after, depth);
+      if (share === undefined || share >= (first?.share ?? Infinity) || this.#overlapAtRest(a, b)) continue;
+      first = { share, beams: [a.beam, b.beam] };
+    }
+    return first && from === after ? { ...first, share: 1 } : first;
+  }
+
+  #key(a: Chord, b: Chord): number {
+    return a.beam * this.#beams.all.length + b.beam;
+  }
+
+  /** Whether the beams of two chords overlap anywhere in the initial shape. */
+  #overlapAtRest(a: Chord, b: Chord): boolean {
+    const key = this.#key(a, b), byBeam = this.#byBeam ??= Map.groupBy(this.#chords, ({ beam }) => beam);
+    if (this.#overlapping.has(key)) return this.#overlapping.get(key)!;
+    const chords = [...new Set([...byBeam.get(a.beam)!, ...byBeam.get(b.beam)!])];
+    const found = nearPairs(chords, undefined, undefined, 0).some(([one, other]) =>
+      this.#key(one, other) === key && this.#meeting(one, other, undefined, undefined, TOUCHING) !== undefined
+    );
+    this.#overlapping.set(key, found);
+    return found;
+  }
+
+  /** The largest change of some numbers of the chords' records. */
+  #farthest(a: Shape, b: Float64Array, at: number, count: number): number {
+    let most = 0;
+    for (const { records } of this.#chords) {
+      for (let end = 0; end < 2; end++) {
+        let sum = 0;
+        for (let k = at, i = records[end] + at; k < at + count; k++, i++) {
+          sum += (b[i] - (a ? a[i] : +(k === POINT.quaternion))) ** 2;
+        }
+        if (sum > most) most = sum;
+      }
+    }
+    return Math.sqrt(most);
+  }
+
+  #list(before: Shape, after: Shape): void {
+    const chords = this.#chords, lengthOf = ({ rest: r }: Chord) => Math.hypot(r[3] - r[0], r[4] - r[1], r[5] - r[2]);
+    // A single shape needs no margin.
+    const share = this.#stage.recording.snapshots.length > 1 ? 0.4 : 0;
+    this.#margin ??= share * chords.reduce((sum, chord) => sum + lengthOf(chord), 0) / chords.length;
+    [this.#pairs, this.#listed] = [nearPairs(chords, before, after, this.#margin), after];
+  }
+
+  /** The share of the way at which the beams along two chords first overlap by a `depth`, away from their joints. */
+  #meeting(a: Chord, b: Chord, before: Shape, after: Shape, depth: number): number | undefined {
+    const thinner = 2 * Math.min(a.radius, b.radius), reach = a.radius + b.radius - depth * thinner;
+    place(a, before, after, p, dp), place(b, before, after, q, dq);
+    const from = firstTouch(reach + a.sag + b.sag, thinner / 4, 0);
+    if (from === undefined) return;
+    const junctions = this.#junctions ??= new Junctions(this.#beams.all, this.#stage.layout);
+    const [one, two] = [a, b].map((chord) => this.#closeLook(chord, before, after));
+    let first: number | undefined;
+    for (let i = 0; i < PARTS; i++) {
+      for (let k = 0; k < 6; k++) p[k] = one.places[3 * i + k], dp[k] = one.motions[3 * i + k];
+      place(b, before, after, q, dq);
+      if (firstTouch(reach + b.sag, thinner / 20, Math.max(0, from - 0.1)) === undefined) continue;
+      for (let j = 0; j < PARTS; j++) {
+        for (let k = 0; k < 6; k++) q[k] = two.places[3 * j + k], dq[k] = two.motions[3 * j + k];
+        const share = firstTouch(reach, thinner / 20, Math.max(0, from - 0.1));
+        if (share === undefined || share >= (first ?? Infinity)) continue;
+        const s = one.arcs[i] + closest.s * (one.arcs[i + 1] - one.arcs[i]);
+        const t = two.arcs[j] + closest.t * (two.arcs[j + 1] - two.arcs[j]);
+        if (!junctions.excludes(a.beam, s, b.beam, t, a.radius + b.radius)) first = share;
+      }
+    }
+    return first;
+  }
+
+  /** The arc lengths of some points of the beam along a chord, their places in one shape, and their motions to another. */
+  #closeLook(chord: Chord, before: Shape, after: Shape): Look {
+    const { grid, at, rest, arcs, last } = chord.detail ??= this.#detailOf(chord);
+    if (last && last.before === before && last.after === after) return last;
+    const [places, ends] = [before, after].map((shape) => {
+      if (last && shape === last.after) return last.ends;
+      const field = shape && new Field(grid, shape, this.#offsets[chord.segment]);
+      return at.flatMap((xi, i) => field ? add(rest[i], field.at(xi)) : rest[i]);
+    });
+    return chord.detail.last = { before, after, arcs, places, ends, motions: ends.map((x, k) => x - places[k]) };
+  }
+
+  #detailOf({ segment, xi: [from, to], beam }: Chord): Detail {
+    const { layout, meshes, plan } = this.#stage, own = this.#beams.all[beam];
+    if (!this.#grids.has(segment)) {
+      this.#grids.set(segment, new Grid(own, layout.segments[segment], meshes[segment], formulationOf(plan).shapeOf));
+    }
+    const grid = this.#grids.get(segment)!,
+      at = Array.from({ length: PARTS + 1 }, (_, i) => from + (to - from) * i / PARTS);
+    const fractions = at.map((xi) => grid.fractionAt(xi)), rest = fractions.map((fraction) => own.axis.point(fraction));
+    return { grid, at, rest, arcs: fractions.map((fraction) => fraction * own.length) };
+  }
+}
+
+/** The chords that are no neighbours and may meet between two shapes, or within a `margin` of the second. */
+function nearPairs(chords: Chord[], before: Shape, after: Shape, margin: number): [Chord, Chord][] {
+  const boxes = new Float64Array(6 * chords.length), pairs: [Chord, Chord][] = [];
+  chords.forEach((chord, i) => {
+    const near = chord.radius + chord.sag, pad = near + margin;
+    place(chord, before, after, p, dp);
+    for (let k = 0; k < 3; k++) {
+      const a = p[k] + dp[k], b = p[3 + k] + dp[3 + k];
+      boxes[6 * i + k] = Math.min(Math.min(a, b) - pad, Math.min(p[k], p[3 + k]) - near);
+      boxes[6 * i + 3 + k] = Math.max(Math.max(a, b) + pad, Math.max(p[k], p[3 + k]) + near);
+    }
+  });
+  overlappingBoxes(boxes, (i, j) => {
+    const m = chords[i].vertices, n = chords[j].vertices;
+    if (m[0] !== n[0] && m[0] !== n[1] && m[1] !== n[0] && m[1] !== n[1]) pairs.push([chords[i], chords[j]]);
+  });
+  return pairs;
+}
+
+/** Writes a chord's ends in one shape, and their motion to another. */
+function place({ rest, records }: Chord, before: Shape, after: Shape, ends: Float64Array, motion: Float64Array): void {
+  for (let k = 0; k < 6; k++) {
+    const at = records[k < 3 ? 0 : 1] + POINT.displacement + k % 3, was = before ? before[at] : 0;
+    ends[k] = rest[k] + was, motion[k] = (after ? after[at] : 0) - was;
+  }
+}
