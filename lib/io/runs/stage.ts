@@ -4,8 +4,7 @@ import type { NamedArray } from "../../solver/constitutive/named.ts";
 import { type Mesh, pointsOf } from "../../solver/elements/data/discretisation.ts";
 import { type Output, PORT } from "../../solver/elements/data/snapshot.ts";
 import { type Kept, layoutOf, type Recording } from "../../solver/stepping/record.ts";
-import type { ErrorEstimate, Loss, Position, Snap, Stage } from "../../solver/stepping/stage.ts";
-import type { RecentSteps } from "../../solver/stepping/step-control.ts";
+import type { ErrorEstimate, Loss, Position, RecentSteps, Snap, Stage } from "../../solver/stepping/stage.ts";
 import {
   block,
   choice,

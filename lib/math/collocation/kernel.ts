@@ -38,12 +38,11 @@ export function add(row: Int, point: Int, first: Int, orders: Int): void {
   const border = tileOf(row, endOf(row)), table = basis + 24 * functions * point;
   for (let order = 0; order < orders; order++) leftTimes(WORK + TILE * order, COEFFICIENTS + 96 * order, 4);
   for (let c = 0; orders === 3 && c < 4; c++) addColumn(WORK + COLUMN * c, UNIT, numberAt(UNIT + 8 * c));
-  // The tiles of the live functions lie in up to three runs: the first control value's, those of L, and those of U.
-  const end = first + functions - 1, from = first > 0 ? first - 1 : 0;
-  const split = splitOf(row) < from ? from : splitOf(row) < end ? splitOf(row) : end;
-  if (first === 0) spread(border, 1, table, orders);
-  spread(tileOf(row, from), split - from, table + 8 * (from + 1 - first), orders);
-  spread(tileOf(row, split), end - split, table + 8 * (split + 1 - first), orders);
+  for (let j = 0; j < functions; j++) {
+    const tile = first + j === 0 ? border : tileOf(row, first + j - 1), at = table + 8 * j;
+    if (orders === 3) addThreeTiles(tile, at, 8 * functions);
+    else for (let order = 0; order < orders; order++) addTile(tile, WORK + TILE * order, at + 8 * functions * order);
+  }
   leftTimes(WORK, DIRECT, 3);
   for (let c = 0; c < 3; c++) addColumn(border + TILE + COLUMN * c, WORK + COLUMN * c, 1);
 }
@@ -128,25 +127,20 @@ function addColumn(out: Int, column: Int, k: number): void {
   putPair(out + 16, plus(pairAt(out + 16), times(pairAt(column + 16), twice(k))));
 }
 
-/** Adds to each of `count` tiles the first `orders` tiles of the work space, times the derivatives of its function. */
-function spread(tiles: Int, count: Int, table: Int, orders: Int): void {
-  const stop = table + 8 * count, slope = 8 * functions, bend = 16 * functions;
-  for (let c = 0; c < TILE; c += COLUMN) {
-    const a0 = pairAt(WORK + c), b0 = pairAt(WORK + c + 16), a1 = pairAt(WORK + c + 128), b1 = pairAt(WORK + c + 144);
-    const a2 = pairAt(WORK + c + 256), b2 = pairAt(WORK + c + 272);
-    for (let at = table, out = tiles + c; at < stop; at += 8, out += TILE) {
-      const x = twiceAt(at);
-      let upper = times(a0, x), lower = times(b0, x);
-      if (orders > 1) {
-        const y = twiceAt(at + slope);
-        upper = plus(upper, times(a1, y)), lower = plus(lower, times(b1, y));
-      }
-      if (orders > 2) {
-        const z = twiceAt(at + bend);
-        upper = plus(upper, times(a2, z)), lower = plus(lower, times(b2, z));
-      }
-      putPair(out, plus(pairAt(out), upper)), putPair(out + 16, plus(pairAt(out + 16), lower));
-    }
+/** out += the tile times the number at `weight` */
+function addTile(out: Int, tile: Int, weight: Int): void {
+  const k = numberAt(weight);
+  addColumn(out, tile, k), addColumn(out + 32, tile + 32, k);
+  addColumn(out + 64, tile + 64, k), addColumn(out + 96, tile + 96, k);
+}
+
+/** out += the three tiles of the work space, times three numbers that lie `stride` apart */
+function addThreeTiles(out: Int, weights: Int, stride: Int): void {
+  const x = twiceAt(weights), y = twiceAt(weights + stride), z = twiceAt(weights + 2 * stride);
+  for (let at = WORK; at < WORK + TILE; at += COLUMN, out += COLUMN) {
+    const upper = plus(blend(pairAt(at), x, pairAt(at + 128), y), times(pairAt(at + 256), z));
+    const lower = plus(blend(pairAt(at + 16), x, pairAt(at + 144), y), times(pairAt(at + 272), z));
+    putPair(out, plus(pairAt(out), upper)), putPair(out + 16, plus(pairAt(out + 16), lower));
   }
 }
 

@@ -89,7 +89,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
 
       const left = accuracy - Math.min(allowed, worst(space.error));
       const late = Math.max(time.displacement, time.rotation / (job.frugal ? 2 : 1), time.force / 2);
-      if (job.restep && late > left) tighter *= Math.max(0.02, (0.6 * left / late) ** 1.5);
+      if (job.restep && late > left) tighter *= Math.max(0.02, (0.6 * left / late) ** (job.frugal ? 2 : 1.5));
     }
     const changed = tighter !== strictness || meshes.some((mesh, i) => mesh !== model.meshes[i]);
     const affordable = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS && tighter > 1e-6;

@@ -7,8 +7,7 @@ import type { Problem } from "../assembly/system.ts";
 import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";
 import { Incrementation } from "../stepping/incrementation.ts";
 import { setUp } from "../stepping/setup.ts";
-import type { Plan, Stage } from "../stepping/stage.ts";
-import { NO_STEPS } from "../stepping/step-control.ts";
+import { NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
 import { discretise } from "./discretise.ts";
 import { freshStage, type Job } from "./run.ts";
 

@@ -154,5 +154,10 @@ function indicatorsOf(coarse: Grid, fine: Grid, snapshot: Float64Array, at: numb
   }
   // A curvature has one degree less than its rotation. On a single span, that degree may be all that the fine one adds.
   const { degree, size: points } = coarse.space, single = points === degree + 1 && degree > 2;
-  return roughness(single ? new Grid(coarse.beam, coarse.segment, { degree: degree - 1, knots: 1 }) : coarse, fine, field, 6);
+  return roughness(
+    single ? new Grid(coarse.beam, coarse.segment, { degree: degree - 1, knots: 1 }) : coarse,
+    fine,
+    field,
+    6,
+  );
 }

@@ -9,8 +9,8 @@ import { type LoadStep, relaxedBy } from "./load-steps.ts";
 import { Recorder, type Recording, truncate } from "./record.ts";
 import type { Setup } from "./setup.ts";
 import { fastestRelaxation, lastOpening, nextGoal, resolving } from "./sizes.ts";
-import { copyStage, isFrugal, type Loss, type Position, type Stage } from "./stage.ts";
-import { NO_STEPS, StepControl, type Verdict } from "./step-control.ts";
+import { copyStage, isFrugal, type Loss, NO_STEPS, type Position, type Stage } from "./stage.ts";
+import { StepControl, type Verdict } from "./step-control.ts";
 import { type Ruling, StabilityWatch } from "./watch.ts";
 
 /** A state to go back to. */
@@ -64,15 +64,13 @@ export class Incrementation {
 
   /** The system must be in the stage's state. The `plain` algorithm neither predicts nor keeps factorisations. */
   constructor(setup: Setup, stage: Stage, plain = false) {
-    const { system, snapshots, norm, schedule } = setup, { plan } = stage;
+    const { system, snapshots } = setup, { plan } = stage;
     this.stage = stage;
     this.#setup = setup;
     this.#solver = new PredictorCorrector(system, stage.work, plain);
     this.#watch = new StabilityWatch(setup, this.#solver.newton, plan);
     this.#recorder = new Recorder(snapshots, stage.recording, plan.keeping);
-    // A temperature's size says nothing of that of the response.
-    const scaling = schedule.amplitudes.some(({ history }) => history === plan.temperature) ? [] : schedule.amplitudes;
-    if (plan.dt === undefined) this.#control = new StepControl(norm, scaling, stage.tolerance, isFrugal(stage));
+    if (plan.dt === undefined) this.#control = new StepControl(setup, stage);
     if (stage.continues && stage.recording.times.length === 0) this.#record(plan.start, true);
     if (stage.state.length === 0) this.#enterLoadStep();
     this.#origin = this.#checked = this.#restartPoint();
@@ -142,7 +140,8 @@ export class Incrementation {
   /** Whether the next increment is among those that open a smooth stretch. */
   get #opens(): boolean {
     const { loadStep, recent: { offsets } } = this.stage.position, origin = this.#origin.position;
-    return offsets.length <= (this.#control?.opening ?? 0) && origin.loadStep === loadStep && origin.offset === offsets[0];
+    return offsets.length <= (this.#control?.opening ?? 0) && origin.loadStep === loadStep &&
+      origin.offset === offsets[0];
   }
 
   /** Whether this is the jump in which the forces of dropped supports fade. Its way is ours, not the user's. */
@@ -163,7 +162,14 @@ export class Incrementation {
     const partial = control && snapshots.partial(), speed = solver.moved / size;
     // On the way into a snap, an error is only one of timing.
     const haste = plan.follows && speed > this.#speed ? Math.max(1, speed * offset / p.motion / 4) : 1;
-    const verdict = control?.judge(p.recent, { snapshot: partial!, offset, time, opens: this.#opens, ends, leeway: haste < Infinity ? haste : 1 });
+    const verdict = control?.judge(p.recent, {
+      snapshot: partial!,
+      offset,
+      time,
+      opens: this.#opens,
+      ends,
+      leeway: haste < Infinity ? haste : 1,
+    });
     if (verdict && !verdict.accepted && size > 1e-11 * offset + 1e-100 * loadStep.length) {
       return this.#retry(verdict, size);
     }
@@ -414,7 +420,11 @@ export class Incrementation {
     if (!this.#control || jump) p.size = null;
     else {
       const { order, opening } = this.#control, share = Math.max(1 / 16, this.stage.tolerance ** (1 / order) / 2);
-      const size = Math.min(length / 2, p.size === null ? share * length : 4 * p.size, lastOpening(this.stage, opening));
+      const size = Math.min(
+        length / 2,
+        p.size === null ? share * length : 4 * p.size,
+        lastOpening(this.stage, opening),
+      );
       this.#beginStretch(size, before?.jump && p.motion > 0);
     }
   }

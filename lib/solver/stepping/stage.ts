@@ -2,11 +2,11 @@
 import type { Spot } from "../../model/conditions/places.ts";
 import type { Layout } from "../../model/layout/layout.ts";
 import type { Work } from "../assembly/newton.ts";
+import { type Magnitudes, NOTHING } from "../assembly/norm.ts";
 import type { NamedArray } from "../constitutive/named.ts";
 import type { Mesh, Physics } from "../elements/data/discretisation.ts";
 import type { Timing } from "./load-steps.ts";
 import { copyRecording, type Keeping, type Recording } from "./record.ts";
-import type { RecentSteps } from "./step-control.ts";
 
 /** What was asked. */
 export interface Plan extends Timing, Physics {
@@ -50,6 +50,22 @@ export interface ErrorEstimate {
   /** In strains and internal forces, from both. */
   forces: number;
 }
+
+/** What the choice of steps remembers, as plain data that is replaced and never changed. */
+export interface RecentSteps {
+  /** The last snapshots of this load step, up to four, oldest first, and their offsets. */
+  snapshots: Float64Array[];
+  offsets: number[];
+  /** The peaks of the run so far. */
+  peak: Magnitudes;
+  /** Whether the rate of motion is steady enough for the next step to take the strain as a parabola. */
+  steady: boolean;
+  /** The level of noise that was found in the snapshots, relative to the peaks, and for how many steps more was seen. */
+  noise: number;
+  jitters: number;
+}
+
+export const NO_STEPS: RecentSteps = { snapshots: [], offsets: [], peak: NOTHING, steady: false, noise: 0, jitters: 0 };
 
 /** How far a stage has come. With the system's state, it is all that is needed to go on. */
 export interface Position {

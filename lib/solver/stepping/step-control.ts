@@ -1,22 +1,8 @@
 import { lagrange } from "../../math/arrays.ts";
 import type { Amplitude } from "../assembly/amplitude.ts";
-import { type Magnitudes, type Norm, NOTHING, scaled, widest, worst } from "../assembly/norm.ts";
-
-/** What the choice of steps remembers, as plain data that is replaced and never changed. */
-export interface RecentSteps {
-  /** The last snapshots of this load step, up to four, oldest first, and their offsets. */
-  snapshots: Float64Array[];
-  offsets: number[];
-  /** The peaks of the run so far. */
-  peak: Magnitudes;
-  /** Whether the rate of motion is steady enough for the next step to take the strain as a parabola. */
-  steady: boolean;
-  /** The level of noise that was found in the snapshots, relative to the peaks, and for how many steps more was seen. */
-  noise: number;
-  jitters: number;
-}
-
-export const NO_STEPS: RecentSteps = { snapshots: [], offsets: [], peak: NOTHING, steady: false, noise: 0, jitters: 0 };
+import { type Norm, scaled, widest, worst } from "../assembly/norm.ts";
+import type { Setup } from "./setup.ts";
+import { isFrugal, type RecentSteps, type Stage } from "./stage.ts";
 
 /** What a solved step was worth. */
 export interface Verdict {
@@ -49,15 +35,20 @@ export class StepControl {
   /** The first steps of a smooth stretch, this many, stand or fall together. */
   readonly opening: number;
   readonly #norm: Norm;
+  /** Those that scale the supports and loads. */
   readonly #amplitudes: readonly Amplitude[];
   readonly #tolerance: number;
+  /** Whether the error of integration needs a bound of its own. */
+  readonly #creeps: boolean;
 
-  /** `amplitudes` scale the supports and loads. */
-  constructor(norm: Norm, amplitudes: readonly Amplitude[], tolerance: number, frugal: boolean) {
+  constructor({ norm, schedule: { amplitudes }, system }: Setup, stage: Stage) {
+    const { temperature, conditions: { loads, distributed } } = stage.plan, frugal = isFrugal(stage);
     [this.order, this.opening] = frugal ? [4, 4] : [3, 2];
     this.#norm = norm;
-    this.#amplitudes = amplitudes;
-    this.#tolerance = tolerance;
+    // A temperature's size says nothing of that of the response.
+    this.#amplitudes = amplitudes.some(({ history }) => history === temperature) ? [] : amplitudes;
+    this.#tolerance = stage.tolerance;
+    this.#creeps = frugal && system.materials.viscous && loads.length + distributed.length > 0;
   }
 
   judge(before: RecentSteps, { snapshot, offset, time, opens, ends, leeway }: Trial): Verdict {
@@ -73,13 +64,21 @@ export class StepControl {
       const weights = lagrange(offsets.slice(-points), offset);
       return norm.relative(norm.ofBlend([...snapshots.slice(-points), snapshot], [...weights, -1]), peak);
     };
+    const [motion, bend] = [surprise(1), surprise(2)], miss = count === 2 ? bend : surprise(count);
     // Within the opening, a lower order only tells whether it is worth going on.
     const provisional = count < this.opening && !ends, tolerance = leeway * this.#tolerance;
-    const allowed = (provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : tolerance) + before.noise;
-    const [motion, bend] = [surprise(1), surprise(2)], miss = count === 2 ? bend : surprise(count);
+    const allowed = provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : tolerance;
     // Forces have twice the allowance. Where steps lengthen, the snapshots before also overstate what is to come.
     const lengthens = count > 3 && !opens && offset - offsets[3] >= 0.8 * (offsets[3] - offsets[2]);
-    const error = worst({ ...miss, force: miss.force / (lengthens ? 4 : 1) }) / allowed, ideal = 0.85 * error ** (-1 / count);
+    const errors = [{ points: count, size: worst({ ...miss, force: miss.force / (lengthens ? 4 : 1) }), allowed }];
+    if (this.#creeps) {
+      // The Maxwell branches took the strain as a parabola or as a line, and under forces that error is one of motion.
+      const curved = before.steady && count > 2, { displacement, rotation } = curved ? surprise(3) : bend;
+      const size = Math.max(displacement, rotation / 2);
+      errors.push({ points: curved ? 3 : 2, size, allowed: curved ? tolerance / 10 : tolerance });
+    }
+    const shares = errors.map(({ size, allowed }) => size / (allowed + before.noise)), error = Math.max(...shares);
+    const ideal = 0.85 * Math.min(...errors.map(({ points }, i) => shares[i] ** (-1 / points)));
     // A miss as large as the change itself is a kink or, if it goes on, noise that no shorter step can remove.
     const key = (["displacement", "rotation", "force"] as const).find((name) => miss[name] === worst(miss))!;
     const jitter = error > 0.2 && miss[key] > 0.5 * motion[key] && count >= 3;

@@ -10,7 +10,7 @@
  * two constitutive ones, ∓ half the difference that statics demands: every patch is in exact equilibrium.
  */
 import { carve } from "../../../math/arrays.ts";
-import { multiplyAt, rotationChange } from "../../../math/rotation.ts";
+import { multiplyAt } from "../../../math/rotation.ts";
 import { Vector3 } from "../../../math/vector3.ts";
 import { type Grid, METRIC, SPACING, SPEED, STRETCH, WEIGHT } from "../data/grid.ts";
 import { AT_Q, AT_U } from "../data/ports.ts";
@@ -22,7 +22,7 @@ export const Q = 0, QS = 4, QSS = 8, QUATERNIONS = 12;
 /** Parts of `ends`: the closure gap, the mean end couple, m(L) − m(0), the deformed chord, u(0), and `drift`. */
 export const GAP = 0, MEAN = 3, DIFFERENCE = 6, CHORD = 9, ORIGIN = 12, DRIFT = 15, ENDS = 18;
 
-const [n, N, M, K, K0, G, v, w, gap, mean, difference] = Vector3.several(11), dQ = new Float64Array(9);
+const [n, v, w, gap, mean, difference] = Vector3.several(6);
 
 /** −h²/2, for the spacing h at point i. */
 export function rowScale({ metric }: Grid, i: number): number {
@@ -63,11 +63,12 @@ export class MixedEquations {
     const { coordinates, section, grid } = this.parts, last = grid.space.size - 1;
     for (let k = 0; k < 4; k++) coordinates[k] = ports[a + AT_Q + k], coordinates[4 * last + k] = ports[b + AT_Q + k];
     this.#interpolate();
-    for (let i = 0; i <= last; i++) this.#turn(i), this.#bend(i);
+    this.#turn();
+    this.#bend();
+    for (let i = 0; section.coupled && i <= last; i++) this.#forceSlope(i);
     section.respondMixed();
-    gap.zero(), mean.zero(), difference.zero();
-    for (let i = 0; i <= last; i++) this.#stretch(i);
-    for (let i = 1; i < last; i++) this.#balance(i);
+    this.#stretch();
+    this.#balance();
     this.#close(ports, a, b);
   }
 
@@ -94,56 +95,103 @@ export class MixedEquations {
     }
   }
 
-  /** The directors, (Q − I) t₀, and N = Rᵀn. */
-  #turn(i: number): void {
-    const { grid: { frames }, coordinates, section, loading } = this.parts, { directors } = this, r = 9 * i;
-    rotationChange(this.quaternions, QUATERNIONS * i + Q, dQ);
-    v.load(frames, r).addAt(this.ends, DRIFT).transform(dQ, 0).store(this.stretching, 3 * i);
-    v.load(frames, r).transform(dQ, 0).addAt(frames, r).store(directors, r);
-    w.load(frames, r + 3).transform(dQ, 0).addAt(frames, r + 3).store(directors, r + 3);
-    G.zero().addCross(v, w).store(directors, r + 6);
-    N.load(coordinates, coordinates.length - 3);
-    if (loading.acts) N.subtract(v.load(loading.passed, 3 * i));
-    N.transform(directors, r).store(section.resultants, 6 * i);
+  /** The directors, (Q − I) t₀, and N = Rᵀn. For q = (w, v), (Q − I) a = w u + v × u with u = 2 v × a / |q|². */
+  #turn(): void {
+    const { grid: { frames: R0 }, coordinates, section: { resultants }, loading: { acts, passed } } = this.parts;
+    const { quaternions: q, directors: R, stretching, ends } = this, force = coordinates.length - 3;
+    for (let i = 0, r = 0, at = Q; r < R.length; i++, r += 9, at += QUATERNIONS) {
+      const w = q[at], x = q[at + 1], y = q[at + 2], z = q[at + 3], k = 2 / (w * w + x * x + y * y + z * z);
+      const xx = -k * (y * y + z * z), xy = k * (x * y - w * z), xz = k * (x * z + w * y);
+      const yx = k * (x * y + w * z), yy = -k * (x * x + z * z), yz = k * (y * z - w * x);
+      const zx = k * (x * z - w * y), zy = k * (y * z + w * x), zz = -k * (x * x + y * y);
+      const a0 = R0[r], a1 = R0[r + 1], a2 = R0[r + 2], b0 = R0[r + 3], b1 = R0[r + 4], b2 = R0[r + 5];
+      const t0 = a0 + ends[DRIFT], t1 = a1 + ends[DRIFT + 1], t2 = a2 + ends[DRIFT + 2];
+      stretching[3 * i] = xx * t0 + xy * t1 + xz * t2;
+      stretching[3 * i + 1] = yx * t0 + yy * t1 + yz * t2;
+      stretching[3 * i + 2] = zx * t0 + zy * t1 + zz * t2;
+      const d0 = R[r] = xx * a0 + xy * a1 + xz * a2 + a0, e0 = R[r + 3] = xx * b0 + xy * b1 + xz * b2 + b0;
+      const d1 = R[r + 1] = yx * a0 + yy * a1 + yz * a2 + a1, e1 = R[r + 4] = yx * b0 + yy * b1 + yz * b2 + b1;
+      const d2 = R[r + 2] = zx * a0 + zy * a1 + zz * a2 + a2, e2 = R[r + 5] = zx * b0 + zy * b1 + zz * b2 + b2;
+      const f0 = R[r + 6] = d1 * e2 - d2 * e1, f1 = R[r + 7] = d2 * e0 - d0 * e2, f2 = R[r + 8] = d0 * e1 - d1 * e0;
+      let n0 = coordinates[force], n1 = coordinates[force + 1], n2 = coordinates[force + 2];
+      if (acts) n0 -= passed[3 * i], n1 -= passed[3 * i + 1], n2 -= passed[3 * i + 2];
+      resultants[6 * i] = d0 * n0 + d1 * n1 + d2 * n2;
+      resultants[6 * i + 1] = e0 * n0 + e1 * n1 + e2 * n2;
+      resultants[6 * i + 2] = f0 * n0 + f1 * n1 + f2 * n2;
+    }
   }
 
-  /** K, K,s = 2 R₀ᵀ vec(q* q,ss) − K₀ × K, and for a coupled law N,s = −(K₀ + K) × N − Rᵀn̄. Follows `turn`. */
-  #bend(i: number): void {
-    const { grid: { frames, curvature, space }, section, loading } = this.parts, q = QUATERNIONS * i;
-    K0.load(curvature, 3 * i);
-    K.angularRate(this.quaternions, q + Q, q + QS).transform(frames, 9 * i).store(section.strain, 6 * i + 3);
-    v.angularRate(this.quaternions, q + Q, q + QSS).transform(frames, 9 * i).addCross(K, K0);
-    v.store(section.strain, 6 * space.size + 3 * i);
-    if (!section.coupled) return;
+  /** K = 2 R₀ᵀ vec(q* q,s) and K,s = 2 R₀ᵀ vec(q* q,ss) − K₀ × K. */
+  #bend(): void {
+    const { grid: { frames: R0, curvature, space: { size } }, section: { strain } } = this.parts, q = this.quaternions;
+    for (let i = 0, r = 0, at = 0; i < size; i++, r += 9, at += QUATERNIONS) {
+      const w = 2 * q[at + Q], x = 2 * q[at + Q + 1], y = 2 * q[at + Q + 2], z = 2 * q[at + Q + 3];
+      const s0 = q[at + QS], s1 = q[at + QS + 1], s2 = q[at + QS + 2], s3 = q[at + QS + 3];
+      const t0 = q[at + QSS], t1 = q[at + QSS + 1], t2 = q[at + QSS + 2], t3 = q[at + QSS + 3];
+      const a0 = w * s1 - s0 * x - y * s3 + z * s2, b0 = w * t1 - t0 * x - y * t3 + z * t2;
+      const a1 = w * s2 - s0 * y - z * s1 + x * s3, b1 = w * t2 - t0 * y - z * t1 + x * t3;
+      const a2 = w * s3 - s0 * z - x * s2 + y * s1, b2 = w * t3 - t0 * z - x * t2 + y * t1;
+      const K1 = strain[6 * i + 3] = R0[r] * a0 + R0[r + 1] * a1 + R0[r + 2] * a2;
+      const K2 = strain[6 * i + 4] = R0[r + 3] * a0 + R0[r + 4] * a1 + R0[r + 5] * a2;
+      const K3 = strain[6 * i + 5] = R0[r + 6] * a0 + R0[r + 7] * a1 + R0[r + 8] * a2;
+      const c1 = curvature[3 * i], c2 = curvature[3 * i + 1], c3 = curvature[3 * i + 2], slope = 6 * size + 3 * i;
+      strain[slope] = R0[r] * b0 + R0[r + 1] * b1 + R0[r + 2] * b2 + (K2 * c3 - K3 * c2);
+      strain[slope + 1] = R0[r + 3] * b0 + R0[r + 4] * b1 + R0[r + 5] * b2 + (K3 * c1 - K1 * c3);
+      strain[slope + 2] = R0[r + 6] * b0 + R0[r + 7] * b1 + R0[r + 8] * b2 + (K1 * c2 - K2 * c1);
+    }
+  }
+
+  /** N,s = −(K₀ + K) × N − Rᵀn̄, which a coupled law needs. */
+  #forceSlope(i: number): void {
+    const { grid: { curvature, space }, section: { strain, resultants }, loading } = this.parts;
     if (loading.acts) v.load(loading.values, 6 * i).transform(this.directors, 9 * i).scale(-1);
     else v.zero();
-    v.addCross(N, K.add(K0)).store(section.resultants, 9 * space.size + 3 * i);
+    v.addCross(n.load(resultants, 6 * i), w.load(strain, 6 * i + 3).addAt(curvature, 3 * i));
+    v.store(resultants, 9 * space.size + 3 * i);
   }
 
   /** c,s − t₀ = (Q − I) t₀ + R Γ, summed into the closure gap and into the moment of the distributed force. */
-  #stretch(i: number): void {
-    const { grid: { frames, metric }, section, loading } = this.parts, weight = metric[METRIC * i + WEIGHT];
-    v.load(section.strain, 6 * i).transformBack(this.directors, 9 * i).addAt(this.stretching, 3 * i);
-    gap.addScaled(v.store(this.stretching, 3 * i), weight);
-    if (!loading.acts) return;
-    difference.addCross(v.addAt(frames, 9 * i).addAt(this.ends, DRIFT).scale(weight), w.load(loading.passed, 3 * i));
+  #stretch(): void {
+    const { grid: { frames, metric, space: { size } }, section: { strain }, loading } = this.parts;
+    const { directors: R, stretching } = this;
+    let x = 0, y = 0, z = 0;
+    for (let i = 0, r = 0; i < size; i++, r += 9) {
+      const G1 = strain[6 * i], G2 = strain[6 * i + 1], G3 = strain[6 * i + 2], weight = metric[METRIC * i + WEIGHT];
+      x += weight * (stretching[3 * i] += R[r] * G1 + R[r + 3] * G2 + R[r + 6] * G3);
+      y += weight * (stretching[3 * i + 1] += R[r + 1] * G1 + R[r + 4] * G2 + R[r + 7] * G3);
+      z += weight * (stretching[3 * i + 2] += R[r + 2] * G1 + R[r + 5] * G2 + R[r + 8] * G3);
+    }
+    gap.x = x, gap.y = y, gap.z = z;
+    difference.zero();
+    for (let i = 0; loading.acts && i < size; i++) {
+      v.load(stretching, 3 * i).addAt(frames, 9 * i).addAt(this.ends, DRIFT).scale(metric[METRIC * i + WEIGHT]);
+      difference.addCross(v, w.load(loading.passed, 3 * i));
+    }
   }
 
   /**
-   * The balance of moments r, each row over its bending stiffness and times −h²/2. The four equations are
-   * q ⊗ ((|q|² − 1)/2, R₀ r). Their leading term is −h² q,ss whatever the rotation, so the band seldom pivots.
+   * The balance of moments r = M,s + (K₀ + K) × M + (e₁ + Γ) × N + Rᵀm̄, each row over its bending stiffness and times
+   * −h²/2. The four equations are q ⊗ ((|q|² − 1)/2, R₀ r). Their leading term is −h² q,ss whatever the rotation, so
+   * the band seldom pivots.
    */
-  #balance(i: number): void {
-    const { grid, section: { strain, resultants, rigidities }, loading } = this.parts, e = 6 * i;
-    K.load(strain, e + 3).addAt(grid.curvature, 3 * i);
-    G.load(strain, e).x += 1;
-    v.load(resultants, rigidities.length + 3 * i).addCross(K, M.load(resultants, e + 3));
-    v.addCross(G, N.load(resultants, e));
-    if (loading.acts) v.add(w.load(loading.values, e + 3).transform(this.directors, 9 * i));
-    v.divide(rigidities, e + 3).scale(rowScale(grid, i)).transformBack(grid.frames, 9 * i);
-    const { residual, quaternions: q } = this, at = QUATERNIONS * i + Q;
-    const excess = (q[at] - 1) * (q[at] + 1) + q[at + 1] * q[at + 1] + q[at + 2] * q[at + 2] + q[at + 3] * q[at + 3];
-    multiplyAt(residual, 4 * i, q, at, excess / 2, v.x, v.y, v.z);
+  #balance(): void {
+    const { grid, section: { strain, resultants, rigidities }, loading } = this.parts;
+    const { frames: R0, curvature, space: { size } } = grid, { residual, quaternions: q } = this;
+    for (let i = 1, e = 6, r = 9; i < size - 1; i++, e += 6, r += 9) {
+      const G1 = strain[e] + 1, G2 = strain[e + 1], G3 = strain[e + 2], K1 = strain[e + 3] + curvature[3 * i];
+      const K2 = strain[e + 4] + curvature[3 * i + 1], K3 = strain[e + 5] + curvature[3 * i + 2];
+      const N1 = resultants[e], N2 = resultants[e + 1], N3 = resultants[e + 2], slope = 6 * size + 3 * i;
+      const M1 = resultants[e + 3], M2 = resultants[e + 4], M3 = resultants[e + 5], scale = rowScale(grid, i);
+      let r1 = resultants[slope] + (K2 * M3 - K3 * M2) + (G2 * N3 - G3 * N2);
+      let r2 = resultants[slope + 1] + (K3 * M1 - K1 * M3) + (G3 * N1 - G1 * N3);
+      let r3 = resultants[slope + 2] + (K1 * M2 - K2 * M1) + (G1 * N2 - G2 * N1);
+      if (loading.acts) w.load(loading.values, e + 3).transform(this.directors, r), r1 += w.x, r2 += w.y, r3 += w.z;
+      r1 = r1 / rigidities[e + 3] * scale, r2 = r2 / rigidities[e + 4] * scale, r3 = r3 / rigidities[e + 5] * scale;
+      const at = QUATERNIONS * i + Q;
+      const excess = (q[at] - 1) * (q[at] + 1) + q[at + 1] * q[at + 1] + q[at + 2] * q[at + 2] + q[at + 3] * q[at + 3];
+      const x = R0[r] * r1 + R0[r + 3] * r2 + R0[r + 6] * r3, y = R0[r + 1] * r1 + R0[r + 4] * r2 + R0[r + 7] * r3;
+      multiplyAt(residual, 4 * i, q, at, excess / 2, x, y, R0[r + 2] * r1 + R0[r + 5] * r2 + R0[r + 8] * r3);
+    }
   }
 
   /** The closure gap, and the end forces from m(L) − m(0) = −∫ (c,s × n + m̄) ds. */

@@ -16,8 +16,7 @@ import type { LoadStep } from "../load-steps.ts";
 import { Recorder } from "../record.ts";
 import type { Setup } from "../setup.ts";
 import { fastestRelaxation, nextGoal, resolving } from "../sizes.ts";
-import { copyStage, type Loss, type Stage } from "../stage.ts";
-import { NO_STEPS } from "../step-control.ts";
+import { copyStage, type Loss, NO_STEPS, type Stage } from "../stage.ts";
 import { interpolationError, leaps, obstacleWork, type Passed, passedAt, peakWith } from "./control.ts";
 import { ContactCorrector, type Report } from "./corrector.ts";
 
