@@ -1,19 +1,37 @@
 /** Long arrays of numbers. */
 
-/** The bytes of a buffer that short arrays share, because a buffer costs ten times as much to make as a view of one. */
-const SLAB = 2 ** 16;
+/** Hands out parts of large buffers, because a buffer costs ten times as much to make as a view of one. */
+export class Slabs {
+  /** The buffer of the last part. */
+  buffer: ArrayBuffer = new ArrayBuffer(0);
+  readonly #size: number;
+  #slab = this.buffer;
+  #used = 0;
 
-let slab = new ArrayBuffer(0), used = 0;
+  constructor(bytes: number) {
+    this.#size = bytes;
+  }
+
+  /** Where a new part of this many bytes starts in `buffer`. A large one has that to itself. */
+  take(bytes: number): number {
+    if (this.#used + bytes > this.#slab.byteLength) {
+      if (bytes > this.#size / 16) return this.buffer = new ArrayBuffer(bytes), 0;
+      this.#slab = new ArrayBuffer(this.#size), this.#used = 0;
+    }
+    this.buffer = this.#slab;
+    return (this.#used += bytes) - bytes;
+  }
+}
+
+const slabs = new Slabs(2 ** 16);
 
 /** New arrays of these sizes, one after the other in a buffer that others may share. */
 export function carve(...sizes: number[]): Float64Array[] {
   const arrays: Float64Array[] = [];
-  let bytes = 0, buffer = slab, at = used;
+  let bytes = 0;
   for (const size of sizes) bytes += 8 * size;
-  if (used + bytes <= slab.byteLength) used += bytes;
-  else if (bytes > SLAB / 16) buffer = new ArrayBuffer(bytes), at = 0;
-  else buffer = slab = new ArrayBuffer(SLAB), at = 0, used = bytes;
-  for (const size of sizes) arrays.push(new Float64Array(buffer, at, size)), at += 8 * size;
+  let at = slabs.take(bytes);
+  for (const size of sizes) arrays.push(new Float64Array(slabs.buffer, at, size)), at += 8 * size;
   return arrays;
 }
 

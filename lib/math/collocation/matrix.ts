@@ -6,7 +6,7 @@
  * Rows are exchanged within a block only, as the equations of a boundary-value problem allow, so there is no fill.
  * The work is done in one memory that all matrices share, into which each copies its factors when its turn comes.
  */
-import { carve } from "../arrays.ts";
+import { Slabs } from "../arrays.ts";
 import type { SplineSpace } from "../space.ts";
 import { instantiate } from "../wasm.ts";
 import { BINARY } from "./binary.ts";
@@ -71,11 +71,13 @@ class Shape {
   }
 }
 
-const shapes = new WeakMap<SplineSpace, Shape[]>();
+type Factor = Float64Array | Float32Array;
+
+const shapes = new WeakMap<SplineSpace, Shape[]>(), slabs = new Slabs(2 ** 20);
 
 let kernel = portable, simd = true, memory = new Float64Array(0), integers = new Int32Array(0);
 /** The shape and the factors that the memory holds. */
-let located: Shape | undefined, residentL: Float64Array | undefined, residentU: Float64Array | undefined;
+let located: Shape | undefined, residentL: Factor | undefined, residentU: Factor | undefined;
 
 /** Turns WebAssembly off or on again, for the test that both kernels agree. */
 export function useSimd(wanted: boolean): void {
@@ -99,13 +101,17 @@ function locate(shape: Shape): void {
 
 export class CollocationMatrix {
   readonly #shape: Shape;
-  readonly #L: Float64Array;
-  readonly #U: Float64Array;
+  readonly #L: Factor;
+  readonly #U: Factor;
 
-  constructor(space: SplineSpace, outputs: number) {
+  /** The factors of a `rough` one are kept in single precision, if it is so small that they still give four digits. */
+  constructor(space: SplineSpace, outputs: number, rough = false) {
     const known = shapes.get(space) ?? shapes.set(space, []).get(space)!;
     const { lower, upper, condensed } = this.#shape = known[outputs] ??= new Shape(space, outputs);
-    [this.#L, this.#U] = carve(upper - lower, condensed - upper);
+    const Factor = rough && space.size <= 16 ? Float32Array : Float64Array, bytes = Factor.BYTES_PER_ELEMENT;
+    const at = slabs.take(bytes * (condensed - lower));
+    this.#L = new Factor(slabs.buffer, at, upper - lower);
+    this.#U = new Factor(slabs.buffer, at + bytes * (upper - lower), condensed - upper);
   }
 
   /** The blocks of outputs, of four rows each. */

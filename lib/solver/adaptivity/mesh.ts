@@ -16,7 +16,7 @@ const GAIN_A_POINT = 4;
 
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
-  const few = segments.length <= 16, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 12));
+  const few = segments.length <= 16, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
   return segments.map((segment) => {
     const beam = beams[segment.beam], simple = beam.axis.path.straight && beam.uniform && !beam.twisted;
     if (beam.points !== undefined) {

@@ -153,7 +153,7 @@ function* runIncrements(job: Job, model: Problem, shared: Shared, { resumed, exp
   const stage = resumed ? resume(setup, resumed, plan, shared) : freshStage(setup, plan, shared, previous);
   const { position } = stage;
   if (expected) position.recent = { ...position.recent, peak: widest(position.recent.peak, scaled(expected, 0.9)) };
-  const incrementation = new Incrementation(setup, stage, job.plain);
+  const incrementation = new Incrementation(setup, stage, { plain: job.plain, heedless: isPilot && !plan.follows });
   const last = isPilot ? pilotLoadSteps(setup.program, plan) : Infinity;
   while (!incrementation.done && stage.position.loadStep < last && !(job.stopped() && incrementation.canStop())) {
     yield incrementation.step(job.stopped()) ? incrementation : undefined;

@@ -23,6 +23,9 @@ import { MARGIN } from "../stability/stability.ts";
 import { LINE_LOAD } from "../elements/loads/loading.ts";
 import { enriched, roughness } from "./mesh.ts";
 
+/** From this many patches on, the finer system decides the peak memory. */
+const MANY = 1000;
+
 /** What is left of a solved system when its matrices have been let go. */
 export interface Solved {
   model: Problem;
@@ -64,7 +67,7 @@ export function* spaceError(
   // A single span is a polynomial, to which two more degrees add two points.
   const meshes = main.model.meshes.map((mesh) => enriched(mesh, mesh.knots === 1 ? 1 : 1.5, 2));
   const fine = new System(
-    { ...main.model, meshes, physics: { ...main.model.physics, formulation: "mixed" } },
+    { ...main.model, meshes, rough: meshes.length >= MANY, physics: { ...main.model.physics, formulation: "mixed" } },
     main.matrix,
   );
   const snapshots = new Snapshots(fine), { offsets } = snapshots.layout;

@@ -23,6 +23,8 @@ const tangent = new Float64Array(144), twelve = new Float64Array(12), NONE = new
 /** A model, and what holds it. */
 export interface Problem extends Discretisation {
   restraints: readonly Restraint[];
+  /** Whether its solves need only a few digits, which saves memory. Newton's method still finds them all. */
+  rough?: boolean;
 }
 
 /** A state to go back to. */
@@ -61,7 +63,7 @@ export class System {
 
   /** A `matrix` of the same layout and restraints is used again. */
   constructor(model: Problem, matrix?: SparseLU) {
-    const { layout, beams, physics } = this.model = model, count = layout.ports.length;
+    const { layout, beams, physics, rough } = this.model = model, count = layout.ports.length;
     const formulation = this.formulation = formulationOf(physics), { strainSlopes } = formulation;
     const grids = this.grids = gridsOf(model), actions = this.actions = new Actions(count, beams.length);
     const own = [PORT_COORDINATES * count, PORT_CARRIED * count, 0],
@@ -96,7 +98,7 @@ export class System {
     this.patches = grids.map((grid, i) => {
       const from = next[0], { coordinates, carried, delta, state } = share(sizes[i]);
       const section = sectionKindOf(grid.beam).create({ points: grid, strainSlopes, stepOf, state });
-      const patch = formulation.create({ grid, section, loading: loadings[i], coordinates, delta, carried });
+      const patch = formulation.create({ grid, section, loading: loadings[i], coordinates, delta, carried, rough });
       patch.initialise(this.lengths.subarray(from, next[0]), this.angles.subarray(from, next[0]));
       const { a, b, share: portion = 1 } = grid.segment;
       this.#ends.push(a, b), this.#shares.push(portion);

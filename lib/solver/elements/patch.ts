@@ -9,6 +9,8 @@ export interface PatchParts {
   grid: Grid;
   section: SectionLaw;
   loading: Loading;
+  /** Whether a solve needs only a few digits. */
+  rough?: boolean;
   /** What Newton's method solves for and the predictor extrapolates. */
   coordinates: Float64Array;
   /** An increment of the coordinates. */

@@ -1,4 +1,5 @@
 import type { RitzPair } from "../../math/arnoldi.ts";
+import { largest } from "../../math/arrays.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
@@ -12,6 +13,12 @@ import { stableWhenClamped, surelyStable } from "./second-variation.ts";
 
 /** A state counts as stable if it is so with this much more stiffness. At a critical one, signs are round-off. */
 export const MARGIN = 1e-5;
+
+/** States count as the same if they differ by this share of the peaks. So many are remembered. */
+const CLOSE = 0.02, REMEMBERED = 6;
+
+/** The end forces and the coordinates of a state. */
+type Checked = Record<"forces" | "coordinates", Float64Array>;
 
 /** The secant moduli are no less than `least`, and are then multiplied by `factor`. */
 export interface Secant {
@@ -37,6 +44,8 @@ export class Stability {
   /** The end forces at the last check, the highest level so far, and how the state has moved since that check. */
   readonly #checked: Float64Array;
   readonly #follows: boolean;
+  /** The last states that were found stable. A load that cycles comes back to them. */
+  #stable: Checked[] = [];
   #peak = 0;
   #distance = 0;
   #moved = 0;
@@ -70,8 +79,24 @@ export class Stability {
     this.#distance = distance;
     this.#moved += moved;
     const turned = atCorner || distance < before;
-    return distance > (turned ? 0.02 : 0.6) * this.#peak || this.#moved > 0.7 * this.#newton.peak + moved ||
-      (this.#newton.suspect && this.conservative());
+    if (this.#newton.suspect && this.conservative()) return true;
+    const changed = distance > (turned ? CLOSE : 0.6) * this.#peak || this.#moved > 0.7 * this.#newton.peak + moved;
+    if (!changed || !this.#stable.some((state) => this.#isCloseTo(state))) return changed;
+    this.#countFromHere();
+    return false;
+  }
+
+  #isCloseTo({ forces, coordinates }: Checked): boolean {
+    const { patches, lengths } = this.#system, most = CLOSE * this.#peak;
+    const alike = patches.every(({ forces: own, grid: { length } }, i) =>
+      own.every((force, k) => (k % 6 < 3 ? length : 1) * Math.abs(force - forces[12 * i + k]) <= most)
+    );
+    return alike && largest(lengths, this.#system.coordinates, coordinates) <= CLOSE * this.#newton.peak;
+  }
+
+  #countFromHere(): void {
+    this.#system.patches.forEach(({ forces }, i) => this.#checked.set(forces, 12 * i));
+    this.#distance = this.#moved = 0;
   }
 
   /**
@@ -79,7 +104,7 @@ export class Stability {
    * `secant`, each material answers with its secant modulus.
    */
   holds(near: number, secant?: Secant): boolean {
-    const system = this.#system, { patches } = system, newton = this.#newton;
+    const system = this.#system, newton = this.#newton;
     const change = secant ? this.toSecant(secant) : 0, rescaled = change > 0;
     const conservative = this.conservative();
     if (rescaled || !(newton.drift < (conservative ? near : Number.MIN_VALUE))) newton.factor();
@@ -98,8 +123,12 @@ export class Stability {
       newton.stale ||= change > 0.04;
       newton.drift = Infinity;
     }
-    patches.forEach(({ forces }, i) => this.#checked.set(forces, 12 * i));
-    this.#distance = this.#moved = 0;
+    this.#countFromHere();
+    if (!stable || this.undecided) this.#stable = [];
+    else if (secant && !this.#follows) {
+      const state = { forces: this.#checked.slice(), coordinates: system.coordinates.slice() };
+      this.#stable = [...this.#stable.slice(1 - REMEMBERED), state];
+    }
     newton.suspect = false;
     return stable;
   }

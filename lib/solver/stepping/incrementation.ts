@@ -51,6 +51,7 @@ export class Incrementation {
   readonly #watch: StabilityWatch;
   readonly #recorder: Recorder;
   readonly #control?: StepControl;
+  readonly #heedless: boolean;
   /** The last state that was checked for stability, and the start of the present smooth stretch. */
   #checked: RestartPoint;
   #origin: RestartPoint;
@@ -62,11 +63,15 @@ export class Incrementation {
   #idleLeaps = 0;
   #lastLoss?: { loadStep: number; offset: number };
 
-  /** The system must be in the stage's state. The `plain` algorithm neither predicts nor keeps factorisations. */
-  constructor(setup: Setup, stage: Stage, plain = false) {
+  /**
+   * The system must be in the stage's state. The `plain` algorithm neither predicts nor keeps factorisations, and a
+   * `heedless` one does not check stability.
+   */
+  constructor(setup: Setup, stage: Stage, { plain = false, heedless = false } = {}) {
     const { system, snapshots } = setup, { plan } = stage;
     this.stage = stage;
     this.#setup = setup;
+    this.#heedless = heedless;
     this.#solver = new PredictorCorrector(system, stage.work, plain);
     this.#watch = new StabilityWatch(setup, this.#solver.newton, plan);
     this.#recorder = new Recorder(snapshots, stage.recording, plan.keeping);
@@ -174,7 +179,7 @@ export class Incrementation {
       return this.#retry(verdict, size);
     }
     const last = mayBeLast || (ends && p.loadStep === program.loadSteps.length - 1);
-    const check = watch.stability.due(solver.moved, ends) || last || watch.doubt !== undefined;
+    const check = (watch.stability.due(solver.moved, ends) || last || watch.doubt !== undefined) && !this.#heedless;
     const ruling = check ? this.#rule(increment) : undefined;
     if (ruling && ruling.action !== "accept") return this.#obey(ruling, increment);
 

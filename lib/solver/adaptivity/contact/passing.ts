@@ -2,7 +2,8 @@
 import { brief } from "../../../math/check.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import type { Stage } from "../../stepping/stage.ts";
-import { type Shape, Sweep } from "./sweep.ts";
+import type { Shape } from "./chords.ts";
+import { Sweep } from "./sweep.ts";
 
 /** The overlap that counts, as a share of the thinner section. */
 const DEEP = 0.1;

@@ -2,7 +2,6 @@
  * Finds where beams meet on the straight way from one shape to another. Chords through some of the collocation points,
  * thickened by their sag, are swept along it. Only those that meet are looked at closely.
  */
-import { overlappingBoxes } from "../../../geometry/boxes.ts";
 import { chordDistance, closest, relativeMotion } from "../../../geometry/chords.ts";
 import { SplineSpace } from "../../../math/space.ts";
 import { add, type Vec3, vectorAt } from "../../../math/vector.ts";
@@ -15,26 +14,13 @@ import { Junctions } from "../../interactions/contact/junctions.ts";
 import { thicknessOf } from "../../interactions/contact/outline.ts";
 import { layoutOf } from "../../stepping/record.ts";
 import type { Stage } from "../../stepping/stage.ts";
+import { beyondJunction, type Chord, nearPairs, place, type Shape, shorten } from "./chords.ts";
 
 /** The most that a beam turns along a chord; the overlap at rest that counts, as a share of the thinner section. */
 const TURN = 0.4, TOUCHING = 0.02;
 
 /** The parts of a chord in a close look, and the rotation beyond which the way between two shapes is not known. */
 const PARTS = 8, FAR = 1.2;
-
-/** Part of a beam between two collocation points. */
-interface Chord {
-  segment: number;
-  beam: number;
-  /** Its ends: in the patch's parameter, in a snapshot, as names that neighbours share, and in the initial shape. */
-  xi: [number, number];
-  records: [number, number];
-  vertices: [number, number];
-  rest: number[];
-  radius: number;
-  sag: number;
-  detail?: Detail;
-}
 
 /** The points of a close look at a chord, and the last such look, which its other pairs and the next shape use again. */
 interface Detail {
@@ -53,9 +39,6 @@ interface Look {
   ends: number[];
   motions: number[];
 }
-
-/** A stored shape. The initial one has no values. */
-export type Shape = Float64Array | undefined;
 
 const [p, q, dp, dq, nowP, nowQ] = Array.from({ length: 6 }, () => new Float64Array(6)), local = new Float64Array(12);
 
@@ -81,14 +64,15 @@ export class Sweep {
   readonly #stage: Stage;
   readonly #offsets: number[];
   readonly #chords: Chord[] = [];
-  /** The pairs that are near in the shape `#listed`, which are all that can meet while nothing moves by `#margin`. */
-  #pairs: [Chord, Chord][] = [];
+  /** Two by two, the chords that are near in the shape `#listed`, which are all that can meet while nothing moves by `#margin`. */
+  #pairs: Chord[] = [];
   #listed: Shape;
   #margin?: number;
   /** For some pairs of beams, whether they overlap from the start. */
   readonly #overlapping = new Map<number, boolean>();
   #byBeam?: Map<number, Chord[]>;
   #junctions?: Junctions;
+  readonly #details = new Map<Chord, Detail>();
   readonly #grids = new Map<number, Grid>();
 
   constructor(beams: BeamList, stage: Stage) {
@@ -110,7 +94,7 @@ export class Sweep {
         { points } = SplineSpace.of(meshes[segment].degree, meshes[segment].knots);
       const first = this.#offsets[segment] + HEADER.size, count = points.length, length = (to - from) * own.length;
       const place = (i: number) => (path.derivatives(u0 + points[i] * (u1 - u0), local, i === count - 1), local);
-      let start = 0, turned = 0, span = 0, vertex = ports[a].node, rest = vectorAt(place(0), 0);
+      let start = 0, passed = 0, turned = 0, span = 0, vertex = ports[a].node, rest = vectorAt(place(0), 0);
       for (let i = 1; i < count; i++) {
         let bend = 0, step = length * (points[i] - points[i - 1]);
         for (const values of samples) {
@@ -135,11 +119,16 @@ export class Sweep {
           records: [first + POINT.size * start, first + POINT.size * i],
           vertices: [vertex, vertex = i === count - 1 ? ports[b].node : names++],
           rest: [...rest, ...end],
+          nodes: [ports[a].node, ports[b].node],
+          ahead: passed,
+          span,
+          behind: Math.max(0, length - passed - span),
           radius,
           sag: span * Math.min(turned, 2) / 6,
         });
         for (const end of start === 0 ? [0, i] : [i]) this.vertices.push(first + POINT.size * end + POINT.displacement);
-        [whole, start, turned, span, rest] = [whole + turned, i, 0, 0, end];
+        whole += turned, passed += span;
+        start = i, turned = span = 0, rest = end;
       }
     });
     this.thinnest = 2 * radii.values().reduce((a, b) => Math.min(a, b));
@@ -157,8 +146,9 @@ export class Sweep {
     const listed = (shape: Shape) => this.#farthest(shape, this.#listed!, 0, 3) <= this.#margin!;
     if (!this.#listed || !listed(from) || !listed(after)) this.#list(from, after);
     let first: { share: number; beams: number[] } | undefined;
-    for (const [a, b] of this.#pairs) {
-      if (this.#overlapping.get(this.#key(a, b))) continue;
+    for (let i = 0; i < this.#pairs.length; i += 2) {
+      const a = this.#pairs[i], b = this.#pairs[i + 1];
+      if (this.#overlapping.size > 0 && this.#overlapping.get(this.#key(a, b))) continue;
       const share = this.#meeting(a, b, from, after, depth);
       if (share === undefined || share >= (first?.share ?? Infinity) || this.#overlapAtRest(a, b)) continue;
       first = { share, beams: [a.beam, b.beam] };
@@ -175,8 +165,9 @@ export class Sweep {
     const key = this.#key(a, b), byBeam = this.#byBeam ??= Map.groupBy(this.#chords, ({ beam }) => beam);
     if (this.#overlapping.has(key)) return this.#overlapping.get(key)!;
     const chords = [...new Set([...byBeam.get(a.beam)!, ...byBeam.get(b.beam)!])];
-    const found = nearPairs(chords, undefined, undefined, 0).some(([one, other]) =>
-      this.#key(one, other) === key && this.#meeting(one, other, undefined, undefined, TOUCHING) !== undefined
+    const found = nearPairs(chords, undefined, undefined, 0).some((one, i, pairs) =>
+      i % 2 === 0 && this.#key(one, pairs[i + 1]) === key &&
+      this.#meeting(one, pairs[i + 1], undefined, undefined, TOUCHING) !== undefined
     );
     this.#overlapping.set(key, found);
     return found;
@@ -210,7 +201,13 @@ export class Sweep {
     const thinner = 2 * Math.min(a.radius, b.radius), reach = a.radius + b.radius - depth * thinner;
     place(a, before, after, p, dp), place(b, before, after, q, dq);
     const from = firstTouch(reach + a.sag + b.sag, thinner / 4, 0);
-    if (from === undefined) return;
+    const touches = (first: boolean) => {
+      const [start, end] = beyondJunction(a, b, first);
+      place(a, before, after, p, dp), place(b, before, after, q, dq);
+      shorten(first ? p : q, start, end), shorten(first ? dp : dq, start, end);
+      return start < end && firstTouch(reach + a.sag + b.sag, thinner / 4, 0) !== undefined;
+    };
+    if (from === undefined || !(touches(true) || touches(false))) return;
     const junctions = this.#junctions ??= new Junctions(this.#beams.all, this.#stage.layout);
     const [one, two] = [a, b].map((chord) => this.#closeLook(chord, before, after));
     let first: number | undefined;
@@ -232,14 +229,15 @@ export class Sweep {
 
   /** The arc lengths of some points of the beam along a chord, their places in one shape, and their motions to another. */
   #closeLook(chord: Chord, before: Shape, after: Shape): Look {
-    const { grid, at, rest, arcs, last } = chord.detail ??= this.#detailOf(chord);
+    if (!this.#details.has(chord)) this.#details.set(chord, this.#detailOf(chord));
+    const detail = this.#details.get(chord)!, { grid, at, rest, arcs, last } = detail;
     if (last && last.before === before && last.after === after) return last;
     const [places, ends] = [before, after].map((shape) => {
       if (last && shape === last.after) return last.ends;
       const field = shape && new Field(grid, shape, this.#offsets[chord.segment]);
       return at.flatMap((xi, i) => field ? add(rest[i], field.at(xi)) : rest[i]);
     });
-    return chord.detail.last = { before, after, arcs, places, ends, motions: ends.map((x, k) => x - places[k]) };
+    return detail.last = { before, after, arcs, places, ends, motions: ends.map((x, k) => x - places[k]) };
   }
 
   #detailOf({ segment, xi: [from, to], beam }: Chord): Detail {
@@ -251,32 +249,5 @@ export class Sweep {
       at = Array.from({ length: PARTS + 1 }, (_, i) => from + (to - from) * i / PARTS);
     const fractions = at.map((xi) => grid.fractionAt(xi)), rest = fractions.map((fraction) => own.axis.point(fraction));
     return { grid, at, rest, arcs: fractions.map((fraction) => fraction * own.length) };
-  }
-}
-
-/** The chords that are no neighbours and may meet between two shapes, or within a `margin` of the second. */
-function nearPairs(chords: Chord[], before: Shape, after: Shape, margin: number): [Chord, Chord][] {
-  const boxes = new Float64Array(6 * chords.length), pairs: [Chord, Chord][] = [];
-  chords.forEach((chord, i) => {
-    const near = chord.radius + chord.sag, pad = near + margin;
-    place(chord, before, after, p, dp);
-    for (let k = 0; k < 3; k++) {
-      const a = p[k] + dp[k], b = p[3 + k] + dp[3 + k];
-      boxes[6 * i + k] = Math.min(Math.min(a, b) - pad, Math.min(p[k], p[3 + k]) - near);
-      boxes[6 * i + 3 + k] = Math.max(Math.max(a, b) + pad, Math.max(p[k], p[3 + k]) + near);
-    }
-  });
-  overlappingBoxes(boxes, (i, j) => {
-    const m = chords[i].vertices, n = chords[j].vertices;
-    if (m[0] !== n[0] && m[0] !== n[1] && m[1] !== n[0] && m[1] !== n[1]) pairs.push([chords[i], chords[j]]);
-  });
-  return pairs;
-}
-
-/** Writes a chord's ends in one shape, and their motion to another. */
-function place({ rest, records }: Chord, before: Shape, after: Shape, ends: Float64Array, motion: Float64Array): void {
-  for (let k = 0; k < 6; k++) {
-    const at = records[k < 3 ? 0 : 1] + POINT.displacement + k % 3, was = before ? before[at] : 0;
-    ends[k] = rest[k] + was, motion[k] = (after ? after[at] : 0) - was;
   }
 }

@@ -36,11 +36,11 @@ export class Condensation {
    */
   readonly #turns: Float64Array;
 
-  constructor(equations: MixedEquations) {
+  constructor(equations: MixedEquations, rough = false) {
     const { space } = equations.parts.grid;
     this.#equations = equations;
     [this.#kept, this.#turns] = carve(INVERSES + 4 * space.size, 4 * space.size);
-    this.#matrix = new CollocationMatrix(space, 2);
+    this.#matrix = new CollocationMatrix(space, 2, rough);
   }
 
   /** Writes the 12 × 12 tangent and returns the sign of the interior's determinant. */

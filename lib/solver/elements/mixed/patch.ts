@@ -24,7 +24,7 @@ export class MixedPatch extends Patch {
     super(parts);
     this.equations = new MixedEquations(this);
     this.forces = this.equations.forces;
-    this.condensation = new Condensation(this.equations);
+    this.condensation = new Condensation(this.equations, parts.rough);
     if (scratch.length < 3 * parts.grid.space.size) scratch = new Float64Array(3 * parts.grid.space.size);
   }
 

@@ -5,7 +5,7 @@ import type { Layout } from "../../../model/layout/layout.ts";
 import { breadthOf, extentOf, thicknessOf } from "./outline.ts";
 
 /** Places that are fewer thicknesses apart than this, along the beams, never touch: no beam bends so tightly. */
-const NEIGHBOURLY = 3;
+export const NEIGHBOURLY = 3;
 
 /** Arc lengths s on one beam and t on the other are in the zone if |s − `s`| + |t − `t`| < `reach`. */
 interface Zone {
