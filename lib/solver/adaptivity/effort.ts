@@ -36,11 +36,11 @@ export function effortFor(
 }
 
 /**
- * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat and
- * snaps do later cannot be foreseen.
+ * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat
+ * does later cannot be foreseen.
  */
-export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, follows }: Plan): number {
-  if (temperature || follows) return loadSteps.length;
+export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature }: Plan): number {
+  if (temperature) return loadSteps.length;
   const peaked = ({ end, jump }: LoadStep, i: number) =>
     (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < 1.05);
   const holds = ({ start, end }: LoadStep) => amplitudes.every((own) => own.at(start, true) === own.at(end, false));

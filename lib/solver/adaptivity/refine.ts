@@ -30,6 +30,8 @@ export interface Refinement<Y, T> {
   restep: boolean;
   /** Whether rotations and forces may use their whole allowance, which is twice `accuracy`. */
   frugal?: boolean;
+  /** Whether it goes through snaps. Each pass is then dear, and may bend other struts, so it refines generously. */
+  snaps?: boolean;
   /** Finds the error of a mesh at far less cost than a pass. */
   pilot?: (model: Problem) => Generator<Y, SpaceError | undefined>;
   /** Runs the model. `strictness` scales the error allowed in a step. */
@@ -61,13 +63,14 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   let { model } = job, strictness = 1, stalledBefore: number | undefined, best = Infinity, idle = 0;
   let whole: Omit<Refined<T>, "passes"> | undefined;
   const allowed = SHARE * accuracy, excess = (error: Magnitudes) => excessOf(error, accuracy, job.frugal);
+  const margin = job.snaps ? 10 : 1;
   let pilots = 0;
   // A mesh that is far off tells too little of the one that is needed, so the next is tried by a pilot again.
   for (let far = free.includes(true); far && job.pilot && pilots < 4; pilots++) {
     const space = yield* job.pilot(model);
-    far = space !== undefined && excess(space.error) > 50;
+    far = space !== undefined && excess(space.error) > (job.snaps ? 1000 : 50);
     if (!space || excess(space.error) <= 0.8) continue;
-    const meshes = remeshed(model, free, space, excess(space.error));
+    const meshes = remeshed(model, free, space, margin * excess(space.error));
     if (meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS) model = { ...model, meshes };
   }
   for (let passes = 1 + pilots;; passes++) {
@@ -85,7 +88,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       // Passes that gain nothing end the search: sooner when the error may be round-off.
       idle = error > 0.7 * best ? idle + (error < 1e-6 ? 1.5 : 1) : 0;
       best = Math.min(best, error);
-      if (excess(space.error) > 1) meshes = remeshed(model, free, space, excess(space.error));
+      if (excess(space.error) > 1) meshes = remeshed(model, free, space, margin * excess(space.error));
 
       const left = accuracy - Math.min(allowed, worst(space.error));
       const late = Math.max(time.displacement, time.rotation / (job.frugal ? 2 : 1), time.force / 2);

@@ -54,6 +54,7 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
     remesh: !previous || formulationOf(plan).pose !== undefined,
     restep: plan.dt === undefined,
     frugal,
+    snaps: frugal && plan.follows,
     pilot: frugal && lasts && !unfinished
       ? function* (next) {
         const found = yield* pilot(job, next, work);
@@ -128,7 +129,7 @@ function* pilot(job: Job, model: Problem, work: Stage["work"]) {
     ...job.plan,
     dt: undefined,
     keeping: "auto",
-    accuracy: follows ? Math.max(1e-3, accuracy) : accuracy,
+    accuracy: follows ? Math.max(1e-2, accuracy) : accuracy,
   };
   const run = runIncrements(
     { ...job, plan },

@@ -36,6 +36,8 @@ export class Newton {
   iterations = 0;
   /** The share by which the tangent's material part is raised, which keeps a neutral mode from making it singular. */
   shift = 0;
+  /** A solve gives up rather than make more factorisations than this. */
+  allowance = Infinity;
   /** Called with each correction in `system.delta` before it is applied, and may change it. */
   amend?: (iteration: number) => void;
   readonly #system: System;
@@ -72,20 +74,23 @@ export class Newton {
   /** Iterates from the present state and leaves it evaluated. Returns whether it converged. */
   solve(tolerance: number = TOLERANCE): boolean {
     const system = this.#system, { lengths, angles, delta } = system;
-    let previous = Infinity, lastRate = 0, scale = this.peak, rises = 0;
+    let previous = Infinity, lastRate = 0, scale = this.peak, rises = 0, factorisations = 0;
     let inherited = !this.stale;
     this.retry = 0.25;
     for (let k = 0; k < 30; k++) {
       this.#work.iterations++;
       system.evaluate();
+      if (this.stale && factorisations >= this.allowance) return false;
       let fresh = this.stale || this.#plain, size = this.#correct(fresh, k), angle = largest(angles, delta);
       const enough = Math.max(tolerance, TOLERANCE) * scale + system.noise;
       if (!fresh && !this.#worthKeeping(k, size / enough, size / previous, angle)) {
         if (inherited) this.#patience = Math.min(16, 2 * (this.#distrust = this.#patience));
         inherited = false;
+        if (factorisations >= this.allowance) return false;
         size = this.#correct(fresh = true, k);
         angle = largest(angles, delta);
       }
+      if (fresh) factorisations++;
       if (!(angle <= MAX_ANGLE)) {
         if (k === 0 && angle > 0) this.retry = Math.min(0.5, 0.6 * MAX_ANGLE / angle);
         return false;
@@ -103,7 +108,7 @@ export class Newton {
         return this.#finish(k + 1, size <= TOLERANCE / 100 * scale);
       }
       if (rate > 1 && ++rises > 3) return false;
-      this.stale = angle > 0.2;
+      this.stale = angle > 0.2 || (fresh && factorisations > 1 && rate > 0.4);
       [previous, lastRate] = [size, rate];
     }
     return false;

@@ -53,6 +53,7 @@ export class Descent {
     this.#work = work;
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
+    this.#newton.allowance = 4;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);

@@ -73,6 +73,8 @@ export class Incrementation {
     this.#setup = setup;
     this.#heedless = heedless;
     this.#solver = new PredictorCorrector(system, stage.work, plain);
+    // A solve that wanders has met a snap, which a leap takes more cheaply.
+    if (plan.follows && !plain) this.#solver.newton.allowance = 6;
     this.#watch = new StabilityWatch(setup, this.#solver.newton, plan);
     this.#recorder = new Recorder(snapshots, stage.recording, plan.keeping);
     if (plan.dt === undefined) this.#control = new StepControl(setup, stage);
