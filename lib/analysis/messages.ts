@@ -5,7 +5,7 @@ import type { BeamList } from "../model/conditions/places.ts";
 import type { Job } from "../solver/adaptivity/run.ts";
 import { formulationOf } from "../solver/elements/registry.ts";
 import { MAX_STEPS } from "../solver/limits.ts";
-import type { Failure } from "../solver/stepping/incrementation.ts";
+import type { Failure } from "../solver/stepping/position.ts";
 import type { Loss, Plan, Stage } from "../solver/stepping/stage.ts";
 
 const FOLLOW = '`instability: "follow"`';

@@ -1,7 +1,7 @@
 /** Runs a model again on better meshes, and with shorter steps, until it meets its accuracy. */
 import { brief } from "../../math/check.ts";
 import type { BeamList } from "../../model/conditions/places.ts";
-import { type Magnitudes, NOTHING, worst } from "../assembly/norm.ts";
+import { type Magnitudes, NOTHING, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Discretisation, type Mesh, pointsOf, spansOf } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
@@ -15,8 +15,8 @@ export interface Pass<T> {
   value: T;
   /** If it could not go on: how far it came, as any measure that rises along the run. */
   stalledAt?: number;
-  /** Missing if it stalled or was stopped. */
-  errors?: { space: SpaceError; time: Magnitudes };
+  /** Missing if it stalled or was stopped. The steps themselves bound the error `between` them. */
+  errors?: { space: SpaceError; time: Magnitudes; between?: Magnitudes };
   /** Whether it was stopped before its end. */
   cutShort?: boolean;
 }
@@ -76,7 +76,8 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   for (let passes = 1 + pilots;; passes++) {
     const { value, stalledAt, errors, cutShort } = yield* job.pass(model, strictness);
     if (cutShort && whole) return { ...whole, passes };
-    if (errors) whole = { value, estimate: estimateOf(errors.space.error, errors.time), warnings: [], earlier: true };
+    const estimate = errors && estimateOf(errors.space.error, widest(errors.time, errors.between ?? NOTHING));
+    if (errors) whole = { value, estimate, warnings: [], earlier: true };
     let meshes = model.meshes, tighter = strictness;
     if (stalledAt !== undefined) {
       // A coarse mesh can stall where the structure does not. A real limit stays where it is on a finer one.
@@ -99,7 +100,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
     if (!changed || !affordable || passes === MOST_PASSES + pilots || idle >= 3) {
       if (!errors) return { value, passes, warnings: [] };
       const warnings = [meshWarning(job, model, free, errors.space), stepWarning(job, errors.time)];
-      return { value, passes, estimate: estimateOf(errors.space.error, errors.time), warnings: warnings.flat() };
+      return { value, passes, estimate, warnings: warnings.flat() };
     }
     model = { ...model, meshes };
     strictness = tighter;

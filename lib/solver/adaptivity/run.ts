@@ -5,7 +5,8 @@ import type { Problem } from "../assembly/system.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { formulationOf } from "../elements/registry.ts";
 import { checkLimit, MAX_STEPS, MAX_STORED } from "../limits.ts";
-import { type Failure, Incrementation } from "../stepping/incrementation.ts";
+import { Incrementation } from "../stepping/incrementation.ts";
+import type { Failure } from "../stepping/position.ts";
 import { emptyRecording, truncate } from "../stepping/record.ts";
 import { type Setup, setUp } from "../stepping/setup.ts";
 import { copyStage, NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
@@ -103,7 +104,8 @@ function* pass(
   { frugal, space: known, ...start }: Start & { frugal: boolean; space?: SpaceError },
 ): Generator<Incrementation | undefined, Pass<Outcome>> {
   const { beams, plan, previous } = job;
-  const { value, solved, reached } = yield* runIncrements(job, model, shared, start), { stage, failure } = value;
+  const { value, solved, reached, between } = yield* runIncrements(job, model, shared, start),
+    { stage, failure } = value;
   if (failure) return { value, stalledAt: failure.cause === "too many steps" || failure.error ? undefined : reached };
   if (!stage.finished) return { value, cutShort: true };
   yield; // Whoever drives this still holds the last incrementation, and with it the system.
@@ -116,7 +118,7 @@ function* pass(
   const time = space && ages
     ? yield* unlessStopped(job, timeError(setUp(beams, model, plan, previous, solved.matrix), stage, peak, job.plain))
     : NOTHING;
-  return { value, errors: space && time && { space, time } };
+  return { value, errors: space && time && { space, time, between } };
 }
 
 /**
@@ -164,6 +166,7 @@ function* runIncrements(job: Job, model: Problem, shared: Shared, { resumed, exp
     value: { stage: incrementation.halt(), failure },
     solved: { ...solvedOf(setup), viscous: setup.system.materials.viscous },
     reached,
+    between: incrementation.interpolationError,
   };
 }
 

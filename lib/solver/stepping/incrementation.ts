@@ -1,45 +1,18 @@
 import { largest } from "../../math/arrays.ts";
 import { TOLERANCE } from "../assembly/newton.ts";
-import { widest } from "../assembly/norm.ts";
-import type { Memento } from "../assembly/system.ts";
+import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
 import { MAX_STEPS } from "../limits.ts";
 import { PredictorCorrector } from "./increment.ts";
 import { type Cause, leap } from "./leap.ts";
-import { type LoadStep, relaxedBy } from "./load-steps.ts";
-import { Recorder, type Recording, truncate } from "./record.ts";
+import { relaxedBy } from "./load-steps.ts";
+import { Cursor, type Failure, type Increment } from "./position.ts";
+import { Recorder } from "./record.ts";
+import { RestartPoint } from "./restart.ts";
 import type { Setup } from "./setup.ts";
-import { fastestRelaxation, lastOpening, nextGoal, resolving } from "./sizes.ts";
-import { copyStage, isFrugal, type Loss, NO_STEPS, type Position, type Stage } from "./stage.ts";
+import { fastestRelaxation, lastOpening, resolving } from "./sizes.ts";
+import { copyStage, isFrugal, NO_STEPS, type Stage } from "./stage.ts";
 import { StepControl, type Verdict } from "./step-control.ts";
 import { type Ruling, StabilityWatch } from "./watch.ts";
-
-/** A state to go back to. */
-interface RestartPoint {
-  position: Position;
-  state: Memento;
-  peaks: Recording["peaks"];
-  counts: [steps: number, trace: number, instabilities: number, restarts: number, unchecked: number];
-}
-
-/** An increment that is to be tried. */
-interface Increment {
-  offset: number;
-  size: number;
-  time: number;
-  /** Whether it reaches the time that it aims at, and whether that is the end of its load step. */
-  arrives: boolean;
-  ends: boolean;
-}
-
-/** Why a stage could not go on. */
-export interface Failure {
-  time: number;
-  /** Within a jump, the share of it that was reached. */
-  loadFactor?: number;
-  cause: "limit point" | "collapse" | "too many steps" | "unknown";
-  /** What a user's function threw, if that was the cause. */
-  error?: Error;
-}
 
 /** Takes a stage through its load steps: it cuts increments that fail, and reports or follows what becomes unstable. */
 export class Incrementation {
@@ -47,6 +20,7 @@ export class Incrementation {
   readonly stage: Stage;
   failure?: Failure;
   readonly #setup: Setup;
+  readonly #cursor: Cursor;
   readonly #solver: PredictorCorrector;
   readonly #watch: StabilityWatch;
   readonly #recorder: Recorder;
@@ -71,6 +45,7 @@ export class Incrementation {
     const { system, snapshots } = setup, { plan } = stage;
     this.stage = stage;
     this.#setup = setup;
+    this.#cursor = new Cursor(setup.program, stage);
     this.#heedless = heedless;
     this.#solver = new PredictorCorrector(system, stage.work, plain);
     // A solve that wanders has met a snap, which a leap takes more cheaply.
@@ -85,13 +60,13 @@ export class Incrementation {
   }
 
   get done(): boolean {
-    return this.failure !== undefined || this.#loadStep === undefined;
+    return this.failure !== undefined || this.#cursor.loadStep === undefined;
   }
 
   /** Whether the steps so far are there to stay: none waits to be judged with the next, and no search is under way. */
   get settled(): boolean {
     const waits = this.#opens && this.stage.position.recent.offsets.length > 1;
-    return this.done || (!this.#watch.doubt && !(waits && !this.#loadStep.jump) && !this.#releasing);
+    return this.done || (!this.#watch.doubt && !(waits && !this.#cursor.loadStep.jump) && !this.#releasing);
   }
 
   /** Whether it may stop here: it is settled, and no loss of stability has gone unnoticed. */
@@ -102,11 +77,12 @@ export class Incrementation {
     return stable;
   }
 
-  /** The time that has been reached, and the share of the stage. */
-  get progress(): { time: number; fraction: number } {
-    const { position: { offset }, plan: { start, end } } = this.stage, loadStep = this.#loadStep;
-    const time = loadStep ? this.#setup.program.timeAt(loadStep, offset) : end;
-    return { time, fraction: end > start ? (time - start) / (end - start) : loadStep ? offset : 1 };
+  get progress(): Cursor["progress"] {
+    return this.#cursor.progress;
+  }
+
+  get interpolationError(): Magnitudes {
+    return this.#control?.interpolationError ?? NOTHING;
   }
 
   /** Tries one increment, and checks its stability if it may be the `last`. Returns whether it was recorded. */
@@ -129,7 +105,7 @@ export class Incrementation {
 
   /** Records the last converged state if that is still to do, and stores the system's state in the stage. */
   halt(): Stage {
-    const p = this.stage.position, loadStep = this.#loadStep;
+    const p = this.stage.position, loadStep = this.#cursor.loadStep;
     if (loadStep) {
       const time = this.#standStill();
       if (!p.recorded) this.#recorder.add(time, false, p.motion, 0);
@@ -138,10 +114,6 @@ export class Incrementation {
     this.stage.finished = !loadStep;
     this.stage.state = this.#setup.system.exportState();
     return this.stage;
-  }
-
-  get #loadStep(): LoadStep {
-    return this.#setup.program.loadSteps[this.stage.position.loadStep];
   }
 
   /** Whether the next increment is among those that open a smooth stretch. */
@@ -158,7 +130,9 @@ export class Incrementation {
   }
 
   #step(mayBeLast: boolean): boolean {
-    const { position: p, plan } = this.stage, { program, system, snapshots } = this.#setup, loadStep = this.#loadStep;
+    const { position: p, plan } = this.stage,
+      { program, system, snapshots } = this.#setup,
+      loadStep = this.#cursor.loadStep;
     const solver = this.#solver,
       watch = this.#watch,
       increment = this.#nextIncrement(),
@@ -212,7 +186,7 @@ export class Incrementation {
       return Math.max(TOLERANCE, Math.min(1e-3 * tolerance, 0.1 * accuracy, follows ? 1e-6 : 1));
     }
     if (atCorner) return TOLERANCE / (position.neutral ? 1 : locks ? 30 : 100);
-    return this.#loadStep.jump && !this.#watch.doubt ? 1e-8 : TOLERANCE;
+    return this.#cursor.loadStep.jump && !this.#watch.doubt ? 1e-8 : TOLERANCE;
   }
 
   /** Moves the position past an increment that has been committed, and perhaps `checked`. */
@@ -232,44 +206,36 @@ export class Incrementation {
   /** Evaluates the last converged state again, and returns its time. */
   #standStill(): number {
     const { position: p, recording } = this.stage, { system, program } = this.#setup;
-    const time = p.recorded ? recording.times.at(-1)! : program.timeAt(this.#loadStep, p.offset);
-    program.load(this.#loadStep, p.offset, p.offset, time);
+    const time = p.recorded ? recording.times.at(-1)! : program.timeAt(this.#cursor.loadStep, p.offset);
+    program.load(this.#cursor.loadStep, p.offset, p.offset, time);
     system.evaluate();
     return time;
   }
 
   /** The increment of a given size, or else of the one that is due. It goes no further than the present goal. */
   #nextIncrement(given?: number): Increment {
-    const { position: p, plan } = this.stage,
-      { program } = this.#setup,
-      { doubt } = this.#watch,
-      loadStep = this.#loadStep;
-    const goal = p.goal ??= nextGoal(plan, loadStep, p.offset),
-      whole = goal === loadStep.end ? loadStep.length : goal - loadStep.start;
-    const remaining = whole - p.offset, gap = doubt?.bisecting && !given ? doubt.offset - p.offset : Infinity;
+    const p = this.stage.position, { doubt } = this.#watch, cursor = this.#cursor, { loadStep } = cursor;
+    const remaining = cursor.aim() - p.offset, gap = doubt?.bisecting && !given ? doubt.offset - p.offset : Infinity;
     let size = Math.min(given ?? p.size ?? Infinity, remaining);
-    const closes = gap <= size && gap <= this.#resolution(p.offset + gap);
+    if (gap <= size && gap <= this.#resolution(p.offset + gap)) return cursor.incrementTo(doubt!.offset);
     size = Math.min(size, gap / 2);
     if (this.#control && !loadStep.jump && !given) {
-      size = resolving(program, loadStep, p.offset, size);
+      size = resolving(this.#setup.program, loadStep, p.offset, size);
       if (size < 0.999 * remaining) size = Math.min(size, remaining / 2);
     }
-    const offset = closes ? doubt!.offset : size >= 0.999 * remaining ? whole : p.offset + size,
-      arrives = offset === whole;
-    const time = arrives ? goal : program.timeAt(loadStep, offset);
-    return { offset, size: offset - p.offset, time, arrives, ends: arrives && goal === loadStep.end };
+    return cursor.increment(size);
   }
 
   /** How closely a loss of stability is located. A run that goes on from there needs that within its accuracy. */
   #resolution(offset: number): number {
     const { follows, accuracy } = this.stage.plan;
-    return (follows ? Math.max(2e-5, accuracy) : 2e-4) * offset + 1e-12 * this.#loadStep.length;
+    return (follows ? Math.max(2e-5, accuracy) : 2e-4) * offset + 1e-12 * this.#cursor.loadStep.length;
   }
 
   #cutBack(increment: Increment): boolean {
     const { position: p, plan } = this.stage,
       { system } = this.#setup,
-      loadStep = this.#loadStep,
+      loadStep = this.#cursor.loadStep,
       { size, time } = increment;
     this.#solver.reject();
     this.stage.work.cutbacks++;
@@ -290,8 +256,7 @@ export class Incrementation {
   }
 
   #fail(cause: Failure["cause"]): false {
-    const { offset } = this.stage.position, loadStep = this.#loadStep;
-    this.failure = { time: this.progress.time, loadFactor: loadStep.jump ? offset : undefined, cause };
+    this.failure = this.#cursor.failure(cause);
     return false;
   }
 
@@ -322,7 +287,7 @@ export class Incrementation {
   #rule({ offset, size, time }: Increment): Ruling {
     const { stage } = this,
       { position, plan: { follows = false } } = stage,
-      loadStep = this.#loadStep,
+      loadStep = this.#cursor.loadStep,
       { jump } = loadStep;
     const short = size <= this.#resolution(offset) * 4 ** this.#idleLeaps;
     const latest = stage.instabilities.at(-1),
@@ -330,14 +295,9 @@ export class Incrementation {
     const ruling = this.#watch.rule({ position, offset, time, moved: this.#solver.moved, short, follows, disturbed });
     if (this.#watch.stability.undecided) stage.undecided ??= { time, ...jump && { loadFactor: offset } };
     if (ruling.action === "accept" && ruling.lost) {
-      stage.instabilities.push(this.#eventAt(offset - size / 2, ruling.lost));
+      stage.instabilities.push(this.#cursor.lossAt(offset - size / 2, ruling.lost));
     }
     return ruling;
-  }
-
-  #eventAt(offset: number, kind: Loss["kind"]): Loss {
-    const loadStep = this.#loadStep;
-    return { time: this.#setup.program.timeAt(loadStep, offset), kind, ...loadStep.jump && { loadFactor: offset } };
   }
 
   #obey(ruling: Ruling, increment: Increment): boolean {
@@ -354,7 +314,10 @@ export class Incrementation {
   }
 
   #leap(cause: Cause, increment: Increment): boolean {
-    const { stage } = this, { position: p, plan } = stage, { system, program } = this.#setup, loadStep = this.#loadStep;
+    const { stage } = this,
+      { position: p, plan } = stage,
+      { system, program } = this.#setup,
+      loadStep = this.#cursor.loadStep;
     const { offset, size, time, arrives, ends } = increment, began = this.#standStill(), state = system.remember();
     // A snap takes no time: it stands at the time of the state before it, unless its increment has a time to keep.
     const when = arrives ? time : began;
@@ -372,7 +335,8 @@ export class Incrementation {
       // Losses that lie too close to be told apart are one. Next to a limit point, the unstable side passes for one.
       const near = this.#lastLoss?.loadStep === p.loadStep &&
         offset - this.#lastLoss.offset < 10 * this.#resolution(offset);
-      const latest = stage.instabilities.at(-1), loss = { ...this.#eventAt(offset - size / 2, kind), time: when, snap };
+      const latest = stage.instabilities.at(-1),
+        loss = { ...this.#cursor.lossAt(offset - size / 2, kind), time: when, snap };
       if (released) delete loss.loadFactor;
       const merges = near && latest?.kind === "bifurcation" && latest.snap?.released === 0;
       if (!merges) stage.instabilities.push(loss);
@@ -421,7 +385,7 @@ export class Incrementation {
 
   #enterLoadStep(): void {
     const p = this.stage.position,
-      { length, jump } = this.#loadStep,
+      { length, jump } = this.#cursor.loadStep,
       before = this.#setup.program.loadSteps[p.loadStep - 1];
     this.#travelled = 0;
     if (!this.#control || jump) p.size = null;
@@ -438,7 +402,9 @@ export class Incrementation {
 
   /** Starts a smooth stretch with an increment of this size. After a jump, it is below the shortest relaxation time. */
   #beginStretch(size: number, afterJump: boolean): void {
-    const { position: p, plan } = this.stage, { system, snapshots, norm } = this.#setup, loadStep = this.#loadStep;
+    const { position: p, plan } = this.stage,
+      { system, snapshots, norm } = this.#setup,
+      loadStep = this.#cursor.loadStep;
     p.size = size;
     if (!this.#control || loadStep.jump) return;
     const snapshot = snapshots.partial(), { peak, noise } = p.recent;
@@ -460,24 +426,12 @@ export class Incrementation {
   }
 
   #restartPoint(): RestartPoint {
-    const { position, recording, trace, instabilities, restarts = [] } = this.stage;
-    return {
-      position: { ...position },
-      state: this.#setup.system.remember(),
-      peaks: [...recording.peaks],
-      counts: [recording.times.length, trace.length, instabilities.length, restarts.length, this.#watch.unchecked],
-    };
+    return new RestartPoint(this.stage, this.#setup.system, this.#watch.unchecked);
   }
 
-  #goBack({ position, state, peaks, counts: [steps, trace, instabilities, restarts, unchecked] }: RestartPoint): void {
-    const { stage } = this;
-    Object.assign(stage.position, position);
-    this.#setup.system.goBack(state);
-    truncate(stage.recording, steps, peaks);
-    stage.trace.length = trace;
-    stage.instabilities.length = instabilities;
-    stage.restarts?.splice(restarts);
-    this.#watch.unchecked = unchecked;
+  #goBack(point: RestartPoint): void {
+    point.restore();
+    this.#watch.unchecked = point.unchecked;
     this.#solver.newton.stale = true;
     this.#restart();
   }

@@ -1,6 +1,6 @@
 import { lagrange } from "../../math/arrays.ts";
 import type { Amplitude } from "../assembly/amplitude.ts";
-import { type Norm, scaled, widest, worst } from "../assembly/norm.ts";
+import { type Magnitudes, type Norm, scaled, widest, worst } from "../assembly/norm.ts";
 import type { Setup } from "./setup.ts";
 import { isFrugal, type RecentSteps, type Stage } from "./stage.ts";
 
@@ -34,6 +34,8 @@ export class StepControl {
   readonly order: number;
   /** The first steps of a smooth stretch, this many, stand or fall together. */
   readonly opening: number;
+  /** In a frugal run, the largest error between the steps so far. In any other it is far below `accuracy`. */
+  interpolationError: Magnitudes;
   readonly #norm: Norm;
   /** Those that scale the supports and loads. */
   readonly #amplitudes: readonly Amplitude[];
@@ -48,6 +50,9 @@ export class StepControl {
     // A temperature's size says nothing of that of the response.
     this.#amplitudes = amplitudes.some(({ history }) => history === temperature) ? [] : amplitudes;
     this.#tolerance = stage.tolerance;
+    // Of the steps before a checkpoint, only the bound is known.
+    const bound = frugal && stage.trace.length > 0 ? stage.tolerance / 25 : 0;
+    this.interpolationError = { displacement: bound, rotation: bound, force: 2 * bound };
     this.#creeps = frugal && system.materials.viscous && loads.length + distributed.length > 0;
   }
 
@@ -66,8 +71,10 @@ export class StepControl {
     };
     const [motion, bend] = [surprise(1), surprise(2)], miss = count === 2 ? bend : surprise(count);
     // Within the opening, a lower order only tells whether it is worth going on.
-    const provisional = count < this.opening && !ends, tolerance = leeway * this.#tolerance;
-    const allowed = provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : tolerance;
+    const provisional = opens && count < this.opening && !ends, tolerance = leeway * this.#tolerance;
+    // The step that ends it is stricter: a transient may hide in the first.
+    const strict = count > 3 && opens ? 0.6 * tolerance : tolerance;
+    const allowed = provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : strict;
     // Forces have twice the allowance. Where steps lengthen, the snapshots before also overstate what is to come.
     const lengthens = count > 3 && !opens && offset - offsets[3] >= 0.8 * (offsets[3] - offsets[2]);
     const errors = [{ points: count, size: worst({ ...miss, force: miss.force / (lengthens ? 4 : 1) }), allowed }];
@@ -85,6 +92,9 @@ export class StepControl {
     recent.jitters = Math.max(0, before.jitters + (jitter ? 1 : -1));
     if (recent.jitters > 6) [recent.noise, recent.jitters] = [Math.min(1e-3, before.noise + 5 * worst(miss)), 0];
     if (error > 1.5) return { accepted: false, factor: Math.max(count === 2 ? 0.02 : 0.2, ideal), recent };
+    if (order > 3 && !provisional) {
+      this.interpolationError = widest(this.interpolationError, scaled(miss, 1 / leeway / (opens ? 12 : 40)));
+    }
     const factor = provisional ? 1 : Math.min(2, ideal);
     // The parabola would overshoot on a transient that dies within a few steps.
     recent.steady = factor * Math.max(bend.displacement, bend.rotation) <=

@@ -5,7 +5,7 @@ import { type Magnitudes, NOTHING } from "../../assembly/norm.ts";
 import type { Problem } from "../../assembly/system.ts";
 import { type Mesh, pointsOf } from "../../elements/data/discretisation.ts";
 import { MAX_STEPS } from "../../limits.ts";
-import type { Failure } from "../../stepping/incrementation.ts";
+import type { Failure } from "../../stepping/position.ts";
 import { covered } from "../../stepping/inertia/control.ts";
 import { peakOf } from "../../stepping/record.ts";
 import type { CorrectorKind } from "../../stepping/inertia/time-stepper.ts";

@@ -5,17 +5,15 @@
  */
 import { largest } from "../../../math/arrays.ts";
 import { brief } from "../../../math/check.ts";
-
 import type { System } from "../../assembly/system.ts";
 import { Contact } from "../../interactions/contact/contact.ts";
 import { ROWS_KEPT } from "../../interactions/contact/rows.ts";
 import { MAX_STEPS } from "../../limits.ts";
 import { EnergyBalance } from "../balance.ts";
-import type { Failure } from "../incrementation.ts";
-import type { LoadStep } from "../load-steps.ts";
+import { Cursor, type Failure, type Increment } from "../position.ts";
 import { Recorder } from "../record.ts";
 import type { Setup } from "../setup.ts";
-import { fastestRelaxation, nextGoal, resolving } from "../sizes.ts";
+import { fastestRelaxation, resolving } from "../sizes.ts";
 import { copyStage, type Loss, NO_STEPS, type Stage } from "../stage.ts";
 import { interpolationError, leaps, obstacleWork, type Passed, passedAt, peakWith } from "./control.ts";
 import { ContactCorrector, type Report } from "./corrector.ts";
@@ -26,14 +24,7 @@ const MOST_TURN = 0.35;
 /** The bytes that the shapes on both sides of a stage's snaps may take. */
 const SNAP_BUDGET = 64e6;
 
-/** An increment that is to be tried. */
-interface Increment {
-  offset: number;
-  size: number;
-  time: number;
-  /** Whether it reaches the time that it aims at, and whether that is the end of its load step. */
-  arrives: boolean;
-  ends: boolean;
+interface ContactIncrement extends Increment {
   /** Whether its size is ours to choose, and whether it is too short to be cut for an error or a snap. */
   chosen: boolean;
   short: boolean;
@@ -45,6 +36,7 @@ export class ContactIncrementation {
   readonly stage: Stage;
   failure?: Failure;
   readonly #setup: Setup;
+  readonly #cursor: Cursor;
   readonly #contact: Contact;
   readonly #corrector: ContactCorrector;
   readonly #recorder: Recorder;
@@ -64,6 +56,7 @@ export class ContactIncrementation {
 
   constructor(setup: Setup, stage: Stage) {
     const { system, snapshots } = this.#setup = setup, { plan, recording } = this.stage = stage;
+    this.#cursor = new Cursor(setup.program, stage);
     this.#contact = contactOf(system);
     this.#corrector = new ContactCorrector(system, this.#contact, stage.work, plan.follows === true);
     this.#lets = stage.trace.length === 0 && (setup.releases || this.#contact.fading !== undefined);
@@ -77,7 +70,7 @@ export class ContactIncrementation {
   }
 
   get done(): boolean {
-    return this.failure !== undefined || this.#loadStep === undefined;
+    return this.failure !== undefined || this.#cursor.loadStep === undefined;
   }
 
   get settled(): boolean {
@@ -89,10 +82,8 @@ export class ContactIncrementation {
     return true;
   }
 
-  get progress(): { time: number; fraction: number } {
-    const { position: { offset }, plan: { start, end } } = this.stage, loadStep = this.#loadStep;
-    const time = loadStep ? this.#setup.program.timeAt(loadStep, offset) : end;
-    return { time, fraction: end > start ? (time - start) / (end - start) : loadStep ? offset : 1 };
+  get progress(): Cursor["progress"] {
+    return this.#cursor.progress;
   }
 
   /** Makes one iteration. Returns whether that ended an increment that was recorded. */
@@ -118,24 +109,20 @@ export class ContactIncrementation {
   /** Records the last converged state if that is still to do, and stores the system's state in the stage. */
   halt(): Stage {
     const { position: p, recording } = this.stage, { system } = this.#setup;
-    if (this.#loadStep) {
+    if (this.#cursor.loadStep) {
       this.#reject();
       if (!p.recorded) this.#record(this.progress.time, false), p.recorded = false;
     }
     this.#recorder.close();
     this.stage.contacts![recording.times.length - 1] = this.#contactRecord(true);
-    this.stage.finished = !this.#loadStep;
+    this.stage.finished = !this.#cursor.loadStep;
     this.stage.state = system.exportState();
     return this.stage;
   }
 
-  get #loadStep(): LoadStep {
-    return this.#setup.program.loadSteps[this.stage.position.loadStep];
-  }
-
   /** The size below which no error cuts an increment. The larger the model, the less a single kink or snap counts. */
   get #least(): number {
-    const { plan: { accuracy }, position: { offset }, layout } = this.stage, { length, jump } = this.#loadStep;
+    const { plan: { accuracy }, position: { offset }, layout } = this.stage, { length, jump } = this.#cursor.loadStep;
     const share = Math.min(0.04, accuracy * (jump ? 3 : 1) * (0.4 + layout.segments.length / 500));
     return jump ? share : Math.min(share * length, Math.max(10 * share * offset, this.#first));
   }
@@ -144,7 +131,7 @@ export class ContactIncrementation {
   get #first(): number {
     const { plan, position: p } = this.stage,
       { system, program } = this.#setup,
-      { length, start, jump } = this.#loadStep;
+      { length, start, jump } = this.#cursor.loadStep;
     const sudden = !jump && program.loadSteps[p.loadStep - 1]?.jump && p.motion > 0;
     return Math.min(
       length / 32,
@@ -153,7 +140,7 @@ export class ContactIncrementation {
   }
 
   #enterLoadStep(): void {
-    const { position: p, plan } = this.stage, { jump } = this.#loadStep;
+    const { position: p, plan } = this.stage, { jump } = this.#cursor.loadStep;
     p.size = jump ? (this.#idle() || this.#lets ? 1 : 1 / 16) : plan.dt ?? this.#first;
     this.#doubt = Infinity;
   }
@@ -161,20 +148,17 @@ export class ContactIncrementation {
   /** Whether the present jump changes nothing. */
   #idle(): boolean {
     const { system, schedule } = this.#setup, { values } = system.actions;
-    const after = schedule.write(this.#loadStep.end, true, values.slice()), setting = this.#contact.setting;
+    const after = schedule.write(this.#cursor.loadStep.end, true, values.slice()), setting = this.#contact.setting;
     return after.every((value, k) => k === setting || value === values[k]);
   }
 
-  #nextIncrement(): Increment {
-    const { position: p, plan } = this.stage, { program } = this.#setup, loadStep = this.#loadStep, least = this.#least;
-    const goal = p.goal ??= nextGoal(plan, loadStep, p.offset), chosen = loadStep.jump || plan.dt === undefined;
-    const whole = goal === loadStep.end ? loadStep.length : goal - loadStep.start, remaining = whole - p.offset;
+  #nextIncrement(): ContactIncrement {
+    const { position: p, plan } = this.stage, cursor = this.#cursor, { loadStep } = cursor, least = this.#least;
+    const remaining = cursor.aim() - p.offset, chosen = loadStep.jump || plan.dt === undefined;
     let size = Math.min(p.size ?? Infinity, remaining, Math.max(least, (this.#doubt - p.offset) / 2));
-    if (chosen && !loadStep.jump) size = resolving(program, loadStep, p.offset, size);
+    if (chosen && !loadStep.jump) size = resolving(this.#setup.program, loadStep, p.offset, size);
     if (size < 0.999 * remaining) size = Math.min(size, remaining / 2);
-    const arrives = size >= 0.999 * remaining, offset = arrives ? whole : p.offset + size;
-    const time = arrives ? goal : program.timeAt(loadStep, offset), ends = arrives && goal === loadStep.end;
-    return { offset, size: offset - p.offset, time, arrives, ends, chosen, short: this.#lets || size <= 1.5 * least };
+    return { ...cursor.increment(size), chosen, short: this.#lets || size <= 1.5 * least };
   }
 
   *#increment(): Generator<undefined, boolean> {
@@ -185,7 +169,7 @@ export class ContactIncrementation {
     const books = short && !this.#lets ? new EnergyBalance(system, snapshots) : undefined;
     const totals = books && contact.totals();
     contact.open();
-    program.load(this.#loadStep, p.offset, offset, time);
+    program.load(this.#cursor.loadStep, p.offset, offset, time);
     if (system.constraints.prescribedTurn() > 2 * MOST_TURN) return this.#retry(size / 2);
     const report = yield* this.#corrector.solve({
       tolerance: Math.min(1e-5, 2e-3 * plan.accuracy) / (ends ? 10 : 1),
@@ -202,7 +186,7 @@ export class ContactIncrementation {
     const now = passedAt(offset, setup, contact), states = before && [before, last, now];
     const turn = largest(system.angles, now.coordinates, last.coordinates), peak = peakWith(setup, p.recent.peak, now);
     const error = increment.chosen && states
-      ? interpolationError(setup, peak, states) / (this.stage.tolerance * (this.#loadStep.jump ? 4 : 1))
+      ? interpolationError(setup, peak, states) / (this.stage.tolerance * (this.#cursor.loadStep.jump ? 4 : 1))
       : 0;
     const factor = Math.min(0.8 / Math.sqrt(error), 0.8 * MOST_TURN / turn, report.iterations > 12 ? 1 : 2);
     if (!short && (error > 2.5 || turn > 1.5 * MOST_TURN)) {
@@ -226,7 +210,7 @@ export class ContactIncrementation {
   }
 
   /** Moves the position past an increment that has been committed. Nothing is interpolated smoothly across a `sharp` one. */
-  #advance({ offset, time, arrives, ends, chosen }: Increment, sharp: boolean): boolean {
+  #advance({ offset, time, arrives, ends, chosen }: ContactIncrement, sharp: boolean): boolean {
     const { position: p, trace, recording: { times, corners } } = this.stage, { system } = this.#setup;
     this.#motion.set(system.motion);
     this.#actions.set(system.actions.values);
@@ -234,7 +218,7 @@ export class ContactIncrementation {
     trace.push(p.loadStep, offset, time, 0);
     p.motion = Math.max(p.motion, largest(system.lengths, system.coordinates, system.rest));
     [p.offset, p.recorded] = [offset, false];
-    if (arrives || (!this.#loadStep.jump && chosen && time > times.at(-1)! * (1 + 1e-12))) {
+    if (arrives || (!this.#cursor.loadStep.jump && chosen && time > times.at(-1)! * (1 + 1e-12))) {
       const kept = this.stage.recording.snapshots.at(-1)?.step === times.length - 1;
       if (sharp && kept && corners.at(-1) !== times.length - 1) corners.push(times.length - 1);
       this.#record(time, ends || sharp);
@@ -275,7 +259,7 @@ export class ContactIncrementation {
   }
 
   #eventAt(offset: number, time: number, kind: Loss["kind"]): Loss {
-    return { time, kind, ...this.#loadStep.jump && { loadFactor: offset } };
+    return { time, kind, ...this.#cursor.loadStep.jump && { loadFactor: offset } };
   }
 
   #retry(size: number): false {
@@ -284,7 +268,7 @@ export class ContactIncrementation {
     return false;
   }
 
-  #cutBack({ outcome }: Report, { offset, size, short }: Increment): false {
+  #cutBack({ outcome }: Report, { offset, size, short }: ContactIncrement): false {
     this.stage.work.cutbacks++;
     if (outcome === "unstable") this.#doubt = offset;
     if (short && ++this.#failures > (outcome === "adrift" ? 1 : 5)) {
@@ -294,8 +278,7 @@ export class ContactIncrementation {
   }
 
   #fail(cause: Failure["cause"]): false {
-    const { offset } = this.stage.position;
-    this.failure = { time: this.progress.time, loadFactor: this.#loadStep.jump ? offset : undefined, cause };
+    this.failure = this.#cursor.failure(cause);
     return false;
   }
 
@@ -304,7 +287,7 @@ export class ContactIncrementation {
     const { system, program } = this.#setup, { offset } = this.stage.position;
     this.#contact.forget();
     system.motion.set(this.#motion);
-    program.load(this.#loadStep, offset, offset, this.progress.time);
+    program.load(this.#cursor.loadStep, offset, offset, this.progress.time);
     system.actions.values.set(this.#actions);
     system.begin();
     system.evaluate();

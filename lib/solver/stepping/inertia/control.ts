@@ -7,7 +7,7 @@ import { blend, lagrange } from "../../../math/arrays.ts";
 import { type Magnitudes, type Norm, widest } from "../../assembly/norm.ts";
 
 import type { Plan, RecentSteps } from "../stage.ts";
-import { type Verdict } from "../step-control.ts";
+import type { Verdict } from "../step-control.ts";
 
 /**
  * The part of an error that `accuracy` covers under inertia. A sudden load sets every mode ringing, and the higher a mode,

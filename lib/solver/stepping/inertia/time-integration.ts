@@ -2,11 +2,10 @@ import { largest } from "../../../math/arrays.ts";
 import { widest } from "../../assembly/norm.ts";
 import { transitTime } from "../../elements/loads/inertia.ts";
 import { MAX_STEPS } from "../../limits.ts";
-import type { Failure } from "../incrementation.ts";
-import type { LoadStep } from "../load-steps.ts";
+import { Cursor, type Failure } from "../position.ts";
 import { Recorder } from "../record.ts";
 import type { Setup } from "../setup.ts";
-import { nextGoal, resolving } from "../sizes.ts";
+import { resolving } from "../sizes.ts";
 import { copyStage, NO_STEPS, type Stage } from "../stage.ts";
 import { forceTolerance, judge } from "./control.ts";
 import { checkSupportsAreSmooth } from "./supports.ts";
@@ -23,6 +22,7 @@ export class TimeIntegration {
   /** No step waits to be judged with a later one. */
   readonly settled = true;
   readonly #setup: Setup;
+  readonly #cursor: Cursor;
   readonly #stepper: TimeStepper;
   readonly #recorder: Recorder;
   /** A step in which no wave gets through any patch. */
@@ -34,6 +34,7 @@ export class TimeIntegration {
   constructor(setup: Setup, stage: Stage, previous: Stage | undefined, correctorOf: CorrectorKind) {
     const { plan, position } = stage, fresh = stage.state.length === 0;
     [this.stage, this.#setup] = [stage, setup];
+    this.#cursor = new Cursor(setup.program, stage);
     this.#recorder = new Recorder(setup.snapshots, stage.recording, plan.keeping);
     this.#shortest = 0.1 * setup.system.grids.reduce((least, grid) => Math.min(least, transitTime(grid)), Infinity);
     if (fresh) {
@@ -48,7 +49,7 @@ export class TimeIntegration {
   }
 
   get done(): boolean {
-    return this.failure !== undefined || this.#loadStep === undefined;
+    return this.failure !== undefined || this.#cursor.loadStep === undefined;
   }
 
   /** It has at least one step to show. */
@@ -56,11 +57,8 @@ export class TimeIntegration {
     return this.stage.recording.times.length > 0;
   }
 
-  /** The time that has been reached, and the share of the stage. */
-  get progress(): { time: number; fraction: number } {
-    const { position: { offset }, plan: { start, end } } = this.stage, loadStep = this.#loadStep;
-    const time = loadStep ? this.#setup.program.timeAt(loadStep, offset) : end;
-    return { time, fraction: end > start ? (time - start) / (end - start) : +!loadStep };
+  get progress(): Cursor["progress"] {
+    return this.#cursor.progress;
   }
 
   /** Tries one step. Returns whether it was recorded. */
@@ -81,7 +79,7 @@ export class TimeIntegration {
 
   /** Records the last converged state if that is still to do, and stores the system's state in the stage. */
   halt(): Stage {
-    const { position: p, recording } = this.stage, { system, program } = this.#setup, loadStep = this.#loadStep;
+    const { position: p, recording } = this.stage, { system, program } = this.#setup, loadStep = this.#cursor.loadStep;
     if (loadStep && !(p.recorded && recording.snapshots.at(-1)?.step === recording.times.length - 1)) {
       const time = p.recorded ? recording.times.at(-1)! : this.progress.time;
       program.load(loadStep, p.offset, p.offset, time);
@@ -89,10 +87,6 @@ export class TimeIntegration {
       if (!p.recorded) this.#recorder.add(time, false, p.motion, 0);
     }
     return Object.assign(this.#close(this.stage), { finished: !loadStep });
-  }
-
-  get #loadStep(): LoadStep {
-    return this.#setup.program.loadSteps[this.stage.position.loadStep];
   }
 
   #close(stage: Stage): Stage {
@@ -103,11 +97,9 @@ export class TimeIntegration {
   }
 
   #step(): boolean {
-    const { position: p, plan, trace, tolerance } = this.stage, { system, snapshots, norm, program } = this.#setup;
-    const loadStep = this.#loadStep, stepper = this.#stepper, goal = p.goal ??= nextGoal(plan, loadStep, p.offset);
-    const whole = goal === loadStep.end ? loadStep.length : goal - loadStep.start;
-    const offset = this.#nextOffset(whole), size = offset - p.offset, arrives = offset === whole;
-    const time = arrives ? goal : program.timeAt(loadStep, offset), ends = arrives && goal === loadStep.end;
+    const { position: p, plan, trace, tolerance } = this.stage, { system, snapshots, norm } = this.#setup;
+    const cursor = this.#cursor, { loadStep } = cursor, stepper = this.#stepper;
+    const { offset, size, time, arrives, ends } = cursor.incrementTo(this.#nextOffset(cursor.aim()));
     const chosen = plan.dt === undefined && !loadStep.jump, start = chosen ? system.remember() : undefined;
     if (!stepper.take(loadStep, p.offset, offset, time)) return this.#cutBack(size);
     const partial = chosen ? snapshots.partial() : undefined;
@@ -129,14 +121,14 @@ export class TimeIntegration {
     }
     if (!loadStep.jump) this.#watch(time);
     if (ends) p.loadStep++, p.offset = 0;
-    if (ends && (loadStep.jump || this.#loadStep?.jump)) this.#forget();
+    if (ends && (loadStep.jump || this.#cursor.loadStep?.jump)) this.#forget();
     if (trace.length > 4 * MAX_STEPS + 4000) this.failure = { time, cause: "too many steps" };
     return p.recorded;
   }
 
   /** Equal steps lead to `whole`, so that one tangent serves them all. */
   #nextOffset(whole: number): number {
-    const { position: p, plan } = this.stage, loadStep = this.#loadStep, remaining = whole - p.offset;
+    const { position: p, plan } = this.stage, loadStep = this.#cursor.loadStep, remaining = whole - p.offset;
     if (plan.dt === undefined && !loadStep.jump) {
       const seen = resolving(this.#setup.program, loadStep, p.offset, Math.min(p.size!, remaining));
       if (seen < Math.min(p.size!, remaining)) p.size = seen;
@@ -151,7 +143,7 @@ export class TimeIntegration {
 
   /** Starts anew, as on either side of a jump. The first steps cannot be judged, so they are too short to err. */
   #forget(): void {
-    const { position: p, plan } = this.stage, { snapshots, norm } = this.#setup, loadStep = this.#loadStep;
+    const { position: p, plan } = this.stage, { snapshots, norm } = this.#setup, loadStep = this.#cursor.loadStep;
     p.size = null;
     if (plan.dt !== undefined || !loadStep || loadStep.jump) return;
     const snapshot = snapshots.partial();
@@ -160,7 +152,7 @@ export class TimeIntegration {
   }
 
   #cutBack(size: number): false {
-    const { position: p, work } = this.stage, { jump } = this.#loadStep;
+    const { position: p, work } = this.stage, { jump } = this.#cursor.loadStep;
     work.cutbacks++;
     p.size = size / 2;
     if (p.size > (jump ? 1e-6 : 1e-3 * this.#leastStep(p.offset)) && ++this.#failures < 100) return false;
