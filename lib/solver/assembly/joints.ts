@@ -1,4 +1,5 @@
 /** The sparse linear system of the joints. Its unknowns are those of `Constraints`, and its entries have no units. */
+import { carve, clear } from "../../math/arrays.ts";
 import { inverse, product, quaternionAt, turn } from "../../math/rotation.ts";
 import { SparseLU } from "../../math/sparse/lu.ts";
 import { addScaled, dot, vectorAt } from "../../math/vector.ts";
@@ -30,8 +31,8 @@ export class Joints {
     this.#scales = Float64Array.of(length, length, length, 1, 1, 1);
     this.#compliance = 1 / stiffness;
     this.#slots = new Int32Array(4 * ports.layout.segments.length);
-    this.#x = new Float64Array(constraints.replaced.length);
-    this.#factored = ports.coordinates.slice();
+    [this.#x, this.#factored] = carve(constraints.replaced.length, ports.coordinates.length);
+    this.#factored.set(ports.coordinates);
     this.matrix = this.#adopt(matrix ?? this.#pattern([]));
   }
 
@@ -73,7 +74,7 @@ export class Joints {
   /** Finds the ports' increments, in `ports.delta`, that take up `unbalanced` and meet the supports. */
   solve(unbalanced: Float64Array): void {
     const { delta, count } = this.#ports, { terms, offsets, replaced } = this.#constraints;
-    const x = this.#x.fill(0), scales = this.#scales, compliance = this.#compliance;
+    const x = clear(this.#x), scales = this.#scales, compliance = this.#compliance;
     this.#constraints.evaluate();
     for (let port = 0; port < count; port++) {
       const own = terms[port];

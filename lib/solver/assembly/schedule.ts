@@ -1,3 +1,4 @@
+import { clear } from "../../math/arrays.ts";
 import { dot, vectorAt } from "../../math/vector.ts";
 import type { History } from "../../model/history.ts";
 import { DEAD, FOLLOWER, type Input, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
@@ -79,7 +80,7 @@ export class Schedule {
 
   /** Writes the actions at time t: just `after` a jump, or just before. */
   write(t: number, after: boolean, out: Float64Array): Float64Array {
-    out.fill(0);
+    clear(out);
     add(this.#constant, 1, out);
     for (let i = 0; i < this.amplitudes.length; i++) add(this.#varying[i], this.amplitudes[i].at(t, after), out);
     return out;

@@ -1,4 +1,4 @@
-import { inner, largest } from "../../math/arrays.ts";
+import { carve, inner, largest } from "../../math/arrays.ts";
 import { MAX_ANGLE, Newton, type Work } from "../assembly/newton.ts";
 import type { System } from "../assembly/system.ts";
 import { MARGIN } from "../stability/stability.ts";
@@ -36,10 +36,9 @@ export class PredictorCorrector {
     this.#system = system;
     this.#plain = plain;
     this.#predictor = new Predictor(system.lengths);
-    this.#start = system.motion.slice();
-    this.#end = system.motion.slice();
-    this.#expected = system.delta.slice();
-    this.#change = system.delta.slice();
+    const { motion: { length: all }, delta: { length: solved } } = system;
+    [this.#start, this.#end, this.#expected, this.#change] = carve(all, all, solved, solved);
+    this.#start.set(system.motion);
     this.#moduli = new Float64Array(system.materials.steps.length);
     this.newton.amend = (iteration) => {
       if (iteration === 0 && !this.#predicted) this.#expected.set(system.delta);

@@ -3,6 +3,7 @@
  * one only its own. Each equation of a support then takes the place of one unknown, by a change of variables, so the
  * joints' matrix keeps its size and, where the loads have a potential, its symmetry.
  */
+import { carve, clear } from "../../../math/arrays.ts";
 import { brief } from "../../../math/check.ts";
 import { logNear, quaternionAt } from "../../../math/rotation.ts";
 import { dot, vectorAt } from "../../../math/vector.ts";
@@ -71,7 +72,7 @@ export class Constraints {
     this.sizes = owned.map((count) => Math.max(1, count));
     this.replaced = new Uint8Array(this.sizes.reduce((at, size) => (this.offsets.push(at), at + size), 0));
     owned.forEach((count, port) => count === 0 && (this.replaced[this.offsets[port]] = 1));
-    this.#loads = new Float64Array(this.replaced.length);
+    [this.#loads] = carve(this.replaced.length);
     this.terms = ties.map(() => undefined);
     this.#all = restraints.map((restraint) => new RestraintEquations(restraint, length));
     this.equations = this.#all.flatMap(({ equations }) => equations);
@@ -118,9 +119,10 @@ export class Constraints {
 
   /** Adds to `out` what the supports must exert on each port to take up `unbalanced`. Follows `evaluate`. */
   addReactions(unbalanced: Float64Array, out: Float64Array): void {
-    const loads = this.#loads.fill(0);
-    for (const port of this.#rootOf.keys()) {
-      for (const { unknown, test } of this.terms[port]!) loads[unknown] += dot6(test, unbalanced, 6 * port);
+    const loads = clear(this.#loads), { terms } = this;
+    for (let port = 0; port < terms.length; port++) {
+      const own = terms[port];
+      for (let k = 0; own && k < own.length; k++) loads[own[k].unknown] += dot6(own[k].test, unbalanced, 6 * port);
     }
     for (const { restraint: { port }, direction, pivot } of this.equations) {
       for (let k = 0; pivot !== undefined && k < 6; k++) out[6 * port + k] -= loads[pivot] * direction[k];
