@@ -5,7 +5,8 @@
 import type { Problem } from "../assembly/system.ts";
 import { pointsOf } from "../elements/data/discretisation.ts";
 import type { LoadProgram, LoadStep } from "../stepping/load-steps.ts";
-import type { Plan } from "../stepping/stage.ts";
+import type { Plan, Stage } from "../stepping/stage.ts";
+import type { SpaceError } from "./space-error.ts";
 
 export interface Effort {
   frugal: boolean;
@@ -47,6 +48,20 @@ export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { tempera
   let count = loadSteps.findIndex(peaked) + 1 || loadSteps.length;
   while (count < loadSteps.length && !loadSteps[count].jump && holds(loadSteps[count])) count++;
   return count;
+}
+
+/**
+ * The error of a stage's mesh, as a guide to the next. In a net that snaps again and again, other struts will bend on
+ * another mesh, so each that bends at all counts as nearly the worst. That keeps a symmetric net symmetric, too.
+ */
+export function forecast(space: SpaceError, { instabilities, meshes }: Stage): SpaceError {
+  if (!space.indicators || meshes.length <= 16 || instabilities.filter(({ snap }) => snap).length < 3) return space;
+  const own = space.indicators.map((spans) => Math.max(...spans));
+  const high = own.toSorted((a, b) => b - a)[Math.floor(own.length / 20)];
+  const indicators = space.indicators.map((spans, i) =>
+    own[i] < 1e-6 * high ? spans : spans.map(() => Math.max(own[i], high))
+  );
+  return { ...space, indicators };
 }
 
 /**

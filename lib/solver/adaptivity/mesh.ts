@@ -141,7 +141,7 @@ export function refined(mesh: Mesh, errors: readonly number[], allowed: number):
     return edges[i] + sizes[i] * Math.expm1(slopes[i] * (share * total - passed)) / slopes[i];
   });
   // Equal spans share their tables with other patches, so a few that are nearly equal are made so.
-  const even = count <= 4 && knots.every((knot, k) => Math.abs(knot * count - k - 1) < 0.15);
+  const even = count <= 16 && knots.every((knot, k) => Math.abs(knot * count - k - 1) < 0.15);
   return { degree: mesh.degree, knots: even ? count : knots };
 }
 

@@ -11,7 +11,7 @@ import { emptyRecording, truncate } from "../stepping/record.ts";
 import { type Setup, setUp } from "../stepping/setup.ts";
 import { copyStage, NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
 import { discretise, problemOf } from "./discretise.ts";
-import { effortFor, PILOT_TOLERANCE, pilotLoadSteps, withMargin } from "./effort.ts";
+import { effortFor, forecast, PILOT_TOLERANCE, pilotLoadSteps, withMargin } from "./effort.ts";
 import { excessOf, type Pass, refine } from "./refine.ts";
 import { peakOfStage, samplesOfStage } from "./samples.ts";
 import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
@@ -118,7 +118,7 @@ function* pass(
   const time = space && ages
     ? yield* unlessStopped(job, timeError(setUp(beams, model, plan, previous, solved.matrix), stage, peak, job.plain))
     : NOTHING;
-  return { value, errors: space && time && { space, time, between } };
+  return { value, errors: space && time && { space: forecast(space, stage), time, between } };
 }
 
 /**
@@ -146,7 +146,8 @@ function* pilot(job: Job, model: Problem, work: Stage["work"]) {
   const samples = samplesOfStage(stage, solved.norm, false, true);
   const enough = (error: Magnitudes) => excessOf(error, accuracy, true) <= 0.8;
   const space = yield* unlessStopped(job, spaceError(solved, samples, peak, enough));
-  return space && { space, peak, final: stage.finished && !follows && worst(space.error) < 0.1 * accuracy };
+  return space &&
+    { space: forecast(space, stage), peak, final: stage.finished && !follows && worst(space.error) < 0.1 * accuracy };
 }
 
 /** The increments themselves. Nothing that it returns holds on to the system, which is most of the memory. */

@@ -1,4 +1,4 @@
-import { largest } from "../../math/arrays.ts";
+import { inner, largest } from "../../math/arrays.ts";
 import type { System } from "./system.ts";
 
 /** The work of a run. */
@@ -52,6 +52,9 @@ export class Newton {
   #distrust = 0;
   #patience = 1;
 
+  /** The direction in which the present solve was found to drift. It has taken that back, and keeps out of it. */
+  #neutral?: Float64Array;
+
   /** The `plain` algorithm factors at every iteration. */
   constructor(system: System, work: Work, plain = false) {
     this.#system = system;
@@ -77,6 +80,7 @@ export class Newton {
     let previous = Infinity, lastRate = 0, scale = this.peak, rises = 0, factorisations = 0;
     let inherited = !this.stale;
     this.retry = 0.25;
+    this.#neutral = undefined;
     for (let k = 0; k < 30; k++) {
       this.#work.iterations++;
       system.evaluate();
@@ -94,6 +98,13 @@ export class Newton {
       if (!(angle <= MAX_ANGLE)) {
         if (k === 0 && angle > 0) this.retry = Math.min(0.5, 0.6 * MAX_ANGLE / angle);
         return false;
+      }
+      // Along a neutral mode, the least error of the mesh is a force that nothing takes up.
+      const adrift = this.shift > 0 && k > 1 && Math.abs(size / previous - 1) < 0.1 && this.shift * size < 1e-7 * scale;
+      if (adrift && !this.#neutral) {
+        this.#neutral = delta.slice();
+        delta.forEach((value, i) => delta[i] = -k * value);
+        angle *= k, factorisations = 0;
       }
       system.update(angle);
       this.drift += size;
@@ -120,8 +131,13 @@ export class Newton {
     matrix.tolerance = FORCING;
     this.#system.solve();
     matrix.tolerance = tolerance;
+    const { lengths, delta } = this.#system, neutral = this.#neutral;
+    if (neutral) {
+      const share = inner(lengths, neutral, delta) / inner(lengths, neutral, neutral);
+      neutral.forEach((value, i) => delta[i] -= share * value);
+    }
     this.amend?.(iteration);
-    return largest(this.#system.lengths, this.#system.delta);
+    return largest(lengths, delta);
   }
 
   /** Whether an old factorisation, whose correction is `excess` times the goal, will reach that sooner than a new one. */

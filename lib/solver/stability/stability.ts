@@ -80,7 +80,10 @@ export class Stability {
     this.#moved += moved;
     const turned = atCorner || distance < before;
     if (this.#newton.suspect && this.conservative()) return true;
-    const changed = distance > (turned ? CLOSE : 0.6) * this.#peak || this.#moved > 0.7 * this.#newton.peak + moved;
+    // A run that follows must not step over a stretch that is unstable, or it ends on another branch.
+    const far = this.#follows ? 0.25 : 0.6;
+    const changed = distance > (turned ? CLOSE : far) * this.#peak ||
+      this.#moved > (this.#follows ? far * this.#newton.peak : 0.7 * this.#newton.peak + moved);
     if (!changed || !this.#stable.some((state) => this.#isCloseTo(state))) return changed;
     this.#countFromHere();
     return false;

@@ -45,10 +45,10 @@ export class PredictorCorrector {
     };
   }
 
-  /** After a step has worked, how much longer the next may be. */
-  get growth(): number {
+  /** After a step has worked, how much longer the next may be, if it is to turn nothing by `most`. */
+  growth(most: number = 0.7 * MAX_ANGLE): number {
     const angle = largest(this.#system.angles, this.#change);
-    return this.newton.iterations > 8 ? 1 : Math.max(1, Math.min(2, 0.7 * MAX_ANGLE / angle));
+    return this.newton.iterations > 8 ? 1 : Math.max(1, Math.min(2, most / angle));
   }
 
   /**

@@ -167,7 +167,7 @@ export class Incrementation {
       p.recent = verdict.recent;
       p.before = system.materials.steps.map((law) => law.step);
       p.size = size * Math.max(verdict.factor, 0.5);
-    } else if (p.size !== null) p.size = Math.max(size, p.size) * solver.growth;
+    } else if (p.size !== null) p.size = Math.max(size, p.size) * solver.growth(plan.follows ? 0.3 : undefined);
     p.recorded = false;
     if (increment.arrives || (control && time > this.stage.recording.times.at(-1)! * (1 + 1e-12))) {
       this.#record(time, ends, partial);
