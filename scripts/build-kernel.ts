@@ -10,6 +10,9 @@ export const KERNELS: Record<string, string[]> = {
   "collocation/binary.ts": ["collocation/lanes.as", "collocation/kernel.ts"],
 };
 
+/** Those whose memory two threads work on. */
+const SHARED = ["sparse/cholesky-binary.ts"];
+
 export const pathOf = (file: string): URL => new URL(file, FOLDER);
 
 interface Compiler {
@@ -23,7 +26,8 @@ export async function buildKernel(file: string): Promise<string> {
   const { error, stderr, binary } = await compiler.compileString(sources.join("\n"), {
     optimizeLevel: 3,
     runtime: "stub",
-    enable: ["simd"],
+    enable: ["simd", "threads"],
+    ...SHARED.includes(file) && { sharedMemory: true, maximumMemory: 65536 },
     importMemory: true,
     noExportMemory: true,
   });

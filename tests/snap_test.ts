@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createBeam, curve, followPath, loadResult, section } from "../mod.ts";
 import { inFolder } from "./folder.ts";
 import { elastica, follow, halfCosine, restsStably, shallow, stack, truss, workOf } from "./snaps.ts";
-import { clamp, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
+import { clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
 
 const LIMIT = 2 / 27 ** 0.5, EULER = Math.PI ** 2 / 4, OUT_AND_BACK = [[0, 0], [1, 1], [3, -1]];
 
@@ -223,4 +223,19 @@ Deno.test("the advice at an instability names the option, and fits the model", a
   assert.doesNotMatch(error.message, /prescribe|imperfection/);
   assert.match((await run(column([1, 1], elastic(1), 2))).warnings.join(), /bifurcation.*`instability: "follow"`/);
   await assert.rejects(run({ ...pushed, instability: "snap" }), /instability must be one of "report", "follow"/);
+});
+
+Deno.test("follow: a round column between clamps twists out of its plane, and snaps until it is pulled", async () => {
+  const beam = rod(),
+    force = [-8 * Math.PI ** 2 * EI, 0, 0],
+    guide = { at: beam.end, fix: ["u2", "u3", "r1", "r2", "r3"] };
+  const result = await follow({
+    beams: [beam],
+    supports: [clamp(beam.start), guide],
+    loads: [{ at: beam.end, force }],
+  });
+  const [buckles, twists, ...more] = result.instabilities;
+  near(buckles.loadFactor, 0.5, 1e-2);
+  assert.ok(twists.released > 0 && more.length === 0 && result.position(beam.end)[0] < 0);
+  assert.ok(await restsStably(result, beam.end));
 });

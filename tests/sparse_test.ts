@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "npm:fast-check@5.0.1";
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from "npm:ml-matrix@6.15.1";
+import { Cholesky } from "../lib/math/sparse/cholesky.ts";
 import { Factors } from "../lib/math/sparse/factors.ts";
 import { cliqueGraph } from "../lib/math/sparse/graph.ts";
 import { type Kernel, ScalarKernel } from "../lib/math/sparse/kernel.ts";
@@ -271,6 +272,21 @@ Deno.test("SparseLU iterates to 1e-7 with blocks of any size and rows of support
       assert.deepEqual([iterated.negativePivots, iterated.sign, iterated.iterates], [0, 1, true]);
     }
   }
+});
+
+Deno.test("Cholesky gives the same bits with a second core as without", () => {
+  const shape = lattice(15, 15, 15), graph = cliqueGraph(shape.sizes.length, shape.cliques);
+  const matrix = new SparseLU(shape.sizes, shape.cliques, Infinity), random = uniform(1);
+  eachEntry(matrix, shape, (i, j, at) => matrix.values[at] = i === j ? 50 : random());
+  const cholesky = Cholesky.of(matrix, new Pattern(graph, chooseOrder(graph)));
+  const [alone, shared] = [false, true].map((shares) => {
+    const x = Float64Array.from(range(matrix.size), Math.cos);
+    cholesky.shares = shares;
+    assert.ok(cholesky.factor(new Uint8Array(matrix.size)));
+    cholesky.forward(x);
+    return x;
+  });
+  assert.deepEqual(shared, alone);
 });
 
 Deno.test("SparseLU that iterates sees an eigenvalue turn negative by less than single precision can tell", () => {

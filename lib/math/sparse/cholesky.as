@@ -30,12 +30,14 @@ export function factorPanel(s: usize): bool {
   return true;
 }
 
-// The strips of one ancestor are taken together, so that each pair of its panel is visited once.
-export function updateAncestors(s: usize): void {
+// The strips of one ancestor are taken together, so that each pair of its panel is visited once. It updates one
+// ancestor in every `parts`.
+export function updateAncestors(s: usize, part: usize, parts: usize): void {
   const count = heightOf(s), stride = TILE * widthOf(s), own = rows + 4 * entry(starts, s), panel = entry(panels, s);
-  for (let from = widthOf(s), to = from; from < count; from = to) {
+  for (let from = widthOf(s), to = from, turn: usize = 0; from < count; from = to) {
     const ancestor = entry(owners, entry(own, from)), first = entry(firsts, ancestor);
     while (to < count && entry(owners, entry(own, to)) == ancestor) to++;
+    if (turn++ % parts != part) continue;
     store<u32>(targets + 4 * (from - 1), NOWHERE), store<u32>(targets + 4 * count, NOWHERE);
     for (let i = from, match: usize = 0, theirs = rows + 4 * entry(starts, ancestor); i < count; i++) {
       while (entry(theirs, match) < entry(own, i)) match++;

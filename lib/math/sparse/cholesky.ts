@@ -5,19 +5,16 @@
  * Each supernode of the pattern is a panel, in which the strips lie two by two: for each column, the six numbers of
  * one and then the six of the other. That makes three SIMD words. The diagonal tiles are kept apart.
  */
-import { instantiate } from "../wasm.ts";
+import { type Instance, instantiate } from "../wasm.ts";
 import type { BlockMatrix } from "./blocks.ts";
 import { BINARY } from "./cholesky-binary.ts";
 import { bisect } from "./graph.ts";
 import { type Pattern, TILE, WIDEST } from "./pattern.ts";
+import { SecondCore, type Updating } from "./second-core.ts";
 
-interface Exports {
-  /** Says where these start: `firsts`, `starts`, the panels' addresses, `owners`, `rows`, room, diagonals, vector. */
-  locate(...addresses: number[]): void;
+interface Exports extends Updating {
   /** Returns 0 if a pivot is not positive. */
   factorPanel(supernode: number): number;
-  /** Subtracts a panel's Schur complement from the later ones. */
-  updateAncestors(supernode: number): void;
   forward(supernodes: number): void;
   backward(supernodes: number): void;
 }
@@ -25,10 +22,18 @@ interface Exports {
 /** The root of the diagonal after scaling. It is large so that the smallest fill is no slow subnormal number. */
 const UNIT = 2 ** 30;
 
+/** The block products from which a factorisation, and one panel's Schur complement, are worth sharing with a second core. */
+const WORTH_A_THREAD = 2e7, WORTH_SHARING = 1e4;
+
 export class Cholesky {
+  /** Whether it shares its work with a second core. */
+  shares: boolean;
   readonly #matrix: BlockMatrix;
   readonly #pattern: Pattern;
+  readonly #instance: Instance<Exports>;
   readonly #kernel: Exports;
+  /** The addresses for a second thread. */
+  readonly #addresses: number[];
   readonly #singles: Float32Array;
   readonly #vector: Float64Array;
   /** Where each panel starts in `singles`, and one entry more. */
@@ -42,24 +47,33 @@ export class Cholesky {
     const { firsts, starts, owners, rows } = pattern, n = owners.length;
     // The kernel sends what belongs nowhere to the start of the memory.
     let bytes = 1024 + 8 * TILE * WIDEST;
-    const counts = [firsts.length, starts.length, firsts.length, n, rows.length, n + 1, TILE * n, 12 * n];
+    const counts = [firsts.length, starts.length, firsts.length, n, rows.length, n + 1, TILE * n, 12 * n, n + 1];
     const addresses = counts.map((count) => [bytes, bytes += 16 * Math.ceil(count / 4)][0]);
     const panels = firsts.map((first, s) => {
       const pairs = Math.ceil((starts[s + 1] - starts[s]) / 2), own = 8 * TILE * pairs * (firsts[s + 1] - first);
       return [bytes, bytes += own || 0][0];
     });
-    const instance = instantiate<Exports>(BINARY, bytes);
+    const instance = instantiate<Exports>(BINARY, bytes, true);
     if (!instance) return;
     const { exports, buffer } = instance;
     [firsts, starts, panels, owners, rows].forEach((table, k) => new Uint32Array(buffer, addresses[k]).set(table));
     exports.locate(...addresses);
-    const vector = new Float64Array(buffer, addresses[7], 6 * n);
-    return new Cholesky(matrix, pattern, exports, vector, panels.map((address) => address / 4));
+    return new Cholesky(matrix, pattern, instance, addresses, panels.map((address) => address / 4));
   }
 
-  private constructor(matrix: BlockMatrix, pattern: Pattern, kernel: Exports, vector: Float64Array, panels: number[]) {
-    [this.#matrix, this.#pattern, this.#kernel, this.#vector, this.#panels] = [matrix, pattern, kernel, vector, panels];
-    this.#singles = new Float32Array(vector.buffer);
+  private constructor(
+    matrix: BlockMatrix,
+    pattern: Pattern,
+    instance: Instance<Exports>,
+    addresses: number[],
+    panels: number[],
+  ) {
+    [this.#matrix, this.#pattern, this.#instance, this.#panels] = [matrix, pattern, instance, panels];
+    this.#kernel = instance.exports;
+    this.#addresses = addresses.with(5, addresses[8]);
+    this.#vector = new Float64Array(instance.buffer, addresses[7], 6 * pattern.owners.length);
+    this.#singles = new Float32Array(instance.buffer);
+    this.shares = panels.slice(1).reduce((sum, _, s) => sum + this.#productsOf(s), 0) >= WORTH_A_THREAD;
     this.#scales = new Float64Array(matrix.size);
     this.#places = new Int32Array(matrix.size);
     matrix.sizes.forEach((size, a) => {
@@ -75,13 +89,19 @@ export class Cholesky {
         this.#scales[i] = given[i] ? 0 : UNIT / Math.sqrt(values[at]);
       }
     });
+    const second = this.shares ? SecondCore.start(this.#instance, this.#addresses) : undefined;
     this.#singles.fill(0, panels[0], panels.at(-1));
     for (let a = 0; a < sizes.length; a++) this.#loadRow(a);
-    for (let s = 0; s + 1 < panels.length; s++) {
-      if (!this.#kernel.factorPanel(s)) return false;
-      this.#kernel.updateAncestors(s);
+    try {
+      for (let s = 0; s + 1 < panels.length; s++) {
+        if (!this.#kernel.factorPanel(s)) return false;
+        if (second && this.#productsOf(s) >= WORTH_SHARING) second.updateAncestors(s);
+        else this.#kernel.updateAncestors(s, 0, 1);
+      }
+      return true;
+    } finally {
+      second?.close();
     }
-    return true;
   }
 
   /** x ← L⁻¹ x, with zeros for the given unknowns. */
@@ -98,6 +118,12 @@ export class Cholesky {
     for (let i = 0; i < places.length; i++) vector[places[i]] = x[i];
     this.#kernel.backward(this.#panels.length - 1);
     for (let i = 0; i < places.length; i++) out[i] = scales[i] * vector[places[i]];
+  }
+
+  /** The block products in a supernode's Schur complement. */
+  #productsOf(s: number): number {
+    const { firsts, starts } = this.#pattern, width = firsts[s + 1] - firsts[s];
+    return width * (starts[s + 1] - starts[s] - width) ** 2 / 2;
   }
 
   /** Puts the part of block row `a` that belongs to L into the panels. Its diagonal is one also where it is padded. */

@@ -17,6 +17,9 @@ export interface Effort {
 /** From this many points times load steps on, a model is large. */
 const LARGE = 3000;
 
+/** From this many patches on, their factors take hundreds of megabytes. */
+const HUGE = 20000;
+
 /** The local error allowed in a pilot run. */
 export const PILOT_TOLERANCE = 0.06;
 
@@ -48,6 +51,11 @@ export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { tempera
   let count = loadSteps.findIndex(peaked) + 1 || loadSteps.length;
   while (count < loadSteps.length && !loadSteps[count].jump && holds(loadSteps[count])) count++;
   return count;
+}
+
+/** A lattice that fills the memory is solved with rough factors, unless it must tell neutral modes from unstable ones. */
+export function thrifty(model: Problem, { follows }: Plan): Problem {
+  return model.meshes.length >= HUGE && !follows ? { ...model, rough: true } : model;
 }
 
 /**

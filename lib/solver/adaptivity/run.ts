@@ -11,7 +11,7 @@ import { emptyRecording, truncate } from "../stepping/record.ts";
 import { type Setup, setUp } from "../stepping/setup.ts";
 import { copyStage, NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
 import { discretise, problemOf } from "./discretise.ts";
-import { effortFor, forecast, PILOT_TOLERANCE, pilotLoadSteps, withMargin } from "./effort.ts";
+import { effortFor, forecast, PILOT_TOLERANCE, pilotLoadSteps, thrifty, withMargin } from "./effort.ts";
 import { excessOf, type Pass, refine } from "./refine.ts";
 import { peakOfStage, samplesOfStage } from "./samples.ts";
 import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
@@ -152,7 +152,7 @@ function* pilot(job: Job, model: Problem, work: Stage["work"]) {
 
 /** The increments themselves. Nothing that it returns holds on to the system, which is most of the memory. */
 function* runIncrements(job: Job, model: Problem, shared: Shared, { resumed, expected, isPilot }: Start) {
-  const { beams, plan, previous } = job, setup = setUp(beams, model, plan, previous);
+  const { beams, plan, previous } = job, setup = setUp(beams, thrifty(model, plan), plan, previous);
   checkSize(plan, setup);
   const stage = resumed ? resume(setup, resumed, plan, shared) : freshStage(setup, plan, shared, previous);
   const { position } = stage;

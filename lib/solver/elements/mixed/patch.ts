@@ -12,6 +12,9 @@ const CONTROLS: Quantity = {
 };
 const FORCE: Quantity = { name: "meanForce", description: "The mean of the internal forces at the ends, 3 a patch" };
 
+/** An increment that turns less is simply added. The error in the unit length is its square, as Newton's own is. */
+const SMALL_TURN = 1e-4;
+
 let scratch = new Float64Array(0);
 
 /** A patch of the mixed formulation. */
@@ -55,8 +58,8 @@ export class MixedPatch extends Patch {
 
   update(angle: number): void {
     const { coordinates, delta, grid: { space, table } } = this, n = space.size, q = this.equations.quaternions;
-    for (let k = angle < 1e-6 ? 0 : 4 * n; k < 4 * n + 3; k++) coordinates[k] += delta[k];
-    if (angle < 1e-6) return;
+    for (let k = angle < SMALL_TURN ? 0 : 4 * n; k < 4 * n + 3; k++) coordinates[k] += delta[k];
+    if (angle < SMALL_TURN) return;
     // A large increment turns each point by θ = 2 vec(δq q*) on SO(3); the spline then interpolates the result.
     for (let i = 0, count = space.degree + 1; i < n; i++) {
       let d0 = 0, d1 = 0, d2 = 0, d3 = 0;
