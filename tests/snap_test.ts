@@ -226,16 +226,20 @@ Deno.test("the advice at an instability names the option, and fits the model", a
 });
 
 Deno.test("follow: a round column between clamps twists out of its plane, and snaps until it is pulled", async () => {
-  const beam = rod(),
-    force = [-8 * Math.PI ** 2 * EI, 0, 0],
-    guide = { at: beam.end, fix: ["u2", "u3", "r1", "r2", "r3"] };
-  const result = await follow({
-    beams: [beam],
-    supports: [clamp(beam.start), guide],
-    loads: [{ at: beam.end, force }],
-  });
-  const [buckles, twists, ...more] = result.instabilities;
+  const beam = rod(), guide = { at: beam.end, fix: ["u2", "u3", "r1", "r2", "r3"] };
+  const load = { at: beam.end, force: [-8 * Math.PI ** 2 * EI, 0, 0] }, supports = [clamp(beam.start), guide];
+  const atOnce = await follow({ beams: [beam], supports, loads: [load] });
+  const [buckles, twists, ...more] = atOnce.instabilities;
   near(buckles.loadFactor, 0.5, 1e-2);
-  assert.ok(twists.released > 0 && more.length === 0 && result.position(beam.end)[0] < 0);
-  assert.ok(await restsStably(result, beam.end));
+  assert.ok(twists.released > 0 && more.length === 0 && atOnce.position(beam.end)[0] < 0);
+  // The shape is free to swing about the column's axis, so a nudge would not be undone. Its energy tells instead.
+  const ramped = await follow({
+    beams: [beam],
+    supports,
+    loads: [{ ...load, history: [[0, 0], [1, 1]] }],
+    duration: 1,
+  });
+  const { stored, released } = ramped.energy();
+  near(stored + released, workOf(ramped, [beam.end]).at(-1), 1e-2);
+  near(ramped.position(beam.end)[0], atOnce.position(beam.end)[0], 1e-4);
 });

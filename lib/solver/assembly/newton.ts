@@ -52,8 +52,10 @@ export class Newton {
   #distrust = 0;
   #patience = 1;
 
-  /** The direction in which the present solve was found to drift. It has taken that back, and keeps out of it. */
+  /** The direction in which the present solve was found to drift. Its corrections sum to nothing along that. */
   #neutral?: Float64Array;
+  /** The sum of the present solve's corrections, if it may drift. */
+  #travel?: Float64Array;
 
   /** The `plain` algorithm factors at every iteration. */
   constructor(system: System, work: Work, plain = false) {
@@ -81,6 +83,7 @@ export class Newton {
     let inherited = !this.stale;
     this.retry = 0.25;
     this.#neutral = undefined;
+    this.#travel = this.shift > 0 ? new Float64Array(delta.length) : undefined;
     for (let k = 0; k < 30; k++) {
       this.#work.iterations++;
       system.evaluate();
@@ -100,12 +103,13 @@ export class Newton {
         return false;
       }
       // Along a neutral mode, the least error of the mesh is a force that nothing takes up.
-      const adrift = this.shift > 0 && k > 1 && Math.abs(size / previous - 1) < 0.1 && this.shift * size < 1e-7 * scale;
-      if (adrift && !this.#neutral) {
+      const adrift = k > 1 && Math.abs(size / previous - 1) < 0.02 && this.shift * size < 1e-7 * scale;
+      if (adrift && this.#travel && !this.#neutral) {
         this.#neutral = delta.slice();
-        delta.forEach((value, i) => delta[i] = -k * value);
-        angle *= k, factorisations = 0;
+        this.#takeBackDrift();
+        angle = largest(angles, delta), factorisations = 0;
       }
+      this.#travel?.forEach((value, i, travel) => travel[i] = value + delta[i]);
       system.update(angle);
       this.drift += size;
       if (size > 0.01 * scale) scale = Math.max(this.peak, largest(lengths, system.coordinates, system.rest));
@@ -131,13 +135,17 @@ export class Newton {
     matrix.tolerance = FORCING;
     this.#system.solve();
     matrix.tolerance = tolerance;
-    const { lengths, delta } = this.#system, neutral = this.#neutral;
-    if (neutral) {
-      const share = inner(lengths, neutral, delta) / inner(lengths, neutral, neutral);
-      neutral.forEach((value, i) => delta[i] -= share * value);
-    }
+    this.#takeBackDrift();
     this.amend?.(iteration);
-    return largest(lengths, delta);
+    return largest(this.#system.lengths, this.#system.delta);
+  }
+
+  /** Changes the correction so that the whole solve moves at right angles to the neutral mode, however long it takes. */
+  #takeBackDrift(): void {
+    const { lengths, delta } = this.#system, neutral = this.#neutral, travel = this.#travel;
+    if (!neutral || !travel) return;
+    const share = (inner(lengths, neutral, travel) + inner(lengths, neutral, delta)) / inner(lengths, neutral, neutral);
+    neutral.forEach((value, i) => delta[i] -= share * value);
   }
 
   /** Whether an old factorisation, whose correction is `excess` times the goal, will reach that sooner than a new one. */
