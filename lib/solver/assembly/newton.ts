@@ -123,7 +123,9 @@ export class Newton {
         return this.#finish(k + 1, size <= TOLERANCE / 100 * scale);
       }
       if (rate > 1 && ++rises > 3) return false;
-      this.stale = angle > 0.2 || (fresh && factorisations > 1 && rate > 0.4);
+      // A solve that new factorisations do not speed up is to use up its allowance soon.
+      const wanders = this.allowance < Infinity && fresh && factorisations > 1 && rate > 0.4;
+      this.stale = angle > 0.2 || wanders;
       [previous, lastRate] = [size, rate];
     }
     return false;
