@@ -111,7 +111,9 @@ class Replay {
   readonly #setup: Setup;
   readonly #stage: Stage;
   readonly #solver: PredictorCorrector;
+  /** Newton's tolerance from a predicted state, and from one of the stage's own. */
   readonly #tolerance: number;
+  readonly #rough: number;
   readonly #snapshots: Map<number, Float64Array>;
   readonly #ports: Float64Array;
   /** One in this many of the stage's snapshots is compared. */
@@ -126,11 +128,16 @@ class Replay {
   #compared = 0;
 
   constructor(setup: Setup, stage: Stage, ratio: number, plain: boolean) {
-    const { snapshots, watched } = stage.recording, { accuracy } = stage.plan;
+    const { snapshots, watched } = stage.recording, { accuracy, follows } = stage.plan;
     this.#setup = setup;
     this.#stage = stage;
     this.#solver = new PredictorCorrector(setup.system, { iterations: 0, factorisations: 0, cutbacks: 0 }, plain);
-    this.#tolerance = Math.max(TOLERANCE, isFrugal(stage) ? 2e-3 * accuracy : Math.min(1e-9, 1e-5 * accuracy));
+    this.#rough = Math.max(50 * TOLERANCE, 0.1 * accuracy);
+    // Snaps and locking magnify what Newton's method leaves.
+    const magnifies = follows || setup.system.formulation.locks;
+    this.#tolerance = isFrugal(stage)
+      ? this.#rough / (magnifies ? 50 : 1)
+      : Math.max(TOLERANCE, Math.min(1e-9, 1e-5 * accuracy));
     this.#snapshots = new Map(snapshots.map(({ step, values }) => [step, values]));
     this.#ports = new Float64Array(watched.length * PORT.size);
     this.#sparse = Math.ceil(snapshots.length / ratio / 200);
@@ -182,7 +189,7 @@ class Replay {
     const own = offset === goal.offset && isFrugal(this.#stage) && !this.#loadStep.jump && this.#snapshotAt(time);
     const { matrix } = system.joints;
     const worked = own && snapshots.pose(own)
-      ? this.#solver.polish(50 * this.#tolerance)
+      ? this.#solver.polish(this.#rough)
       : this.#solver.attempt(offset, this.#tolerance);
     if (!worked || (wary && matrix.negativePivots > this.#negative)) return this.#solver.reject(), false;
     this.#negative = matrix.negativePivots;

@@ -20,6 +20,9 @@ const FORCING = 1e-4;
 /** The largest rotation that one iteration may make. Beyond it the count of turns is in doubt. */
 export const MAX_ANGLE = 1.8;
 
+/** A factorisation still serves once a modulus has changed by less than this share. */
+export const MODULUS_SLACK = 0.15;
+
 /** Newton's method, which keeps a factorisation, across steps too, for as long as that is cheaper than a new one. */
 export class Newton {
   /** The largest motion so far, as a length. Tolerances are relative to it. */

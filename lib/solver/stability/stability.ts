@@ -3,7 +3,7 @@ import { largest } from "../../math/arrays.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
-import type { Newton } from "../assembly/newton.ts";
+import { MODULUS_SLACK, type Newton } from "../assembly/newton.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
 import type { Layer } from "../constitutive/layer.ts";
@@ -122,8 +122,7 @@ export class Stability {
     }
     if (rescaled) {
       system.begin();
-      // A factorisation with nearly the right moduli still serves the next iterations.
-      newton.stale ||= change > 0.04;
+      newton.stale ||= change > MODULUS_SLACK;
       newton.drift = Infinity;
     }
     this.#countFromHere();

@@ -1,5 +1,5 @@
 import { carve, inner, largest } from "../../math/arrays.ts";
-import { MAX_ANGLE, Newton, type Work } from "../assembly/newton.ts";
+import { MAX_ANGLE, MODULUS_SLACK, Newton, type Work } from "../assembly/newton.ts";
 import type { System } from "../assembly/system.ts";
 import { MARGIN } from "../stability/stability.ts";
 import { Predictor } from "./predictor.ts";
@@ -67,7 +67,7 @@ export class PredictorCorrector {
     const turn = system.constraints.prescribedTurn();
     this.retry = 0.6 * MAX_ANGLE / turn;
     if (turn > MAX_ANGLE) return false;
-    this.#checkFactorisation(0.05);
+    this.#checkFactorisation();
     this.#predicted = this.#predictor.count > 1 && predict;
     if (this.#predicted) {
       this.#predictor.predict(at, delta);
@@ -94,9 +94,9 @@ export class PredictorCorrector {
   /** Solves from the present state, which is known to be close to the answer and on its branch. */
   polish(tolerance: number): boolean {
     const { newton } = this, { lengths, coordinates } = this.#system;
-    this.#checkFactorisation(0.2);
+    this.#checkFactorisation();
     newton.drift += this.moved = largest(lengths, coordinates, this.#start);
-    newton.stale ||= newton.drift > 0.5 * newton.peak;
+    newton.stale ||= newton.drift > newton.peak;
     this.retry = 0.5;
     return newton.solve(this.#tolerance = tolerance);
   }
@@ -117,11 +117,11 @@ export class PredictorCorrector {
     this.newton.stale = true;
   }
 
-  /** Asks for a new factorisation if a modulus has changed by this share. */
-  #checkFactorisation(share: number): void {
+  /** Asks for a new factorisation if a modulus has changed much. */
+  #checkFactorisation(): void {
     const { newton } = this, laws = this.#system.materials.steps;
     for (let i = 0; i < laws.length; i++) {
-      if (Math.abs(laws[i].modulus - this.#moduli[i]) < share * laws[i].modulus) continue;
+      if (Math.abs(laws[i].modulus - this.#moduli[i]) < MODULUS_SLACK * laws[i].modulus) continue;
       this.#moduli[i] = laws[i].modulus;
       newton.stale = true;
     }
