@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ConvergenceError, createBeam, curve, followPath, section } from "../mod.ts";
+import { ConvergenceError, createBeam, curve, followPath, net, prony, section } from "../mod.ts";
 import { cantilever, clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
 
 /** A round column that hardly stretches or shears, so that Euler's loads hold. */
@@ -164,4 +164,16 @@ Deno.test("simulate: the time error of a buckled beam is estimated on the branch
   const result = await run({ beams: [beam], supports: [clamp(beam.start), pushed], duration: 20 });
   near(result.displacement(beam.at(0.5)), result.displacement(beam.at(0.5), 0), 1e-7);
   assert.deepEqual(result.warnings, []);
+});
+
+Deno.test("a cell that creeps off its unstable branch is not refined on and on, and the warning names the mend", async () => {
+  const terms = [{ modulus: 700, tau: 1 }, { modulus: 500, tau: 30 }];
+  const material = prony({ longTerm: 500, terms, poisson: 0.38 }), strut = section.circle({ radius: 0.15 });
+  const { beams, faces } = net.lattice({ cell: "bcc", counts: [1, 1, 1], size: 10, section: strut, material });
+  const supports = [...faces.bottom.map(clamp), ...faces.top.map((at) => ({ at, fix: "all", move: [0, 0, -0.2] }))];
+  const { warnings, stats } = await run({ beams, supports, duration: 50 });
+  assert.match(warnings.join(), /creep makes the least error grow.*Give `instability: "follow"`/);
+  assert.ok(stats.passes <= 3);
+  const followed = await run({ beams, supports, duration: 50, instability: "follow" });
+  assert.ok(followed.errorEstimate.total < 1e-4);
 });

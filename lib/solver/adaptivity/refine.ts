@@ -19,6 +19,8 @@ export interface Pass<T> {
   errors?: { space: SpaceError; time: Magnitudes; between?: Magnitudes };
   /** Whether it was stopped before its end. */
   cutShort?: boolean;
+  /** Whether it crept on along an unstable branch, where the least error grows. */
+  unstable?: boolean;
 }
 
 export interface Refinement<Y, T> {
@@ -49,6 +51,9 @@ export interface Refined<T> {
 
 const MOST_PASSES = 12;
 
+/** With this error, a run on an unstable branch has left it. Shorter steps only make it do so sooner. */
+const ASTRAY = 0.1;
+
 /** The share of `accuracy` that the mesh may use. The steps get the rest. */
 export const SHARE = 0.5;
 
@@ -74,7 +79,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
     if (meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS) model = { ...model, meshes };
   }
   for (let passes = 1 + pilots;; passes++) {
-    const { value, stalledAt, errors, cutShort } = yield* job.pass(model, strictness);
+    const { value, stalledAt, errors, cutShort, unstable } = yield* job.pass(model, strictness);
     if (cutShort && whole) return { ...whole, passes };
     const estimate = errors && estimateOf(errors.space.error, widest(errors.time, errors.between ?? NOTHING));
     if (errors) whole = { value, estimate, warnings: [], earlier: true };
@@ -88,6 +93,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       const { space, time } = errors, error = Math.max(worst(space.error), worst(time));
       // Passes that gain nothing end the search: sooner when the error may be round-off.
       idle = error > 0.7 * best ? idle + (error < 1e-6 ? 1.5 : 1) : 0;
+      if (unstable && idle > 0 && error > ASTRAY) return { value, passes, estimate, warnings: [strayWarning(error)] };
       best = Math.min(best, error);
       if (excess(space.error) > 1) meshes = remeshed(model, free, space, margin * excess(space.error));
 
@@ -137,6 +143,9 @@ export function estimateOf(space: Magnitudes, time: Magnitudes = NOTHING): Error
   };
 }
 
+const inWords = (error: number) =>
+  error >= 1 ? "as large as they are" : `about ${error.toExponential(1)} of their peak`;
+
 /** What misses the accuracy, in words. Rotations and forces, being derivatives, are allowed twice as much. */
 function shortfall(error: Magnitudes, accuracy: number): { words: string; excess: number } | undefined {
   const [name, value, allowed] = error.displacement > accuracy
@@ -145,8 +154,15 @@ function shortfall(error: Magnitudes, accuracy: number): { words: string; excess
     ? ["rotations", error.rotation, 2 * accuracy]
     : ["strains and internal forces", error.force, 2 * accuracy];
   if (value <= allowed) return;
-  const size = value >= 1 ? "as large as they are" : `about ${value.toExponential(1)} of their peak`;
-  return { words: `the error in ${name} is ${size}, and \`accuracy\` is ${accuracy}`, excess: value / allowed };
+  return {
+    words: `the error in ${name} is ${inWords(value)}, and \`accuracy\` is ${accuracy}`,
+    excess: value / allowed,
+  };
+}
+
+function strayWarning(error: number): string {
+  return `Past the loss of stability creep makes the least error grow, so no mesh or step meets \`accuracy\`: the ` +
+    `error in the results is ${inWords(error)}. Give \`instability: "follow"\`, or the part's real imperfection.`;
 }
 
 function meshWarning<Y, T>(job: Refinement<Y, T>, model: Discretisation, free: boolean[], space: SpaceError): string[] {

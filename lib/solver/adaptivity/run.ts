@@ -118,7 +118,8 @@ function* pass(
   const time = space && ages
     ? yield* unlessStopped(job, timeError(setUp(beams, model, plan, previous, solved.matrix), stage, peak, job.plain))
     : NOTHING;
-  return { value, errors: space && time && { space: forecast(space, stage), time, between } };
+  const unstable = ages && !plan.follows && stage.instabilities.length > 0;
+  return { value, unstable, errors: space && time && { space: forecast(space, stage), time, between } };
 }
 
 /**
