@@ -102,6 +102,41 @@ Deno.test("follow: the least imperfection chooses the side", async () => {
   }
 });
 
+/** A semicircle of unit radius and bending stiffness on pins, cut at some shares of its length and pressed at its crown. */
+function semicircle(cuts, history?) {
+  const shape = section.custom({ area: 1e6, shearAreas: [1e6, 1e6], torsion: 100, inertia: [100, 1] });
+  const angles = [0, ...cuts, 1].map((share) => Math.PI * share), material = elastic(1);
+  const beams = angles.slice(1).map((to, i) => {
+    const start = [Math.cos(angles[i]), Math.sin(angles[i]), 0];
+    return createBeam({
+      axis: curve.arc({ center: [0, 0, 0], start, angle: to - angles[i] }),
+      section: shape,
+      material,
+    });
+  });
+  const supports = [1, -1].map((x) => ({ at: [x, 0, 0], fix: ["u1", "u2", "u3", "r1", "r2"] }));
+  return { beams, supports, loads: [{ at: [0, 1, 0], force: [0, -6.2, 0], history }], ...history && { duration: 1 } };
+}
+
+Deno.test("A semicircle sways at the inextensible elastica's 5.86 EI / R², however it is cut into beams", async () => {
+  for (const instability of ["report", "follow"]) {
+    for (const history of [undefined, RAMP]) {
+      for (const cuts of [[], [0.5], [0.3], [0.07]]) {
+        const { instabilities } = await run({ ...semicircle(cuts, history), instability });
+        assert.deepEqual(instabilities.map(({ kind }) => kind), ["bifurcation"], `${instability}, cut at ${cuts}`);
+        near(6.2 * (instabilities[0].loadFactor ?? instabilities[0].time), 5.86, 1e-3);
+      }
+    }
+  }
+});
+
+Deno.test("follow: a semicircle sways to the same side at every accuracy", async () => {
+  const sway = async (accuracy) => (await follow({ ...semicircle([]), accuracy })).displacement([0, 1, 0]);
+  const finest = await sway(1e-7);
+  assert.ok(Math.abs(finest[0]) > 0.1);
+  for (const accuracy of [1e-3, 1e-4, 1e-5]) near(await sway(accuracy), finest, 3 * accuracy);
+});
+
 Deno.test("follow: a perfect column creeps to the elastica of its long-term modulus, and recovers", async () => {
   const result = await follow({ ...column([1, 1], solid, 1.5), duration: 300 });
   // 1 / J(t) falls to 1.5 times the long-term modulus at t = 2 ln 2.25.

@@ -59,11 +59,13 @@ export function thrifty(model: Problem, { follows }: Plan): Problem {
 }
 
 /**
- * The error of a stage's mesh, as a guide to the next. In a net that snaps again and again, other struts will bend on
- * another mesh, so each that bends at all counts as nearly the worst. That keeps a symmetric net symmetric, too.
+ * The error of a stage's mesh, as a guide to the next. Where a few beams buckle, or a net snaps again and again, others
+ * may bend on another mesh, so each that bends at all counts as nearly the worst. A symmetric mesh then stays so.
  */
 export function forecast(space: SpaceError, { instabilities, meshes }: Stage): SpaceError {
-  if (!space.indicators || meshes.length <= 16 || instabilities.filter(({ snap }) => snap).length < 3) return space;
+  const followed = instabilities.filter(({ snap }) => snap);
+  const fickle = meshes.length > 16 ? followed.length >= 3 : followed.some(({ kind }) => kind !== "limit point");
+  if (!space.indicators || !fickle) return space;
   const own = space.indicators.map((spans) => Math.max(...spans));
   const high = own.toSorted((a, b) => b - a)[Math.floor(own.length / 20)];
   const indicators = space.indicators.map((spans, i) =>

@@ -21,6 +21,8 @@ export interface Pass<T> {
   cutShort?: boolean;
   /** Whether it crept on along an unstable branch, where the least error grows. */
   unstable?: boolean;
+  /** Whether the error of its mesh, however small, may have hidden a bifurcation. */
+  suspect?: boolean;
 }
 
 export interface Refinement<Y, T> {
@@ -51,6 +53,9 @@ export interface Refined<T> {
 
 const MOST_PASSES = 12;
 
+/** A sharp turn that outlasts this many finer meshes comes from the model. */
+const MOST_SUSPICIONS = 2;
+
 /** With this error, a run on an unstable branch has left it. Shorter steps only make it do so sooner. */
 const ASTRAY = 0.1;
 
@@ -69,7 +74,8 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   let whole: Omit<Refined<T>, "passes"> | undefined;
   const allowed = SHARE * accuracy, excess = (error: Magnitudes) => excessOf(error, accuracy, job.frugal);
   const margin = job.snaps ? 10 : 1;
-  let pilots = 0;
+  const doubled = (meshes: readonly Mesh[]) => meshes.map((mesh, i) => free[i] ? enriched(mesh, 2, 0) : mesh);
+  let pilots = 0, suspicions = 0;
   // A mesh that is far off tells too little of the one that is needed, so the next is tried by a pilot again.
   for (let far = free.includes(true); far && job.pilot && pilots < 4; pilots++) {
     const space = yield* job.pilot(model);
@@ -79,7 +85,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
     if (meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS) model = { ...model, meshes };
   }
   for (let passes = 1 + pilots;; passes++) {
-    const { value, stalledAt, errors, cutShort, unstable } = yield* job.pass(model, strictness);
+    const { value, stalledAt, errors, cutShort, unstable, suspect } = yield* job.pass(model, strictness);
     if (cutShort && whole) return { ...whole, passes };
     const estimate = errors && estimateOf(errors.space.error, widest(errors.time, errors.between ?? NOTHING));
     if (errors) whole = { value, estimate, warnings: [], earlier: true };
@@ -87,7 +93,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
     if (stalledAt !== undefined) {
       // A coarse mesh can stall where the structure does not. A real limit stays where it is on a finer one.
       const real = stalledBefore !== undefined && Math.abs(stalledAt - stalledBefore) <= 1e-3 * stalledAt;
-      if (!real && passes <= 6 + pilots) meshes = meshes.map((mesh, i) => free[i] ? enriched(mesh, 2, 0) : mesh);
+      if (!real && passes <= 6 + pilots) meshes = doubled(meshes);
       stalledBefore = stalledAt;
     } else if (errors && !(job.frugal && suffices(estimateOf(errors.space.error, errors.time), accuracy))) {
       const { space, time } = errors, error = Math.max(worst(space.error), worst(time));
@@ -101,6 +107,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       const late = Math.max(time.displacement, time.rotation / (job.frugal ? 2 : 1), time.force / 2);
       if (job.restep && late > left) tighter *= Math.max(0.02, (0.6 * left / late) ** (job.frugal ? 2 : 1.5));
     }
+    if (suspect && suspicions++ < MOST_SUSPICIONS) meshes = doubled(meshes);
     const changed = tighter !== strictness || meshes.some((mesh, i) => mesh !== model.meshes[i]);
     const affordable = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS && tighter > 1e-6;
     if (!changed || !affordable || passes === MOST_PASSES + pilots || idle >= 3) {

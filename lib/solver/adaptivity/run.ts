@@ -14,6 +14,7 @@ import { discretise, problemOf } from "./discretise.ts";
 import { effortFor, forecast, PILOT_TOLERANCE, pilotLoadSteps, thrifty, withMargin } from "./effort.ts";
 import { excessOf, type Pass, refine } from "./refine.ts";
 import { peakOfStage, samplesOfStage } from "./samples.ts";
+import { mayHideBifurcation } from "./sharp-turn.ts";
 import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
 import { overstrained, spun } from "./strain-check.ts";
 import { timeError } from "./time-error.ts";
@@ -119,7 +120,8 @@ function* pass(
     ? yield* unlessStopped(job, timeError(setUp(beams, model, plan, previous, solved.matrix), stage, peak, job.plain))
     : NOTHING;
   const unstable = ages && !plan.follows && stage.instabilities.length > 0;
-  return { value, unstable, errors: space && time && { space: forecast(space, stage), time, between } };
+  const suspect = space && !frugal && mayHideBifurcation(stage, worst(space.error));
+  return { value, unstable, suspect, errors: space && time && { space: forecast(space, stage), time, between } };
 }
 
 /**

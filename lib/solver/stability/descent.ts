@@ -90,7 +90,9 @@ export class Descent {
       if (share < 1) load!(next);
       const tolerance = shift === 0 ? TOLERANCE : Math.max(TOLERANCE, Math.min(1e-3, 0.05 * move / peak || 1e-7));
       const solved = system.constraints.prescribedTurn() < MAX_ANGLE && this.#step(shift, tolerance, reference);
-      const moved = largest(lengths, coordinates, before), tiny = moved <= 1e-8 * peak + 1e3 * system.noise;
+      // With no damping, a mode that is just critical magnifies round-off, which must not choose the side.
+      const moved = largest(lengths, coordinates, before),
+        tiny = moved <= (shift === 0 ? 1e-6 : 1e-8) * peak + 1e3 * system.noise;
       const near = solved &&
         (tiny || (moved <= 3 * this.#expected && largest(angles, coordinates, before) <= MOST_TURN));
       const stable = near && this.#stability.holds(shift === 0 ? 0 : Infinity);
