@@ -137,6 +137,25 @@ Deno.test("follow: a semicircle sways to the same side at every accuracy", async
   for (const accuracy of [1e-3, 1e-4, 1e-5]) near(await sway(accuracy), finest, 3 * accuracy);
 });
 
+Deno.test("follow: a column that is shortened far past Euler's strain straightens again without a snap", async () => {
+  const beam = rod({ section: section.circle({ radius: 0.005 }), material: elastic(1) });
+  const ram = { ...clamp(beam.end), move: [-0.3, 0, 0], history: [[0, 0], [1, 1], [2, 0]] };
+  const result = await follow({ beams: [beam], supports: [clamp(beam.start), ram], duration: 2 });
+  assert.deepEqual(result.instabilities.map(({ kind, released }) => [kind, released]), [["bifurcation", 0]]);
+  near(0.3 * result.instabilities[0].time, (Math.PI * 0.005) ** 2, 1e-3);
+});
+
+Deno.test("follow: a column under a force buckles and straightens without a snap, at any accuracy", async () => {
+  for (const accuracy of [1e-2, 1e-3, 1e-4]) {
+    const { instabilities } = await follow({
+      ...column([3, 1], elastic(1), 2, [[0, 0], [1, 1], [2, 0]]),
+      duration: 2,
+      accuracy,
+    });
+    assert.deepEqual(instabilities.map(({ kind, released }) => [kind, released]), [["bifurcation", 0]], `${accuracy}`);
+  }
+});
+
 Deno.test("follow: a perfect column creeps to the elastica of its long-term modulus, and recovers", async () => {
   const result = await follow({ ...column([1, 1], solid, 1.5), duration: 300 });
   // 1 / J(t) falls to 1.5 times the long-term modulus at t = 2 ln 2.25.

@@ -20,6 +20,9 @@ export class EnergyBalance {
   readonly energy: number;
   readonly #system: System;
   readonly #snapshots: Snapshots;
+  /** The states at the start, after the first step, and after the last. */
+  readonly #start: Passed;
+  #first?: Passed;
   #last: Passed;
   /** The work of the loads and supports so far. */
   work = 0;
@@ -28,29 +31,38 @@ export class EnergyBalance {
   constructor(system: System, snapshots: Snapshots) {
     this.#system = system;
     this.#snapshots = snapshots;
-    this.#last = this.#present();
+    this.#start = this.#last = this.#present();
     this.before = this.#last.snapshot;
     this.energy = this.#energyOf(this.before);
   }
 
   /** Adds the work on the way to the evaluated state, by the trapezoidal rule. */
   pass(): void {
-    const a = this.#last, b = this.#last = this.#present(), { ports, grids } = this.#system;
-    const work = (at: number, from: Float64Array | undefined, to: Float64Array | undefined, load: number) => {
-      const mean = [0, 1, 2, 3, 4, 5].map((k) => ((from?.[load + k] ?? 0) + (to?.[load + k] ?? 0)) / 2);
-      const turn = log(product(quaternionAt(b.snapshot, at + 3), inverse(quaternionAt(a.snapshot, at + 3))));
-      return dot(mean, subtract(vectorAt(b.snapshot, at), vectorAt(a.snapshot, at))) + dot(mean.slice(3), turn);
-    };
-    for (let port = 0; port < ports.count; port++) this.work += work(PORT.size * port, a.loads, b.loads, 6 * port);
-    grids.forEach((_, i) => {
-      if (!a.lineLoads[i] && !b.lineLoads[i]) return;
-      this.work += this.#integral(i, (at, point) => work(at, a.lineLoads[i], b.lineLoads[i], 6 * point));
-    });
+    const a = this.#last, b = this.#last = this.#present();
+    this.#first ??= b;
+    this.work += (this.#workOf(a, a, b) + this.#workOf(b, a, b)) / 2;
+  }
+
+  /** The work, over the whole way, of what the loads changed in the first step. A smooth path may seem to release that. */
+  get blur(): number {
+    const start = this.#start, last = this.#last;
+    return Math.abs(this.#workOf(this.#first ?? start, start, last) - this.#workOf(start, start, last));
   }
 
   /** The energy released up to the committed state, whose snapshot this is. */
   released(after: Float64Array): number {
     return Math.max(0, this.work - (this.#energyOf(after) - this.energy));
+  }
+
+  /** The work of one state's loads on the way from a to b. */
+  #workOf({ loads, lineLoads }: Passed, { snapshot: a }: Passed, { snapshot: b }: Passed): number {
+    const work = (at: number, values: Float64Array, load: number) =>
+      dot(vectorAt(values, load), subtract(vectorAt(b, at), vectorAt(a, at))) +
+      dot(vectorAt(values, load + 3), log(product(quaternionAt(b, at + 3), inverse(quaternionAt(a, at + 3)))));
+    let sum = 0;
+    for (let port = 0; port < this.#system.ports.count; port++) sum += work(PORT.size * port, loads, 6 * port);
+    lineLoads.forEach((values, i) => sum += values ? this.#integral(i, (at, point) => work(at, values, 6 * point)) : 0);
+    return sum;
   }
 
   #present(): Passed {

@@ -59,8 +59,8 @@ export function leap(
   // The loads change a little on the way, which blurs their work. A disturbance is not the structure's doing.
   const after = snapshots.whole(), found = cause.kind === "creep buckling" ? 0 : balance.released(after);
   const far = largest(system.lengths, system.coordinates, start) > 0.05 * peak;
-  const snapped = found > (far ? 1e-7 : 2e-5) * balance.energy + 2e-4 * Math.abs(balance.work),
-    released = snapped ? found : 0;
+  const blur = Math.max(2e-4 * Math.abs(balance.work), cause.kind === "release" ? 0 : balance.blur);
+  const snapped = found > (far ? 5e-7 : 2e-5) * balance.energy + blur, released = snapped ? found : 0;
   // A snap that leaves an unstable equilibrium on the side that it leant to has passed a limit point.
   const folded = snapped && (cause.kind === "limit point" || !landing.branched);
   const parted = landing.branched || cause.kind === "bifurcation";
