@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createBeam, curve, followPath, loadResult, section } from "../mod.ts";
+import { createBeam, curve, followPath, loadResult, prony, section } from "../mod.ts";
 import { inFolder } from "./folder.ts";
 import { elastica, follow, halfCosine, restsStably, shallow, stack, truss, workOf } from "./snaps.ts";
 import { clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
@@ -103,9 +103,9 @@ Deno.test("follow: the least imperfection chooses the side", async () => {
 });
 
 /** A semicircle of unit radius and bending stiffness on pins, cut at some shares of its length and pressed at its crown. */
-function semicircle(cuts, history?) {
+function semicircle(cuts, history?, material = elastic(1)) {
   const shape = section.custom({ area: 1e6, shearAreas: [1e6, 1e6], torsion: 100, inertia: [100, 1] });
-  const angles = [0, ...cuts, 1].map((share) => Math.PI * share), material = elastic(1);
+  const angles = [0, ...cuts, 1].map((share) => Math.PI * share);
   const beams = angles.slice(1).map((to, i) => {
     const start = [Math.cos(angles[i]), Math.sin(angles[i]), 0];
     return createBeam({
@@ -135,6 +135,23 @@ Deno.test("follow: a semicircle sways to the same side at every accuracy", async
   const finest = await sway(1e-7);
   assert.ok(Math.abs(finest[0]) > 0.1);
   for (const accuracy of [1e-3, 1e-4, 1e-5]) near(await sway(accuracy), finest, 3 * accuracy);
+});
+
+Deno.test("follow: a stop during the error estimate keeps the steps of a path that turned sharply", async () => {
+  const material = prony({ longTerm: 0.7, terms: [{ modulus: 0.3, tau: 1e4 }], poisson: 0.3 });
+  for (const delay of [0, 10, 40]) {
+    let ended = false, asked = 0;
+    const signal = Object.defineProperty(new AbortController().signal, "aborted", {
+      get: () => ended && asked++ >= delay,
+    });
+    const result = await follow({
+      ...semicircle([0.3], RAMP, material),
+      signal,
+      onProgress: ({ t }) => void (ended ||= t === 1),
+    });
+    assert.ok(asked > delay);
+    assert.equal(result.times.at(-1), 1, `stopped at the question ${delay} after the last step`);
+  }
 });
 
 Deno.test("follow: a column that is shortened far past Euler's strain straightens again without a snap", async () => {

@@ -102,12 +102,12 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       if (unstable && idle > 0 && error > ASTRAY) return { value, passes, estimate, warnings: [strayWarning(error)] };
       best = Math.min(best, error);
       if (excess(space.error) > 1) meshes = remeshed(model, free, space, margin * excess(space.error));
+      if (suspect && suspicions++ < MOST_SUSPICIONS) meshes = doubled(meshes);
 
       const left = accuracy - Math.min(allowed, worst(space.error));
       const late = Math.max(time.displacement, time.rotation / (job.frugal ? 2 : 1), time.force / 2);
       if (job.restep && late > left) tighter *= Math.max(0.02, (0.6 * left / late) ** (job.frugal ? 2 : 1.5));
     }
-    if (suspect && suspicions++ < MOST_SUSPICIONS) meshes = doubled(meshes);
     const changed = tighter !== strictness || meshes.some((mesh, i) => mesh !== model.meshes[i]);
     const affordable = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0) <= MAX_POINTS && tighter > 1e-6;
     if (!changed || !affordable || passes === MOST_PASSES + pilots || idle >= 3) {
