@@ -6,6 +6,7 @@ import type { Problem } from "../assembly/system.ts";
 import { pointsOf } from "../elements/data/discretisation.ts";
 import type { LoadProgram, LoadStep } from "../stepping/load-steps.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
+import { FEW_SEGMENTS } from "./mesh.ts";
 import type { SpaceError } from "./space-error.ts";
 
 export interface Effort {
@@ -64,7 +65,9 @@ export function thrifty(model: Problem, { follows }: Plan): Problem {
  */
 export function forecast(space: SpaceError, { instabilities, meshes }: Stage): SpaceError {
   const followed = instabilities.filter(({ snap }) => snap);
-  const fickle = meshes.length > 16 ? followed.length >= 3 : followed.some(({ kind }) => kind !== "limit point");
+  const fickle = meshes.length > FEW_SEGMENTS
+    ? followed.length >= 3
+    : followed.some(({ kind }) => kind !== "limit point");
   if (!space.indicators || !fickle) return space;
   const own = space.indicators.map((spans) => Math.max(...spans));
   const high = own.toSorted((a, b) => b - a)[Math.floor(own.length / 20)];

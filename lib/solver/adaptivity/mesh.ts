@@ -13,10 +13,12 @@ const GRADING = 0.2;
 const MOST_SPANS = 4000;
 /** About how many times smaller one point more makes the error of a mesh that has very few spans. */
 const GAIN_A_POINT = 4;
+/** Up to this many segments, a model can afford a generous mesh on each. */
+export const FEW_SEGMENTS = 16;
 
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
-  const few = segments.length <= 16, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
+  const few = segments.length <= FEW_SEGMENTS, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
   return segments.map((segment) => {
     const beam = beams[segment.beam], simple = beam.axis.path.straight && beam.uniform && !beam.twisted;
     if (beam.points !== undefined) {

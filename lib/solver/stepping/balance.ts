@@ -15,8 +15,7 @@ interface Passed {
 
 /** Keeps the books through a snap. What the loads put in, and the structure neither stores nor dissipates, is released. */
 export class EnergyBalance {
-  /** The committed state at the start, and the energy that it had stored and dissipated. */
-  readonly before: Float64Array;
+  /** The energy that had been stored and dissipated at the start. */
   readonly energy: number;
   readonly #system: System;
   readonly #snapshots: Snapshots;
@@ -32,8 +31,12 @@ export class EnergyBalance {
     this.#system = system;
     this.#snapshots = snapshots;
     this.#start = this.#last = this.#present();
-    this.before = this.#last.snapshot;
     this.energy = this.#energyOf(this.before);
+  }
+
+  /** The committed state at the start. */
+  get before(): Float64Array {
+    return this.#start.snapshot;
   }
 
   /** Adds the work on the way to the evaluated state, by the trapezoidal rule. */
