@@ -1,5 +1,5 @@
 /** The runs that the tests save. Those in `VERSION_1` and `VERSION_2` must go on describing the files in tests/data. */
-import { createBeam, curve, loadHistory, net, prony, section } from "../mod.ts";
+import { createBeam, curve, loadHistory, net, obstacle, prony, section } from "../mod.ts";
 import { cantilever, clamp, EI, RAMP, rod, run, solid } from "./structures.ts";
 
 export const force = [0, EI, 2 * EI], wlf = { reference: 20, c1: 8, c2: 100 };
@@ -99,7 +99,7 @@ export const VERSION_1 = {
 };
 
 /** A bilayer that curls as it is heated, against a spring, with a weight on a rigid arm. */
-function bilayer() {
+function bilayer(more = {}) {
   const lower = prony({
     longTerm: 2e6,
     terms: [{ modulus: 6e6, tau: 0.5 }],
@@ -123,19 +123,20 @@ function bilayer() {
     temperature: [[0, 20], [1, 40]],
     duration: 1,
     store: { times: [0.5] },
+    ...more,
   });
 }
 
 /** A body-centred cell of a material, in a compression test. */
-function cell() {
+function cell(more = {}) {
   const struts = { section: section.circle({ radius: 0.03 }), material: solid };
   const { beams, vectors } = net.lattice({ cell: "bcc", size: 1, ...struts });
   const strain = [[null, null, null], [null, null, null], [null, null, -0.02]];
-  return run({ beams, periodic: { vectors, strain, history: RAMP }, duration: 1, store: { times: [0.5] } });
+  return run({ beams, periodic: { vectors, strain, history: RAMP }, duration: 1, store: { times: [0.5] }, ...more });
 }
 
 /** A viscoelastic arch that is pressed until it has snapped. */
-function snapped() {
+function snapped(more = {}) {
   const axis = curve.arc({ center: [0, -1, 0], start: [Math.sin(0.25), Math.cos(0.25) - 1, 0], angle: 0.5 });
   const material = prony({ longTerm: 8e8, terms: [{ modulus: 2e8, tau: 1 }], poisson: 0.3 });
   const beam = createBeam({ axis, section: section.rectangle({ width: 0.01, height: 0.1 }), material });
@@ -146,8 +147,50 @@ function snapped() {
     instability: "follow",
     duration: 1,
     store: { times: [0.2] },
+    ...more,
   });
 }
 
+const heavy = prony({ longTerm: 2e6, terms: [{ modulus: 6e6, tau: 0.5 }], poisson: 0.35, density: 100 });
+
+/** A cantilever that a load presses on a rough table, and that its clamp then drags along. */
+function dragged(more = {}) {
+  const beam = rod({ material: heavy, section: section.circle({ radius: 0.04 }) });
+  return run({
+    beams: [beam],
+    supports: [{ ...clamp(beam.start), move: [0, 0.05, 0], history: [[0, 0], [0.4, 0], [1, 1]] }],
+    loads: [{ at: beam.end, force: [0, 0, -8], history: [[0, 0], [0.4, 1]] }],
+    obstacles: [obstacle.plane({ point: [0, 0, -0.1], normal: [0, 0, 1], friction: 0.2, name: "table" })],
+    duration: 1,
+    store: { times: [0.5] },
+    ...more,
+  });
+}
+
+/** A cantilever with a tip mass that swings. */
+function swinging(more = {}) {
+  const beam = rod({ material: heavy, section: section.circle({ radius: 0.04 }) });
+  return run({
+    beams: [beam],
+    supports: [clamp(beam.start)],
+    masses: [{ at: beam.end, mass: 1 }],
+    loads: [{ at: beam.end, force: [0, 0, -4], history: RAMP }],
+    inertia: true,
+    duration: 1,
+    accuracy: 5e-3,
+    store: { times: [0.5] },
+    ...more,
+  });
+}
+
+/** The same, with a roller under its middle. */
+function propped(more = {}) {
+  const roller = obstacle.cylinder({ point: [0.5, 0, -0.14], direction: [0, 1, 0], radius: 0.1, side: "outside" });
+  return swinging({ obstacles: [roller], dt: 0.01, ...more });
+}
+
 /** What made each file tests/data/v2-NAME.vbeam. Never write them again either. */
-export const VERSION_2 = { "every-kind": everyKind, bilayer, cell, snapped };
+export const VERSION_2 = { "every-kind": everyKind, bilayer, cell, snapped, dragged, swinging, propped };
+
+/** The time after which each of those was stopped, to make tests/data/v2-NAME-stopped.vbeam. */
+export const STOPPED_AFTER = { bilayer: 0.6, cell: 0.6, snapped: 0.9, dragged: 0.6, swinging: 0.6, propped: 0.6 };

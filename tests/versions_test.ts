@@ -1,7 +1,7 @@
 /** Files of every format version keep working. The solver's tuning may change, so they are held to physical tolerances. */
 import assert from "node:assert/strict";
 import { loadResult } from "../mod.ts";
-import { rolling, ROLLING_MOMENT, VERSION_1, VERSION_2 } from "./saved_runs.ts";
+import { rolling, ROLLING_MOMENT, STOPPED_AFTER, VERSION_1, VERSION_2 } from "./saved_runs.ts";
 import { EI, near, run, solid } from "./structures.ts";
 
 const bytesOf = (name: string, version = 1) =>
@@ -25,6 +25,9 @@ const FILES = [
   { version: 2, name: "bilayer", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "cell", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "snapped", earlier: 0.2, tolerance: 1e-3 },
+  { version: 2, name: "dragged", earlier: 0.5, tolerance: 2e-2 },
+  { version: 2, name: "swinging", earlier: 0.5, tolerance: 2e-2 },
+  { version: 2, name: "propped", earlier: 0.5, tolerance: 2e-2 },
 ];
 
 for (const { version, name, earlier, tolerance } of FILES) {
@@ -47,6 +50,16 @@ for (const { version, name, earlier, tolerance } of FILES) {
       near(shape(later), shape(expected), tolerance);
       near(later.energy().dissipated, expected.energy().dissipated, tolerance);
     }
+  });
+}
+
+for (const [name, time] of Object.entries(STOPPED_AFTER)) {
+  Deno.test(`the stopped version 2 file ${name} is finished as it was when it was saved whole`, async () => {
+    const part = await open(`${name}-stopped`, 2), rest = await run({ from: part }), whole = await open(name, 2);
+    assert.ok(part.stopped && part.times.at(-1) > time && part.times.at(-1) < 1);
+    assert.deepEqual([rest.stopped, rest.times.at(-1), rest.warnings], [false, 1, whole.warnings]);
+    assert.deepEqual(rest.instabilities.map(({ kind }) => kind), whole.instabilities.map(({ kind }) => kind));
+    assertAlike(rest, whole, FILES.findLast((file) => file.name === name).tolerance);
   });
 }
 
