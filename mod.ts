@@ -97,7 +97,7 @@ export type { LayerState, Station } from "./lib/model/response/station.ts";
 export type { LayerData, LayeredOptions, LayerOptions, SectionLayer } from "./lib/model/section/layers.ts";
 export type { LayerStress } from "./lib/model/section/layer-stress.ts";
 export type { PeakStrain } from "./lib/analysis/results/peak-strain.ts";
-export type { CriticalPoint } from "./lib/solver/stepping/arclength.ts";
+export type { CriticalPoint } from "./lib/solver/stepping/paths/path.ts";
 export type { FormulationName as Formulation } from "./lib/solver/elements/data/discretisation.ts";
 export type { Integrator } from "./lib/solver/constitutive/maxwell.ts";
 export type { ErrorEstimate } from "./lib/solver/stepping/stage.ts";

@@ -1,12 +1,10 @@
 import assert from "node:assert/strict";
 import { createBeam, curve, prony, section } from "../mod.ts";
-import { Newton } from "../lib/solver/assembly/newton.ts";
-import { PredictorCorrector } from "../lib/solver/stepping/increment.ts";
+import { Newton } from "../lib/solver/newton/newton.ts";
+import { noWork } from "../lib/solver/newton/tangent.ts";
 import { largest } from "../lib/math/arrays.ts";
 import { clamp, FORMULATIONS, RAMP, solid } from "./structures.ts";
-import { checkTangent, deformed } from "./tangents.ts";
-
-const work = () => ({ iterations: 0, factorisations: 0, cutbacks: 0 });
+import { atRest, checkTangent, deformed } from "./tangents.ts";
 
 function scaleActions(system, factor) {
   system.actions.values.set(system.actions.values.map((value) => factor * value));
@@ -25,8 +23,11 @@ const stack = (f) =>
     ],
   });
 
-/** A frame with every kind of term in its tangent, deformed far, and in equilibrium at the end of a viscous step. */
-function frame(formulation, layered = false) {
+/** The frame, deformed far, and in equilibrium at the end of a viscous step. */
+const frame = (formulation, layered = false) => deformed(frameModel(formulation, layered));
+
+/** A frame with every kind of term in its tangent. */
+function frameModel(formulation, layered = false) {
   const common = { material: solid, degree: 5, points: 14 };
   const taper = (f) => section.rectangle({ width: 0.1 - 0.03 * f, height: 0.06 + 0.02 * f * f });
   const a = createBeam({
@@ -42,7 +43,7 @@ function frame(formulation, layered = false) {
   };
   const b = createBeam({ axis: curve.arc({ center: [1, 0.8, 0.2], start: [1, 0.3, 0.2], angle: 1.5 }), ...round });
   const c = createBeam({ axis: curve.line(b.end.position, [1.2, 1, -0.7]), ...round });
-  return deformed({
+  return {
     beams: [a, b, c],
     supports: [clamp(a.start), { at: c.end, fix: ["u1", "u2", "u3", "r3"], rotate: [0, 0, 0.3], history: RAMP }],
     joints: [{ at: b.end, type: "hinge", axis: [1, 2, 0.5] }],
@@ -52,7 +53,7 @@ function frame(formulation, layered = false) {
       { along: [a, b], force: [-2, 1, 3], moment: [0.5, -1, 0.8], history: RAMP },
     ],
     formulation,
-  });
+  };
 }
 
 for (const [formulation, layered] of [...FORMULATIONS.map((name) => [name, false]), ["mixed", true]]) {
@@ -69,7 +70,7 @@ for (const [formulation, layered] of [...FORMULATIONS.map((name) => [name, false
 
 for (const formulation of FORMULATIONS) {
   Deno.test(`Newton's method converges quadratically in the ${formulation} formulation`, () => {
-    const system = frame(formulation), newton = new Newton(system, work(), true), sizes: number[] = [];
+    const system = frame(formulation), newton = new Newton(system, noWork(), true), sizes: number[] = [];
     scaleActions(system, 1.1);
     newton.amend = () => sizes.push(largest(system.lengths, system.delta));
     assert.ok(newton.solve(1e-13));
@@ -77,12 +78,11 @@ for (const formulation of FORMULATIONS) {
   });
 
   Deno.test(`a rejected step restores the ${formulation} state exactly`, () => {
-    const system = frame(formulation),
-      solver = new PredictorCorrector(system, work()),
-      before = system.state.slice();
-    solver.restart(0);
-    scaleActions(system, 1.5);
-    solver.attempt(1, 1e-10);
+    const { system, solver, attempt } = atRest(frameModel(formulation));
+    assert.ok(attempt(0, 0.1));
+    solver.accept();
+    const before = system.state.slice();
+    attempt(0.1, 0.3);
     assert.notDeepEqual(system.state, before);
     solver.reject();
     assert.deepEqual(system.state, before);

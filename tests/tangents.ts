@@ -3,19 +3,26 @@ import assert from "node:assert/strict";
 import { checkRequest } from "../lib/analysis/plan.ts";
 import { largest } from "../lib/math/arrays.ts";
 import { discretise } from "../lib/solver/adaptivity/discretise.ts";
+import { completed } from "../lib/solver/newton/newton.ts";
+import { noWork } from "../lib/solver/newton/tangent.ts";
 import { PredictorCorrector } from "../lib/solver/stepping/increment.ts";
 import { setUp } from "../lib/solver/stepping/setup.ts";
 
-/** The system of a model at the end of a ramp of one second: deformed far, in equilibrium, and not yet committed. */
-export function deformed(model) {
+/** The setup of a model at the start of a ramp of one second, and a solver for it. */
+export function atRest(model) {
   const { job } = checkRequest({ ...model, duration: 1 });
-  const { system, program } = setUp(job.beams, discretise("test", job.beams, job.plan).model, job.plan);
-  const solver = new PredictorCorrector(system, { iterations: 0, factorisations: 0, cutbacks: 0 });
-  solver.restart(0);
+  const setup = setUp(job.beams, discretise("test", job.beams, job.plan).model, job.plan);
+  const solver = new PredictorCorrector(setup, noWork()), loadStep = setup.program.loadSteps[1];
+  const attempt = (from, to) => completed(solver.attempt({ loadStep, from, to, time: to, tolerance: 1e-13 }));
+  return { ...setup, solver, attempt };
+}
+
+/** The system of a model at the end of that ramp: deformed far, in equilibrium, and not yet committed. */
+export function deformed(model) {
+  const { system, solver, attempt } = atRest(model);
   for (let k = 1; k <= 10; k++) {
-    program.load(program.loadSteps[1], (k - 1) / 10, k / 10, k / 10);
-    assert.ok(solver.attempt(k / 10, 1e-13));
-    if (k < 10) solver.accept(k / 10);
+    assert.ok(attempt((k - 1) / 10, k / 10));
+    if (k < 10) solver.accept();
   }
   assert.ok(largest(system.angles, system.coordinates, system.rest) > 0.25);
   return system;

@@ -2,10 +2,9 @@
 import { brief } from "../math/check.ts";
 import { scaledOf } from "../model/conditions.ts";
 import type { BeamList } from "../model/conditions/places.ts";
-import type { Job } from "../solver/adaptivity/run.ts";
 import { formulationOf } from "../solver/elements/registry.ts";
 import { MAX_STEPS } from "../solver/limits.ts";
-import type { Failure } from "../solver/stepping/position.ts";
+import type { Failure } from "../solver/stepping/cursor.ts";
 import type { Loss, Plan, Stage } from "../solver/stepping/stage.ts";
 
 const FOLLOW = '`instability: "follow"`';
@@ -26,20 +25,39 @@ export const undecidedWarning = (at: string): string =>
   `Stability cannot be decided at ${at}. No mode buckles, but the follower loads or couples, which have no potential, ` +
   "are large enough that the structure may flutter. To find out, call modes({ from: result }): a negative damping ratio is flutter.";
 
-/** Only a part that is let go snaps in a run that does not follow. */
-const releaseWarning = ({ time, kind }: Loss) =>
-  `When supports were dropped at ${when(time)}, the structure ${kind === "bifurcation" ? "buckled" : "snapped"}. ` +
-  "What follows is the stable shape in which it came to rest.";
+/** Only a part that is let go, or that contact alone holds, snaps in a run that does not follow. */
+const releaseWarning = ({ time, kind }: Loss, { contact }: Plan) =>
+  `${contact ? "At" : "When supports were dropped at"} ${when(time)}, the structure ${
+    kind === "bifurcation" ? "buckled" : "snapped"
+  }. What follows is the stable shape in which it came to rest.`;
 
-const heldWarning = ({ time }: Loss) =>
-  `From ${when(time)} the structure is unstable, and only its perfect symmetry and long time steps keep it from ` +
-  "buckling. A run with inertia takes no buckled branch by itself: give it an imperfection, or a small load to one side.";
+const heldWarning = ({ time, kind }: Loss) =>
+  `From ${when(time)} the structure is unstable${kind === "creep buckling" ? " under creep" : ""}, and only its ` +
+  "perfect symmetry or long time steps keep it from buckling. A run with inertia takes no buckled branch by itself, " +
+  "whatever `instability` is: give it an imperfection, or a small load to one side.";
 
-export function stabilityWarnings({ instabilities, undecided, plan }: Stage): string[] {
+const unfollowedWarning = ({ time, loadFactor }: Loss) =>
+  `The structure buckles at ${
+    when(time, loadFactor)
+  }, and ${FOLLOW} could not leave the unstable branch: with contact ` +
+  "it finds no way down under follower loads or large couples. Give the part an imperfection.";
+
+const balancedWarning = (time: number) =>
+  `From t = ${brief(time)} on, a part that only contact holds is balanced where it could tip or roll as a whole. ` +
+  "It is exactly symmetric, and is kept so. A real one needs friction or a guide to stay there.";
+
+export function stabilityWarnings({ instabilities, undecided, balanced, plan }: Stage): string[] {
   if (plan.inertia) return instabilities.map(heldWarning);
-  const open = undecided ? [undecidedWarning(when(undecided.time, undecided.loadFactor))] : [];
-  if (plan.follows) return open;
-  return [...instabilities.map((found) => found.snap ? releaseWarning(found) : instabilityWarning(found)), ...open];
+  const ofLoss = (loss: Loss) => {
+    const followed = loss.snap !== undefined || loss.released !== undefined;
+    if (plan.follows) return followed ? [] : [unfollowedWarning(loss)];
+    return [followed ? releaseWarning(loss, plan) : instabilityWarning(loss)];
+  };
+  return [
+    ...instabilities.flatMap(ofLoss),
+    ...undecided ? [undecidedWarning(when(undecided.time, undecided.loadFactor))] : [],
+    ...balanced === undefined ? [] : [balancedWarning(balanced)],
+  ];
 }
 
 export function stopWarning({ recording: { times }, position, plan, errorEstimate }: Stage): string {
@@ -47,7 +65,7 @@ export function stopWarning({ recording: { times }, position, plan, errorEstimat
   const how = errorEstimate
     ? "while it was repeated to meet `accuracy`. This is the whole pass before, whose error in displacements is " +
       `about ${errorEstimate.total.toExponential(1)} of their peak`
-    : `at ${when(times.at(-1)!, partly)}`;
+    : `at ${when(times.at(-1)!, partly)}. It has no error estimate, and may miss \`accuracy\``;
   return `The run was stopped ${how}. To finish it, call simulate({ from: result }).`;
 }
 
@@ -85,25 +103,35 @@ export function likelyCause(beams: BeamList, plan: Plan, flows: boolean): string
     : "The likely cause is buckling, or a load or motion far too large. Check the units";
 }
 
-const contactCause = (adrift: boolean) =>
-  adrift
-    ? "A part slides or falls without end, because nothing holds it against its load. Add `friction`, an obstacle or " +
-      "a support, or give `inertia: true` to follow its motion"
-    : "The likely cause is that obstacles or supports leave the beams no room, or that a wire is bent about as tightly " +
-      "as it is thick. Look at the last shape";
+const ADRIFT = "A part slides or falls without end, because nothing holds it against its load. Add `friction`, an " +
+  "obstacle or a support, or give `inertia: true` to follow its motion";
 
-export function failureMessage({ time, loadFactor, cause }: Failure, { beams, plan }: Omit<Job, "stopped">): string {
-  const reason = cause === "limit point"
-    ? limitAdvice(beams, plan)
-    : plan.contact && cause !== "too many steps"
-    ? contactCause(cause === "collapse")
-    : cause === "collapse"
-    ? `No stable shape was found to snap to: the structure may collapse without end. ${
-      likelyCause(beams, plan, loadFactor === undefined)
-    }`
-    : cause === "too many steps"
-    ? `It has taken ${MAX_STEPS} steps, the limit. Ask for less \`accuracy\`, or split the run into stages`
+/** What the last state of a run with contact shows. */
+function contactCause({ warnings }: Stage): string {
+  if (warnings.some((warning) => warning.startsWith("The radius of curvature"))) {
+    return "A beam is bent about as tightly as it is thick, as a warning says. Look at the last shape";
+  }
+  return "The iterations with contact did not settle, even in the shortest step. Look at the last shape: obstacles " +
+    "or supports may leave the beams no room";
+}
+
+function reasonFor({ cause, loadFactor }: Failure, beams: BeamList, stage: Stage): string {
+  const { plan } = stage;
+  if (cause === "limit point") return limitAdvice(beams, plan);
+  if (cause === "adrift") return ADRIFT;
+  if (cause === "too many steps") {
+    return `It has taken ${MAX_STEPS} steps, the limit. Ask for less (a larger \`accuracy\`), or split the run into stages`;
+  }
+  const likely = plan.contact && !stage.apart
+    ? contactCause(stage)
     : likelyCause(beams, plan, loadFactor === undefined);
-  return `simulate: no equilibrium was found beyond ${when(time, loadFactor)}. ${reason}. ` +
-    "The steps up to there are in this error's `result`.";
+  if (cause === "no headway") return `Thousands of tries took it less than 0.1 % further. ${likely}`;
+  return cause === "collapse"
+    ? `No stable shape was found to snap to: the structure may collapse without end. ${likely}`
+    : likely;
+}
+
+export function failureMessage(failure: Failure, beams: BeamList, stage: Stage): string {
+  return `simulate: no equilibrium was found beyond ${when(failure.time, failure.loadFactor)}. ` +
+    `${reasonFor(failure, beams, stage)}. The steps up to there are in this error's \`result\`.`;
 }

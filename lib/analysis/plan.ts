@@ -174,12 +174,17 @@ function checkUnchanged(plan: Plan, before: Plan, resumed: boolean): void {
   }
 }
 
-function oddities({ conditions, start, end, dt }: Plan, given: SimulateOptions): string[] {
+function oddities({ conditions, start, end, dt, inertia }: Plan, given: SimulateOptions): string[] {
   const warnings: string[] = [];
   const waits = scaledOf(conditions).some(({ history }) => history?.at(start) === 0);
   if (given.duration === undefined && !given.from && end === start && (dt !== undefined || waits)) {
     const cause = waits ? "a history is 0 at that time" : "`dt` has no effect";
     warnings.push(`There is no \`duration\`, so only t = 0 is solved, and ${cause}. Give a \`duration\`.`);
+  }
+  if (inertia && given.instability === "report") {
+    warnings.push(
+      '`instability: "report"` does not stop a run with inertia at a snap: it goes through by its own motion. Leave it out.',
+    );
   }
   return warnings;
 }

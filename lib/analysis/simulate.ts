@@ -1,11 +1,8 @@
 import { options } from "../math/check.ts";
 import { progressBar } from "../plot/progress.ts";
 import { passingThrough } from "../solver/adaptivity/contact/passing.ts";
-import { runWithContact } from "../solver/adaptivity/contact/run.ts";
-import { runWithInertia } from "../solver/adaptivity/inertia/run.ts";
-import { type Job, type Outcome, runStage } from "../solver/adaptivity/run.ts";
-import type { Incrementation } from "../solver/stepping/incrementation.ts";
-import type { Failure } from "../solver/stepping/position.ts";
+import { type Job, runStage } from "../solver/adaptivity/run.ts";
+import type { Failure } from "../solver/stepping/cursor.ts";
 import type { Stage } from "../solver/stepping/stage.ts";
 import { Checkpoint } from "./checkpoint.ts";
 import { checkCallback, checkControl, drive, printWarning, stopRequested } from "./drive.ts";
@@ -13,8 +10,6 @@ import { failureMessage, stabilityWarnings, stopWarning } from "./messages.ts";
 import { OPTIONS, type SimulateOptions } from "./options.ts";
 import { checkRequest } from "./plan.ts";
 import { ConvergenceError, type Result, RunResult } from "./results/result.ts";
-
-type Stepping = Pick<Incrementation, "progress" | "settled" | "checkpoint">;
 
 /**
  * Finds how a structure of beams deforms under its supports and loads, at once and over time.
@@ -53,19 +48,16 @@ export async function simulateWith(settings: SimulateOptions, switches: Pick<Job
   const checkpoint = settings.checkpoint === undefined
     ? undefined
     : await Checkpoint.open(settings.checkpoint, onWarning);
-  const runOf = (stage: Stage, failure?: Failure) => {
-    const all = new Set([...warnings, ...stage.warnings, ...stabilityWarnings(stage)]);
-    if (job.unfinished) all.delete(stopWarning(job.unfinished));
+  const runOf = (stage: Stage, failure?: Failure, more: string[] = []) => {
+    // What is said of the request stands first. The rest is about the steps so far.
+    const own = stage.warnings, count = own.length - (stage.provisional ?? 0);
+    const standing = [...new Set([...warnings, ...own.slice(0, count)])];
+    const all = new Set([...standing, ...own.slice(count), ...more, ...stabilityWarnings(stage)]);
     stage.warnings = [...all, ...stage.finished || failure ? [] : [stopWarning(stage)]];
+    if (!stage.finished) stage.provisional = stage.warnings.length - standing.length;
     return { beams: job.beams, stages: [...earlier, stage] };
   };
-  const bar = progressBar("Simulating"),
-    work: Generator<Stepping | number | undefined, Outcome> =
-      (job.plan.contact ? runWithContact : job.plan.inertia ? runWithInertia : runStage)({
-        ...job,
-        ...switches,
-        stopped: () => stopRequested(signal),
-      });
+  const bar = progressBar("Simulating"), work = runStage({ ...job, ...switches, stopped: () => stopRequested(signal) });
   const { stage, failure } = await drive(work, (incrementation) => {
     if (typeof incrementation === "number") return bar.update(incrementation);
     if (!incrementation) return;
@@ -79,8 +71,7 @@ export async function simulateWith(settings: SimulateOptions, switches: Pick<Job
     if (checkpoint?.due && incrementation.settled) return checkpoint.write(runOf(incrementation.checkpoint()));
   }).finally(() => bar.finish());
 
-  stage.warnings = [...stage.warnings, ...passingThrough(job.beams, earlier, stage)];
-  const run = runOf(stage, failure);
+  const run = runOf(stage, failure, passingThrough(job.beams, earlier, stage));
   await checkpoint?.write(run);
   stage.warnings.forEach((warning) => onWarning(warning));
   if (checkpoint?.warning) stage.warnings.push(checkpoint.warning);
@@ -88,6 +79,8 @@ export async function simulateWith(settings: SimulateOptions, switches: Pick<Job
   if (failure?.error instanceof Object) {
     Object.defineProperty(failure.error, "result", { value: result, configurable: true });
   }
-  if (failure) throw failure.error ?? new ConvergenceError(failureMessage(failure, job), result, failure.loadFactor);
+  if (failure) {
+    throw failure.error ?? new ConvergenceError(failureMessage(failure, job.beams, stage), result, failure.loadFactor);
+  }
   return result;
 }

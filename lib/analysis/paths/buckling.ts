@@ -5,6 +5,8 @@ import type { Beam } from "../../model/beam.ts";
 import { BeamList, checkConditions, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
 import { imperfectBeams } from "../../model/imperfection.ts";
 import { table } from "../../plot/table.ts";
+import { estimateOf } from "../../solver/adaptivity/refine.ts";
+import { shortfalls } from "../../solver/adaptivity/shortfall.ts";
 import { discretise } from "../../solver/adaptivity/discretise.ts";
 import { type Buckled, runBuckling } from "../../solver/adaptivity/run-buckling.ts";
 import { displaced } from "../../solver/stability/buckling/shape.ts";
@@ -89,11 +91,12 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
   refusePrestrain(verb, beams);
   const { model, warnings } = discretise(verb, beams, plan), counts = { iterations: 0, factorisations: 0, cutbacks: 0 };
   const job = runBuckling({ beams, plan, count, relaxed, work: counts }, model);
-  const { value: found, estimate, passes, warnings: missed } = await drive(job, () => {
+  const refined = await drive(job, () => {
     if (stopRequested(signal)) throw new DOMException("buckling was stopped before it had an answer", "AbortError");
   });
+  const { value: found, passes } = refined, estimate = estimateOf(refined.errors!);
   warnings.push(
-    ...missed.map((text) =>
+    ...shortfalls(beams, plan, refined).map((text) =>
       text.replace("error in displacements", "error in the factors").replace(" of their peak", "")
     ),
   );
@@ -104,7 +107,7 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
     factors = found.modes.map(({ factor }) => factor);
   const shapes = found.modes.map((mode) => {
     const snapshots = [mode.prestressed, displaced(mode, model.layout, found.layout)];
-    const errorEstimate = { ...estimate!, forces: estimate!.rotations };
+    const errorEstimate = { ...estimate, forces: estimate.rotations };
     return solutionOf(beams, {
       model: found.model,
       plan,
@@ -125,7 +128,7 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
     [Symbol.for("Deno.customInspect")]: () => Deno.inspect(summary()),
   };
   const imperfect: BucklingResult["imperfect"] = (modes) => ({ ...given, beams: withModes(beams, found, modes) });
-  return { factors, shapes, warnings, errorEstimate: estimate!.total, imperfect, ...shown };
+  return { factors, shapes, warnings, errorEstimate: estimate.total, imperfect, ...shown };
 }
 
 function doubts(

@@ -5,8 +5,8 @@ import type { Discretisation } from "../../solver/elements/data/discretisation.t
 import type { Grid } from "../../solver/elements/data/grid.ts";
 import { PORT, type SnapshotLayout } from "../../solver/elements/data/snapshot.ts";
 import { gridsOf } from "../../solver/elements/registry.ts";
-import { covered } from "../../solver/stepping/inertia/control.ts";
 import { layoutOf, peakOf, type Recording } from "../../solver/stepping/record.ts";
+import { allowanceOf, covered } from "../../solver/stepping/scheme.ts";
 import type { Plan } from "../../solver/stepping/stage.ts";
 
 /** A time that is a step's, or that lies after step `step` and before the next. */
@@ -112,7 +112,7 @@ export class Playback {
   ): Float64Array {
     const { dt, accuracy } = this.#plan, at = steps.map((step) => this.recording.times[step]);
     // Steps with contact are chosen for a line between them: a cubic would overshoot at its kinks.
-    if (this.#plan.contact && !this.#plan.inertia && dt === undefined && !dropped) {
+    if (this.#plan.contact && !this.model.apart && !this.#plan.inertia && dt === undefined && !dropped) {
       return blend(values.slice(0, 2), lagrange(at.slice(0, 2), instant.time));
     }
     const weights = lagrange(at, instant.time), fewer = lagrange(at.slice(0, -1), instant.time);
@@ -120,7 +120,8 @@ export class Playback {
       const norm = this.#scale?.norm ?? new Norm(this.model, this.grids, this.layout.offsets);
       const { peak } = this.#scale ??= { norm, peak: peakOf(norm, this.recording, NOTHING) };
       const gap = blend(values, weights.map((weight, i) => weight - (fewer[i] ?? 0)));
-      const doubt = (this.#plan.inertia ? covered : worst)(norm.relative(measure(gap, norm), peak)) / 4;
+      const error = norm.relative(measure(gap, norm), peak);
+      const doubt = (this.#plan.inertia ? covered(error, allowanceOf(this.model)) : worst(error)) / 4;
       if (doubt > 2 * accuracy && dropped) throw this.#notStored(instant);
       if (doubt > 2 * accuracy) {
         this.#warned = true;

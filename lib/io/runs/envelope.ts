@@ -8,7 +8,7 @@ const MAGIC = Uint8Array.from("\x89VBEAM\r\n", (letter) => letter.charCodeAt(0))
 /** Where the header's fields are, all little-endian. The checksum covers everything after itself. */
 const AT = { version: 8, checksum: 12, fileBytes: 16, jsonBytes: 24, numbers: 32, body: 40 };
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** Deflate cannot shrink anything by more than this. */
 const BEST_RATIO = 1032, CHUNK = 2 ** 24;

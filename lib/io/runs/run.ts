@@ -31,6 +31,7 @@ import { checkPath, path as pathCodec } from "./path.ts";
 import { checkStage } from "./sizes.ts";
 import { stage } from "./stage.ts";
 import { fromVersion1 } from "./version1.ts";
+import { fromVersion2 } from "./version2.ts";
 
 /** The beams of a run and its stages: all that there is to a result. */
 export interface Run {
@@ -103,7 +104,8 @@ export async function decodeRun(what: string, file: Uint8Array): Promise<Run> {
   if (fault) throw new RangeError(`${what} ${fault}`);
   try {
     const { version, document, numbers } = await unpackFile(file);
-    return runOf(version === 1 ? fromVersion1(document, numbers) : document, numbers);
+    const second = version === 1 ? fromVersion1(document, numbers) : document;
+    return runOf(version <= 2 ? fromVersion2(second) : second, numbers);
   } catch (cause) {
     if (cause instanceof UnknownPart) {
       const mend = "Without that it would be another model. Update Viscobeam";

@@ -43,10 +43,9 @@ function checkModel(
 
 export function checkStage(where: string, stage: Stage, beams: readonly Beam[]): void {
   checkModel(where, stage, beams.length);
-  const { layout: { ports }, recording, position: { recent } } = stage,
+  const { layout: { ports }, recording } = stage,
     { times, watched, snapshots, peaks, corners } = recording;
   checkSize(`${where}.recording.series`, recording.series, PORT.size * watched.length * times.length);
-  checkSize(`${where}.position.recent.offsets`, recent.offsets, recent.snapshots.length);
   checkRising(`${where}.recording.times`, times);
   checkRising(`the steps of ${where}.recording.snapshots`, snapshots.map(({ step }) => step));
   checkIndices(`${where}.recording.watched`, watched, ports.length);

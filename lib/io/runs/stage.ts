@@ -4,7 +4,7 @@ import type { NamedArray } from "../../solver/constitutive/named.ts";
 import { type Mesh, pointsOf } from "../../solver/elements/data/discretisation.ts";
 import { type Output, PORT } from "../../solver/elements/data/snapshot.ts";
 import { type Kept, layoutOf, type Recording } from "../../solver/stepping/record.ts";
-import type { ErrorEstimate, Loss, Position, RecentSteps, Snap, Stage } from "../../solver/stepping/stage.ts";
+import type { ErrorEstimate, Loss, Position, Snap, Stage } from "../../solver/stepping/stage.ts";
 import {
   block,
   choice,
@@ -16,10 +16,8 @@ import {
   itemOf,
   listOf,
   mismatch,
-  nullable,
   optional,
   real,
-  reals,
   record,
   text,
 } from "./codec.ts";
@@ -69,19 +67,14 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
     peaks: listOf(record<Recording["peaks"][number]>({ ...kept, level: real })),
     strains: optional(longList),
   });
-  const recent = record<RecentSteps>({
-    snapshots: listOf(snapshot),
-    offsets: reals,
-    peak: record<Magnitudes>({ displacement: real, rotation: real, force: real }),
-    steady: flag,
-    noise: real,
-    jitters: count,
-  });
+  const magnitudes = record<Magnitudes>({ displacement: real, rotation: real, force: real });
   return record<Stage>({
     plan: plan(histories),
     layout,
     meshes,
+    apart: optional(flag),
     tolerance: real,
+    economy: real,
     continues: flag,
     recording,
     contacts: optional<Float64Array[]>(listOf(block)),
@@ -89,11 +82,9 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
     position: record<Position>({
       loadStep: count,
       offset: real,
-      goal: nullable(real),
-      size: nullable(real),
-      before: reals,
-      recent,
       motion: real,
+      peak: magnitudes,
+      between: magnitudes,
       unstable: flag,
       neutral: optional(flag),
       recorded: flag,
@@ -110,7 +101,9 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
       }),
     ),
     undecided: optional(record<NonNullable<Stage["undecided"]>>(moment)),
+    balanced: optional(real),
     warnings: listOf(text),
+    provisional: optional(count),
     work: record<Stage["work"]>({
       iterations: count,
       factorisations: count,

@@ -1,7 +1,7 @@
 /** From the beams and a plan to a problem that can be solved. */
 import type { BeamList, Spot } from "../../model/conditions.ts";
 import { layOut } from "../../model/layout/lay-out.ts";
-import type { Layout } from "../../model/layout/layout.ts";
+import type { Layout, Segment } from "../../model/layout/layout.ts";
 import { checkLinks } from "../assembly/constraints/links.ts";
 import { holdAll } from "../assembly/constraints/mechanism.ts";
 import { softenRigidMembers } from "../assembly/constraints/rigid-members.ts";
@@ -19,7 +19,7 @@ export function discretise(
   verb: string,
   beams: BeamList,
   plan: Plan,
-  previous?: Pick<Stage, "layout" | "meshes" | "plan"> & Partial<Pick<Stage, "warnings">>,
+  previous?: Pick<Stage, "layout" | "meshes" | "plan"> & Partial<Pick<Stage, "warnings" | "apart">>,
 ): { model: Problem; warnings: string[] } {
   const { conditions, accuracy } = plan, formulation = formulationOf(plan);
   checkLimit(`${verb}: the model has`, beams.all.length, MAX_BEAMS, "beams", "Simulate a part of it");
@@ -50,7 +50,8 @@ export function discretise(
     "points",
     "Give its beams fewer `points`, or leave them out",
   );
-  const model = problemOf(verb, beams, { layout, meshes, plan }, warnings);
+  const apart = plan.contact && (previous?.plan.contact ? previous.apart : true);
+  const model = problemOf(verb, beams, { layout, meshes, plan, apart }, warnings);
   if (!previous && conditions.links) checkLinks(layout, model.restraints, plan.start, plan.end);
   const ceilings = new Map(previous?.layout.segments.map(({ beam, ceiling }) => [beam, ceiling]));
   for (const segment of layout.segments) {
@@ -63,15 +64,33 @@ export function discretise(
   };
 }
 
+/** A part of a segment, with its mesh. */
+export interface Piece {
+  segment: Segment;
+  mesh: Mesh;
+}
+
+/** The model with its segments cut into these pieces. */
+export function inPieces(
+  verb: string,
+  beams: BeamList,
+  plan: Plan,
+  { layout, apart }: Problem,
+  pieces: Piece[],
+): Problem {
+  const cut = { ...layout, segments: pieces.map(({ segment }) => segment) };
+  return discretise(verb, beams, plan, { layout: cut, meshes: pieces.map(({ mesh }) => mesh), plan, apart }).model;
+}
+
 /** A model with what holds it. `hints` are added to the error for a mechanism. */
 export function problemOf(
   verb: string,
   beams: BeamList,
-  stage: Pick<Stage, "layout" | "meshes" | "plan">,
+  stage: Pick<Stage, "layout" | "meshes" | "plan" | "apart">,
   hints: string[] = [],
 ): Problem {
   const model = modelOf(beams, stage), supported = restraintsOf(stage.plan.conditions, model.locator);
-  return { ...model, restraints: holdAll(verb, beams, model, supported, hints) };
+  return { ...model, ...holdAll(verb, beams, model, supported, hints) };
 }
 
 /** The meshes of the stage before. A segment that is newly cut gives each part its finest spacing. */

@@ -5,47 +5,48 @@
 import type { Problem } from "../assembly/system.ts";
 import { pointsOf } from "../elements/data/discretisation.ts";
 import type { LoadProgram, LoadStep } from "../stepping/load-steps.ts";
+import { byEconomy } from "../stepping/scheme.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { FEW_SEGMENTS } from "./mesh.ts";
 import type { SpaceError } from "./space-error.ts";
 
-export interface Effort {
-  frugal: boolean;
-  /** The local error allowed in an adaptive increment. */
-  tolerance: number;
-}
+/** Up to this many points times load steps a model is small, and from the next on it is large. */
+const SMALL = 1000, LARGE = 3000;
 
-/** From this many points times load steps on, a model is large. */
-const LARGE = 3000;
+/** Following snaps takes about this many times the steps. */
+const SNAP_COST = 10;
 
 /** From this many patches on, their factors take hundreds of megabytes. */
 const HUGE = 20000;
 
-/** The local error allowed in a pilot run. */
-export const PILOT_TOLERANCE = 0.06;
+/**
+ * A step's tolerance over `accuracy`. The error between two steps is a fortieth of a cubic's, and a sixth of a line's
+ * across the kinks of contact. A dynamic stage starts at 1, and learns from its first pass.
+ */
+const CAREFUL = 0.4, ECONOMICAL = 8, KINKED = 3;
 
-export function effortFor(
-  { meshes }: Problem,
-  { conditions, temperature, start, end, accuracy, follows }: Plan,
-): Effort {
-  const histories = new Set(
-    [...conditions.supports, ...conditions.loads, ...conditions.distributed].map(({ history }) => history),
-  );
-  const corners = [...histories.add(temperature)].map((own) =>
-    own?.corners.filter((t) => t > start && t < end).length ?? 0
-  );
+/** No large run's tolerance is above this, at which its steps would begin to fail. */
+const LOOSEST = 2e-3;
+
+export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "tolerance" | "economy"> {
+  const { conditions: { supports, loads, distributed }, temperature, start, end, accuracy, follows } = plan;
+  if (plan.inertia) return { tolerance: accuracy, economy: 1 };
+  if (plan.contact && !apart) return { tolerance: KINKED * accuracy, economy: 1 };
+  const histories = new Set([...supports, ...loads, ...distributed].map(({ history }) => history)).add(temperature);
+  const corners = [...histories].map((own) => own?.corners.filter((t) => t > start && t < end).length ?? 0);
   const points = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0);
-  const frugal = points * (1 + corners.reduce((a, b) => Math.max(a, b))) * (follows ? 10 : 1) >= LARGE;
-  // An increment's error is how far it lies from a parabola through those before it. Between them it is 16 times less.
-  return { frugal, tolerance: Math.max(0.4 * accuracy, frugal ? Math.min(8 * accuracy, 2e-3) : 0) };
+  const size = points * (1 + corners.reduce((a, b) => Math.max(a, b))) * (follows ? SNAP_COST : 1);
+  const economy = Math.max(0, Math.min(1, Math.log(size / SMALL) / Math.log(LARGE / SMALL)));
+  const careful = CAREFUL * accuracy, economical = Math.max(careful, Math.min(ECONOMICAL * accuracy, LOOSEST));
+  return { tolerance: byEconomy(economy, careful, economical), economy };
 }
 
 /**
  * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat
- * does later cannot be foreseen.
+ * or inertia does later cannot be foreseen.
  */
-export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature }: Plan): number {
-  if (temperature) return loadSteps.length;
+export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, inertia }: Plan): number {
+  if (temperature || inertia) return loadSteps.length;
   const peaked = ({ end, jump }: LoadStep, i: number) =>
     (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < 1.05);
   const holds = ({ start, end }: LoadStep) => amplitudes.every((own) => own.at(start, true) === own.at(end, false));
@@ -55,8 +56,9 @@ export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { tempera
 }
 
 /** A lattice that fills the memory is solved with rough factors, unless it must tell neutral modes from unstable ones. */
-export function thrifty(model: Problem, { follows }: Plan): Problem {
-  return model.meshes.length >= HUGE && !follows ? { ...model, rough: true } : model;
+export function thrifty(model: Problem, { follows, inertia, contact }: Plan): Problem {
+  const smooth = !inertia && (!contact || model.apart);
+  return model.meshes.length >= HUGE && smooth && !follows ? { ...model, rough: true } : model;
 }
 
 /**
@@ -81,8 +83,8 @@ export function forecast(space: SpaceError, { instabilities, meshes }: Stage): S
  * One span serves a strut that bends a little. One that may buckle starts with more, which saves a pass. So does one
  * degree more, in a large model that is loaded at once and so has no pilot.
  */
-export function withMargin(model: Problem, { follows, start, end }: Plan, frugal: boolean): Problem {
-  if (!follows && !(frugal && end === start)) return model;
+export function withMargin(model: Problem, { follows, start, end }: Plan, economy: number): Problem {
+  if (!follows && !(economy === 1 && end === start)) return model;
   const { beams, layout: { segments } } = model;
   const meshes = model.meshes.map((mesh, i) => {
     const { points, degree } = beams[segments[i].beam];

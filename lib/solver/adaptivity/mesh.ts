@@ -13,6 +13,10 @@ const GRADING = 0.2;
 const MOST_SPANS = 4000;
 /** About how many times smaller one point more makes the error of a mesh that has very few spans. */
 const GAIN_A_POINT = 4;
+/** What is given is resolved to this share of `accuracy` on each span, as the errors of up to a hundred add up. */
+const RESOLVED = 0.01;
+/** Each round of that makes a span up to four times shorter, so these reach any feature that can be told from a jump. */
+const MOST_ROUNDS = 20;
 /** Up to this many segments, a model can afford a generous mesh on each. */
 export const FEW_SEGMENTS = 16;
 
@@ -20,19 +24,28 @@ export const FEW_SEGMENTS = 16;
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
   const few = segments.length <= FEW_SEGMENTS, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
   return segments.map((segment) => {
-    const beam = beams[segment.beam], simple = beam.axis.path.straight && beam.uniform && !beam.twisted;
+    const beam = beams[segment.beam], simple = isSimple(beam);
     if (beam.points !== undefined) {
       const degree = beam.degree ?? Math.min(8, beam.points - 1);
       return { degree, knots: Math.max(1, Math.ceil((beam.points - degree) * (segment.u1 - segment.u0) - 1e-6)) };
     }
-    let mesh: Mesh = { degree: beam.degree ?? (simple && !few ? 6 : 8), knots: few ? spans : simple ? 1 : 2 };
-    for (let pass = 0; !simple && pass < 12; pass++) {
-      const next = refined(mesh, shapeRoughness(beam, segment, mesh), 0.01 * accuracy);
-      if (next === mesh) break;
-      mesh = next;
-    }
-    return mesh;
+    const mesh: Mesh = { degree: beam.degree ?? (simple && !few ? 6 : 8), knots: few ? spans : simple ? 1 : 2 };
+    return resolvingShape(beam, segment, mesh, accuracy);
   });
+}
+
+const isSimple = (beam: Beam) => beam.axis.path.straight && beam.uniform && !beam.twisted;
+
+/** The mesh, refined until it resolves the axis and the section of a segment. */
+export function resolvingShape(beam: Beam, segment: Segment, mesh: Mesh, accuracy: number): Mesh {
+  return isSimple(beam) ? mesh : resolving(mesh, (own) => shapeRoughness(beam, segment, own), accuracy);
+}
+
+function resolving(mesh: Mesh, roughnessOf: (mesh: Mesh) => number[], accuracy: number): Mesh {
+  for (let round = 0, last; mesh !== last && round < MOST_ROUNDS; round++) {
+    mesh = refined(last = mesh, roughnessOf(mesh), RESOLVED * accuracy);
+  }
+  return mesh;
 }
 
 /** The mesh, refined until it resolves the shapes of the line loads, unless the user gave the `points`. */
@@ -53,15 +66,7 @@ export function resolvingLoads(
     const largest = (fit?: Piecewise) =>
       fit?.series.flat().reduce((most, term) => Math.max(most, Math.abs(term)), 0) ?? 0;
     const noise = 1e-9 * (beam.length * largest(shape!.force) + largest(shape!.moment));
-    for (let pass = 0; pass < 24; pass++) {
-      const next = refined(
-        mesh,
-        loadRoughness(new Grid(beam, segment, mesh), intensity, pieces, noise),
-        0.01 * accuracy,
-      );
-      if (next === mesh) break;
-      mesh = next;
-    }
+    mesh = resolving(mesh, (own) => loadRoughness(new Grid(beam, segment, own), intensity, pieces, noise), accuracy);
   }
   return mesh;
 }

@@ -5,11 +5,13 @@
 import type { Layout } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";
+import { noWork } from "../newton/tangent.ts";
 import { Incrementation } from "../stepping/incrementation.ts";
+import { march } from "../stepping/march.ts";
 import { setUp } from "../stepping/setup.ts";
-import { NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
+import type { Plan, Stage } from "../stepping/stage.ts";
 import { discretise } from "./discretise.ts";
-import { freshStage, type Job } from "./run.ts";
+import { freshStage, type Job } from "./pass.ts";
 
 /** An increment: where it ends, as a share of its load step, and whether its strain was a parabola. */
 type Increment = [share: number, curved: boolean];
@@ -26,7 +28,7 @@ export interface Pattern {
 const topologyOf = ({ segments, ports }: Layout): string =>
   JSON.stringify([segments.map(({ beam, a, b, ceiling }) => [beam, a, b, +(ceiling !== undefined)]), ports.length]);
 
-/** Contact and inertia take their steps in ways of their own. */
+/** The answer with contact is no smooth function of the model, and one with inertia needs its replay to be trusted. */
 const repeatable = ({ contact, inertia }: Plan) => !contact && !inertia;
 
 /** The pattern of a finished stage. One that lost its stability has none: where it did so is found only roughly. */
@@ -56,38 +58,30 @@ function* follow(job: Job, model: Problem, pattern: Pattern): Generator<undefine
   if (loadSteps.length !== pattern.loadSteps.length) return;
   if (loadSteps.some(({ jump }, i) => jump !== pattern.loadSteps[i].jump)) return;
   const remembers = setup.system.interactions.some(({ state }) => state !== undefined);
-  const work = { iterations: 0, factorisations: 0, cutbacks: 0, passes: 1, seconds: 0 };
-  const stage = freshStage(setup, plan, { tolerance: plan.accuracy, work, warnings: [] }, previous),
-    { position } = stage;
+  const shared = { tolerance: plan.accuracy, economy: 0, work: { ...noWork(), passes: 1, seconds: 0 }, warnings: [] };
+  const stage = freshStage(setup, plan, shared, previous), { position } = stage;
   const guessed = pattern.guess !== undefined && !remembers && setup.snapshots.pose(Float64Array.from(pattern.guess));
-  const incrementation = new Incrementation(setup, stage);
-  if (guessed) {
-    incrementation.step(false);
-    if (position.loadStep === 0) return yield* follow(job, model, { ...pattern, guess: undefined });
+  // The increment of the pattern that is being tried, and the load step in which the pattern was left.
+  let aim: { loadStep: number; offset: number } | undefined, left = -1;
+  function prescribe() {
+    const { loadStep, offset } = position, { jump, length } = loadSteps[loadStep];
+    const follows = loadStep !== left && (jump || plan.dt === undefined);
+    const increments: Increment[] = guessed && loadStep === 0 ? [[1, false]] : pattern.loadSteps[loadStep].increments;
+    const next = follows ? increments.find(([share]) => share * length > offset * (1 + 1e-9)) : undefined;
+    aim = next && { loadStep, offset: next[0] * length };
+    return next && { size: aim!.offset - offset, curved: next[1] };
   }
-  for (let i = position.loadStep; i < loadSteps.length; i++) {
-    const { jump, length } = loadSteps[i];
-    for (const [share, steady] of jump || plan.dt === undefined ? pattern.loadSteps[i].increments : []) {
-      if (job.stopped()) return;
-      const offset = share * length;
-      position.size = offset - position.offset;
-      // With no earlier steps to be judged by, a step stands.
-      if (!jump) position.recent = { ...NO_STEPS, steady };
-      incrementation.step(false);
-      yield;
-      if (position.loadStep > i) break;
-      if (Math.abs(position.offset - offset) <= 1e-9 * offset) continue;
-      // Only friction and the like remember the way through a jump.
-      if (jump && !remembers) break;
-      return;
-    }
-    for (; position.loadStep === i && !incrementation.done; yield) {
-      if (job.stopped()) return;
-      incrementation.step(false);
-    }
-    if (incrementation.failure || stage.instabilities.length > 0) return;
+  const incrementation = new Incrementation(setup, stage, { prescribe });
+  for (const between of march(incrementation)) {
+    if (job.stopped() || stage.instabilities.length > 0) return;
+    yield;
+    if (!between || !aim || position.loadStep > aim.loadStep || position.offset >= aim.offset * (1 - 1e-9)) continue;
+    if (guessed && aim.loadStep === 0) return yield* follow(job, model, { ...pattern, guess: undefined });
+    // Only friction and the like remember the way through a jump.
+    if (!loadSteps[aim.loadStep].jump || remembers) return;
+    left = aim.loadStep;
   }
-  return stage.instabilities.length > 0 ? undefined : incrementation.halt();
+  return incrementation.failure ? undefined : incrementation.halt();
 }
 
 /** The work of a pattern: its points times its increments. */

@@ -1,6 +1,5 @@
 /** Solves the classical buckling problem on meshes that meet the plan's accuracy. */
 import type { BeamList } from "../../model/conditions.ts";
-import { NOTHING } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Critical, CriticalSearch } from "../stability/buckling/critical.ts";
 import { Prestress } from "../stability/buckling/prestress.ts";
@@ -9,8 +8,9 @@ import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import { setUp } from "../stepping/setup.ts";
 import type { Plan } from "../stepping/stage.ts";
+import { onMeshes } from "./makers.ts";
 import { enriched, roughness } from "./mesh.ts";
-import { type Pass, refine, type Refined } from "./refine.ts";
+import { ofMesh, type Pass, refine, type Refined } from "./refine.ts";
 
 /** The critical modes of one mesh. */
 export interface Buckled extends Critical {
@@ -34,7 +34,7 @@ export interface BucklingJob {
 
 /** Each pass solves on a mesh and on a richer one, and the change of the factors and of the shapes is its error. */
 export function runBuckling(job: BucklingJob, first: Problem): Generator<undefined, Refined<Buckled>> {
-  const { beams, plan: { accuracy } } = job;
+  const { beams } = job;
   let near: number | undefined;
 
   function* pass(model: Problem): Generator<undefined, Pass<Buckled>> {
@@ -53,14 +53,14 @@ export function runBuckling(job: BucklingJob, first: Problem): Generator<undefin
     const rotation = fine.modes.length > 0 ? indicators.flat().reduce((a, b) => Math.max(a, b)) : 0;
     // A factor's error gathers along a whole patch, where uneven knots only add to it.
     if (displacement > rotation) { for (const spans of indicators) spans.fill(Math.max(...spans)); }
-    return { value, errors: { space: { error: { displacement, rotation, force: 0 }, indicators }, time: NOTHING } };
+    return { value, errors: ofMesh({ error: { displacement, rotation, force: 0 }, indicators }) };
   }
 
   // Any member may buckle between its ends, which one span cannot show well.
   const meshes = first.meshes.map((mesh, i) =>
     mesh.knots === 1 && beams.all[first.layout.segments[i].beam].points === undefined ? enriched(mesh, 3, 0) : mesh
   );
-  return refine({ beams, model: { ...first, meshes }, accuracy, remesh: true, restep: false, pass });
+  return refine({ ...onMeshes(job.plan), model: { ...first, meshes }, pass });
 }
 
 function* solve(

@@ -2,21 +2,25 @@
 import { inner } from "../../math/arrays.ts";
 import type { BeamList } from "../../model/conditions/places.ts";
 import { NOTHING } from "../assembly/norm.ts";
-import { type LoadLine, ProportionalLoading } from "../assembly/proportional.ts";
 import type { Problem } from "../assembly/system.ts";
 import { patchOfBeams, readActions } from "../assembly/transfer.ts";
 import { PORT_ACTIONS } from "../elements/data/actions.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { formulationOf } from "../elements/registry.ts";
-import { PathFollower } from "../stepping/arclength.ts";
+import { type LoadLine, ProportionalLoading } from "../newton/arc-length.ts";
+import { noWork } from "../newton/tangent.ts";
+import { march } from "../stepping/march.ts";
+import { PathFollower } from "../stepping/paths/follower.ts";
 import { mayBeBuckled, type Path } from "../stepping/paths/path.ts";
 import { layoutOf, peakOf } from "../stepping/record.ts";
 import { type Setup, setUp } from "../stepping/setup.ts";
-import { NO_STEPS, type Plan, type Stage } from "../stepping/stage.ts";
+import type { Plan, Stage } from "../stepping/stage.ts";
 import { discretise } from "./discretise.ts";
-import { excessOf, type Pass, refine } from "./refine.ts";
-import { solvedOf } from "./run.ts";
+import { FIXED, onMeshes } from "./makers.ts";
+import { solvedOf } from "./pass.ts";
+import { estimateOf, excessOf, ofMesh, type Pass, refine } from "./refine.ts";
 import { samplesOf } from "./samples.ts";
+import { shortfalls } from "./shortfall.ts";
 import { type Sample, spaceError } from "./space-error.ts";
 import { overstrained } from "./strain-check.ts";
 
@@ -45,7 +49,8 @@ export interface Traced {
 export function* runPath(job: PathJob): Generator<number | undefined, Traced> {
   const { beams, plan, previous, legs } = job, began = performance.now();
   const { model: first, warnings } = discretise("followPath", beams, plan, previous);
-  const work = { iterations: 0, factorisations: 0, cutbacks: 0, passes: 0, seconds: 0 };
+  const work = { ...noWork(), passes: 0, seconds: 0 }, remesh = !previous || formulationOf(plan).pose !== undefined;
+  const settings = onMeshes(plan, remesh ? undefined : FIXED);
 
   function* pass(model: Problem): Generator<number | undefined, Pass<Traced>> {
     const setup = setUp(beams, model, plan, previous), { system } = setup, line = loadLine(setup, legs[0]);
@@ -53,8 +58,8 @@ export function* runPath(job: PathJob): Generator<number | undefined, Traced> {
     for (const step of system.materials.steps) step.prepare(reach.relaxed ? Infinity : 0, "exponential", 0);
     system.begin();
     const follower = new PathFollower(setup, line, path, work, legs[0]?.recording.snapshots[0].values);
-    while (!follower.done && !job.stopped()) {
-      follower.step();
+    for (const steps = march(follower); !follower.done && !job.stopped();) {
+      while (!steps.next().value);
       yield follower.progress;
     }
     follower.close();
@@ -79,18 +84,21 @@ export function* runPath(job: PathJob): Generator<number | undefined, Traced> {
         return () => Math.abs(loading.factor - factor) / highest;
       },
     }));
-    const peak = peakOf(setup.norm, recording, previous?.position.recent.peak ?? NOTHING);
-    stage.position.recent = { ...NO_STEPS, peak };
-    const space = yield* spaceError(solvedOf(setup), samples, peak, (error) => excessOf(error, plan.accuracy) <= 1);
-    return { value, errors: { space, time: NOTHING } };
+    const peak = peakOf(setup.norm, recording, previous?.position.peak ?? NOTHING);
+    stage.position.peak = peak;
+    const space = yield* spaceError(solvedOf(setup), samples, peak, (error) => excessOf(error, settings) <= 1);
+    return { value, errors: ofMesh(space) };
   }
 
-  const remesh = !previous || formulationOf(plan).pose !== undefined;
-  const refined = yield* refine({ beams, model: first, accuracy: plan.accuracy, remesh, restep: false, pass });
-  const { value, passes, estimate, earlier } = refined, { stage } = value;
+  const refined = yield* refine({ ...settings, model: first, pass });
+  const { value, passes, errors, earlier } = refined, { stage } = value;
   Object.assign(work, { passes, seconds: (performance.now() - began) / 1000 });
-  stage.warnings = [...warnings, ...refined.warnings, ...overstrained(beams, stage)];
-  stage.errorEstimate = estimate;
+  stage.warnings = [
+    ...warnings,
+    ...earlier ? [] : shortfalls(beams, plan, refined, remesh),
+    ...overstrained(beams, stage),
+  ];
+  stage.errorEstimate = errors && estimateOf(errors);
   return { ...value, earlier };
 }
 
@@ -108,16 +116,17 @@ function loadLine({ system, program }: Setup, first?: Stage): LoadLine {
 }
 
 function legOf({ system }: Setup, { plan, legs }: PathJob, { recording, path }: PathFollower) {
-  const start = { loadStep: 0, offset: 0, goal: null, size: null, before: [], motion: 0 };
+  const start = { loadStep: 0, offset: 0, motion: 0, peak: NOTHING, between: NOTHING };
   return {
     plan,
     layout: system.model.layout,
     meshes: [...system.model.meshes],
     tolerance: 0,
+    economy: 0,
     continues: legs.length > 0,
     recording,
     trace: [],
-    position: { ...start, recent: NO_STEPS, unstable: !path.stable.at(-1), recorded: true },
+    position: { ...start, unstable: !path.stable.at(-1), recorded: true },
     state: system.exportState(),
     finished: true,
     instabilities: [],

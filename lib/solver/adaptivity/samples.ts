@@ -14,29 +14,25 @@ export function samplesOf({ peaks, snapshots, times }: Recording, thorough: bool
 
 /** The largest displacement, rotation and force of a stage, those just before its snaps included. */
 export function peakOfStage(norm: Norm, { recording, instabilities, position }: Stage): Magnitudes {
-  const recorded = peakOf(norm, recording, position.recent.peak);
+  const recorded = peakOf(norm, recording, position.peak);
   return instabilities.reduce((most, { snap }) => snap ? widest(most, norm.of(snap.before)) : most, recorded);
 }
 
-/** The samples of a stage, with its first and its last snap. A `frugal` choice leaves out states that are nearly at rest. */
-export function samplesOfStage(
-  stage: Stage,
-  norm: Norm,
-  thorough: boolean,
-  frugal: boolean,
-): Sample[] {
-  const { recording, plan, position } = stage;
-  const snaps = stage.instabilities.flatMap(({ time, snap }) => snap ? { snapshot: snap.before, time } : []);
-  const all = samplesOf(recording, thorough && !frugal), sizes = frugal ? all.map(({ values }) => norm.of(values)) : [];
-  const most = sizes.reduce(widest, NOTHING);
+/** The samples of a stage, with its first and its last snap. A `sparing` choice leaves out states that are nearly at rest. */
+export function samplesOfStage(stage: Stage, norm: Norm, thorough: boolean, sparing: boolean): Sample[] {
+  const { recording, plan, position, contacts } = stage, all = samplesOf(recording, thorough);
+  const sizes = sparing ? all.map(({ values }) => norm.of(values)) : [], most = sizes.reduce(widest, NOTHING);
   const strained = (_: Kept, i: number) =>
-    !frugal || sizes[i].force >= most.force / 2 || sizes[i].rotation >= most.rotation / 2;
-  const kept = all.filter(strained)
-    .map(({ step, values }) => ({ snapshot: values, time: recording.times[step] }));
+    !sparing || sizes[i].force >= most.force / 2 || sizes[i].rotation >= most.rotation / 2;
+  const kept = all.filter(strained).map(({ step, values }) => (
+    { snapshot: values, relaxed: relaxedBy(plan, recording.times[step]), contacts: contacts?.[step] }
+  ));
+  // The state before a snap has no record of its contacts.
+  const snaps = stage.instabilities.flatMap(({ time, snap }) =>
+    snap && (!contacts || stage.apart) ? { snapshot: snap.before, relaxed: relaxedBy(plan, time) } : []
+  );
   const last = recording.snapshots.at(-1)!.values, critical = snaps.length > 0 || position.neutral;
-  return [...kept, ...new Set([...snaps.slice(0, 1), ...snaps.slice(-1)])].map(({ snapshot, time }) => ({
-    snapshot,
-    relaxed: relaxedBy(plan, time),
-    ...critical && { critical: snapshot === last ? "perhaps" : "likely" },
-  }));
+  return [...kept, ...new Set([...snaps.slice(0, 1), ...snaps.slice(-1)])].map((own) => (
+    { ...own, ...critical && { critical: own.snapshot === last ? "perhaps" : "likely" } }
+  ));
 }

@@ -1,19 +1,21 @@
 /** Meshes for models with inertia. The load of a patch is solved for by a full matrix, so long patches are cut. */
 import { uniformKnots } from "../../math/bspline.ts";
 import type { BeamList } from "../../model/conditions/places.ts";
-import type { Segment } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Mesh, spansOf } from "../elements/data/discretisation.ts";
 import { loadSplinesOf } from "../elements/loads/load-space.ts";
 import type { Plan } from "../stepping/stage.ts";
-import { discretise } from "./discretise.ts";
+import { inPieces, type Piece } from "./discretise.ts";
 import { enriched } from "./mesh.ts";
 
-/** The most spans of a patch, and those of the pieces of one that has more. */
+/** The most spans of a patch, whose cost grows with their cube, and those of the pieces of one that has more. */
 const MOST_SPANS = 20, PIECE = 14;
 
 /** The least degree whose load points, which are splines three degrees lower, can turn as well as shift. */
 const LEAST_DEGREE = 4;
+
+/** With fewer spans, the stretching modes of a curved patch can grow. */
+const CURVED_SPANS = 3;
 
 export function loadPointsIn(mesh: Mesh): number {
   const { degree, spans } = loadSplinesOf(mesh.degree, spansOf(mesh));
@@ -51,7 +53,7 @@ export function withShortPatches(
 ): Problem {
   const meshes = given.map((mesh) => mesh.degree < LEAST_DEGREE ? { ...mesh, degree: LEAST_DEGREE } : mesh);
   if (model.layout.cell || meshes.every((mesh) => spansOf(mesh) <= MOST_SPANS)) return { ...model, meshes };
-  const pieces = model.layout.segments.flatMap((whole, i): { segment: Segment; mesh: Mesh }[] => {
+  const pieces = model.layout.segments.flatMap((whole, i): Piece[] => {
     const spans = spansOf(meshes[i]), { path } = beams.all[whole.beam].axis;
     if (spans <= MOST_SPANS) return [{ segment: whole, mesh: meshes[i] }];
     const at = (xi: number) => {
@@ -63,6 +65,15 @@ export function withShortPatches(
       return { segment: { ...whole, from, to, u0, u1 }, mesh: piece.mesh };
     });
   });
-  const layout = { ...model.layout, segments: pieces.map(({ segment }) => segment) };
-  return discretise(verb, beams, plan, { layout, meshes: pieces.map(({ mesh }) => mesh), plan }).model;
+  return inPieces(verb, beams, plan, model, pieces);
+}
+
+/** The first model of a stage with inertia. A long curved patch needs some spans beyond those of its loads. */
+export function forInertia(beams: BeamList, model: Problem, plan: Plan): Problem {
+  const meshes = model.meshes.map((mesh, i) => {
+    const { axis, points } = model.beams[model.layout.segments[i].beam], cut = plan.contact && !model.apart;
+    const enough = axis.path.straight || cut || points !== undefined || spansOf(mesh) >= CURVED_SPANS;
+    return enough ? mesh : enriched(mesh, CURVED_SPANS / spansOf(mesh), 0);
+  });
+  return withShortPatches("simulate", beams, model, meshes, plan);
 }

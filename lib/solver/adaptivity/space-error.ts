@@ -9,7 +9,6 @@ import type { SparseLU } from "../../math/sparse/lu.ts";
 import { vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
-import { Newton } from "../assembly/newton.ts";
 import { type Magnitudes, Norm, NOTHING, widest } from "../assembly/norm.ts";
 import { Snapshots } from "../assembly/snapshots.ts";
 import { type Problem, System } from "../assembly/system.ts";
@@ -19,12 +18,21 @@ import { PORT_ACTIONS } from "../elements/data/actions.ts";
 import { Field, toGlobal } from "../elements/data/field.ts";
 import { Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
+import { contactOf } from "../interactions/contact/contact.ts";
+import { Newton } from "../newton/newton.ts";
+import { noWork } from "../newton/tangent.ts";
 import { MARGIN } from "../stability/stability.ts";
 import { LINE_LOAD } from "../elements/loads/loading.ts";
 import { enriched, roughness } from "./mesh.ts";
 
 /** From this many patches on, the finer system decides the peak memory. */
 const MANY = 1000;
+
+/** The stiffening under which a state next to a critical point is corrected, and one that serves if that fails. */
+const DAMPINGS = [0.05, 1];
+
+/** Newton's tolerance, far below any error that is asked for. Next to a critical point it is ten times that. */
+const CORRECTED = 1e-8;
 
 /** What is left of a solved system when its matrices have been let go. */
 export interface Solved {
@@ -47,6 +55,8 @@ export interface Sample {
    * at once or if it fails without, and tells how far the state is from the true path.
    */
   critical?: "likely" | "perhaps";
+  /** With contact, its record of that step. */
+  contacts?: Float64Array;
   /** Lets the loads give way during the correction. What it returns tells their relative change afterwards. */
   yielding?: (system: System, newton: Newton) => () => number;
 }
@@ -56,6 +66,10 @@ export interface SpaceError {
   error: Magnitudes;
   /** For each span of each patch, its error indicator. Left out when the error is small `enough`. */
   indicators?: number[][];
+  /** With contact: its part of the error in displacements, into how many parts to cut each segment, and what else it says. */
+  ofContact?: number;
+  parts?: number[];
+  warnings?: string[];
 }
 
 export function* spaceError(
@@ -74,14 +88,15 @@ export function* spaceError(
   const norm = new Norm(main.model, fine.grids, offsets), found: SpaceError = { error: NOTHING };
   for (const sample of samples) {
     let before!: Float64Array, converged = false, loadError: (() => number) | undefined;
-    for (const damping of { likely: [0.05, 1], perhaps: [0, 0.05, 1], never: [0] }[sample.critical ?? "never"]) {
+    for (const damping of { likely: DAMPINGS, perhaps: [0, ...DAMPINGS], never: [0] }[sample.critical ?? "never"]) {
       before = carry(main, sample, fine, snapshots.layout);
+      const newton = new Newton(fine, noWork());
+      if ((converged = correctedWithContact(fine, newton, sample))) break;
       if (damping > 0) fine.evaluate(), fine.stiffen(1 + damping);
-      const newton = new Newton(fine, { iterations: 0, factorisations: 0, cutbacks: 0 });
       newton.peak = Math.max(largest(fine.lengths, fine.coordinates, fine.rest), peak.displacement);
-      newton.shift = sample.critical ? 100 * MARGIN : 0;
+      newton.tangent.shift = sample.critical ? 100 * MARGIN : 0;
       loadError = sample.yielding?.(fine, newton);
-      if ((converged = newton.solve(sample.critical ? 1e-7 : 1e-8))) break;
+      if ((converged = newton.solve((sample.critical ? 10 : 1) * CORRECTED))) break;
     }
     const after = converged ? snapshots.partial() : before;
     let error = norm.relative(norm.ofBlend([after, before], [1, -1]), peak);
@@ -98,6 +113,20 @@ export function* spaceError(
     yield;
   }
   return found;
+}
+
+/** With contact, makes one damped correction with the points closed that were: another might open one, and snap. */
+function correctedWithContact(fine: System, { tangent }: Newton, { contacts }: Sample): boolean {
+  const contact = contactOf(fine);
+  if (!contact) return false;
+  contact.recall(contacts!);
+  fine.evaluate();
+  tangent.shift = DAMPINGS[0];
+  tangent.factor();
+  fine.solve();
+  fine.update(largest(fine.angles, fine.delta));
+  fine.evaluate();
+  return true;
 }
 
 /** Gives the fine system the sample's state, loads and stress. Returns the sample as a snapshot of the fine system. */

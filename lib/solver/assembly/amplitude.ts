@@ -14,8 +14,11 @@ export class Amplitude {
   /** The jumps found in a function: the values on both sides. */
   readonly #jumps = new Map<number, [number, number]>();
   readonly #range: number;
+  readonly #datum: number;
 
-  constructor(history: History, start: number, end: number) {
+  /** Sizes count from the `datum`, the value at which the history causes nothing. */
+  constructor(history: History, start: number, end: number, datum = 0) {
+    this.#datum = datum;
     this.history = history;
     this.corners = history.corners.filter((t) => t > start && t <= end);
     const sampled = !history.points && end > start;
@@ -24,7 +27,8 @@ export class Amplitude {
       : [start, ...this.corners, end];
     this.#values = this.#times.map((t) => history.at(t));
     this.#times.forEach((t, i) => {
-      const size = Math.max(Math.abs(this.#values[i]), sampled || i === 0 ? 0 : Math.abs(history.before(t)));
+      const before = sampled || i === 0 ? datum : history.before(t);
+      const size = Math.max(Math.abs(this.#values[i] - datum), Math.abs(before - datum));
       this.#peaks.push(Math.max(this.#peaks[i - 1] ?? 0, size));
     });
     this.#range = this.#values.reduce((a, b) => Math.max(a, b)) - this.#values.reduce((a, b) => Math.min(a, b));
@@ -38,7 +42,7 @@ export class Amplitude {
 
   /** How many times larger the history gets in the stage than it has been up to t. */
   headroom(t: number): number {
-    const soFar = Math.max(this.#peaks[this.#indexAt(t)], Math.abs(this.at(t, false)));
+    const soFar = Math.max(this.#peaks[this.#indexAt(t)], Math.abs(this.at(t, false) - this.#datum));
     return soFar === 0 ? Infinity : this.#peaks[this.#peaks.length - 1] / soFar;
   }
 

@@ -19,6 +19,12 @@ export const widest = (a: Magnitudes, b: Magnitudes): Magnitudes => ({
   force: Math.max(a.force, b.force),
 });
 
+export const narrowest = (a: Magnitudes, b: Magnitudes): Magnitudes => scaled(widest(scaled(a, -1), scaled(b, -1)), -1);
+
+export const sum = (a: Magnitudes, b: Magnitudes): Magnitudes => (
+  { displacement: a.displacement + b.displacement, rotation: a.rotation + b.rotation, force: a.force + b.force }
+);
+
 export const scaled = (e: Magnitudes, k: number): Magnitudes => (
   { displacement: k * e.displacement, rotation: k * e.rotation, force: k * e.force }
 );
@@ -87,6 +93,11 @@ export class Norm {
       }
     }
     return { displacement: Math.sqrt(displacement), rotation: 2 * Math.sqrt(rotation), force: Math.sqrt(force) };
+  }
+
+  /** What turns a share of the largest `resultant` of the supports and obstacles into that share of the peak force. */
+  leverOf(peak: Magnitudes, resultant: number): number {
+    return Math.min(this.#size, peak.force / resultant || 0);
   }
 
   /** Magnitudes over the peaks of a run. A peak that is only round-off gives way to the scale of the others. */

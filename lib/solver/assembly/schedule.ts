@@ -20,6 +20,8 @@ export class Schedule {
   readonly amplitudes: Amplitude[] = [];
   /** The ports that carry a support, a load, a mass or a spring. */
   readonly ports = new Set<number>();
+  /** Whether anything but the histories drives the stage: a constant action, a velocity, or the stage before. */
+  steady: boolean;
   readonly #system: System;
   readonly #constant: Entries = { places: [], values: [], inputs: [] };
   readonly #varying: Entries[] = [];
@@ -27,9 +29,10 @@ export class Schedule {
   constructor(system: System, start: number, end: number) {
     const { model: { physics: { conditions }, locator, layout }, constraints, actions } = this.#system = system;
     const indices = new Map<History, number>(),
-      entriesOf = (history?: History) => {
+      entriesOf = (history?: History, fromStart = false) => {
         if (history && !indices.has(history)) {
-          indices.set(history, this.amplitudes.push(new Amplitude(history, start, end)) - 1);
+          const amplitude = new Amplitude(history, start, end, fromStart ? history.before(start) : 0);
+          indices.set(history, this.amplitudes.push(amplitude) - 1);
           this.#varying.push({ places: [], values: [], inputs: [] });
         }
         return history ? this.#varying[indices.get(history)!] : this.#constant;
@@ -58,13 +61,21 @@ export class Schedule {
       this.ports.add(port);
     }
     for (const { a, b = a } of springsOf(system.model)) this.ports.add(a).add(b);
-    actions.inputs.forEach((input, i) => entriesOf(input.history).inputs.push([input, actions.inputsAt + i]));
+    const { temperature, initial } = system.model.physics;
+    actions.inputs.forEach((input, i) => {
+      // A temperature and an obstacle cause nothing where they start.
+      const fromStart = input.history === temperature || input.rest !== undefined;
+      entriesOf(input.history, fromStart).inputs.push([input, actions.inputsAt + i]);
+    });
+    const { places, inputs } = this.#constant;
+    this.steady = places.length > 0 || inputs.some(([{ rest }]) => rest === undefined) || initial !== undefined;
   }
 
   /** Makes the supports that are not moved hold their places where they are now. */
   hold(): void {
     const { ports, constraints } = this.#system;
     const record = new Float64Array(PORT.size);
+    this.steady = true;
     constraints.hold();
     for (const { port, part, held } of constraints.restraints) {
       ports.write(port, record, 0);

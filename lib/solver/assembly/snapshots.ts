@@ -35,6 +35,11 @@ export class Snapshots {
   partial(): Float64Array {
     const { layout } = this, { patches } = this.#system, [snapshot] = carve(layout.size);
     for (let i = 0; i < patches.length; i++) patches[i].write(snapshot, layout.offsets[i]);
+    return this.#withOutputs(snapshot);
+  }
+
+  #withOutputs(snapshot: Float64Array): Float64Array {
+    const { layout } = this, { patches } = this.#system;
     if (layout.outputs.length === 0) return snapshot;
     const write = (views: View[], patch: number) => {
       for (const { quantity, array } of views) layout.output(snapshot, quantity.name, patch).set(array);
@@ -45,8 +50,9 @@ export class Snapshots {
   }
 
   /** The snapshot of the committed state. A `partial` one of it is completed in place. */
-  whole(partial: Float64Array = this.partial()): Float64Array {
-    const { patches } = this.#system;
+  whole(given?: Float64Array): Float64Array {
+    // Velocities are outputs that only the commit makes.
+    const { patches } = this.#system, partial = given ? this.#withOutputs(given) : this.partial();
     this.writePorts(partial, 0);
     for (let i = 0; i < patches.length; i++) patches[i].addEnergies(partial, this.layout.offsets[i]);
     return partial;

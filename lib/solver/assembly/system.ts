@@ -23,6 +23,8 @@ const tangent = new Float64Array(144), twelve = new Float64Array(12), NONE = new
 /** A model, and what holds it. */
 export interface Problem extends Discretisation {
   restraints: readonly Restraint[];
+  /** Whether those leave a rigid motion, which only contact or inertia resists. */
+  loose?: boolean;
   /** Whether its solves need only a few digits, which saves memory. Newton's method still finds them all. */
   rough?: boolean;
 }

@@ -27,6 +27,8 @@ export interface Interaction {
   commit?(): void;
   /** The energy that it has stored and dissipated. Without this it counts as a load, which does work. */
   energy?(): number;
+  /** If it has an `energy` and yet does work, as a moving obstacle does: its forces, and how far each has moved. */
+  drives?(): { forces: number[]; positions: number[] };
   /** What it adds to a snapshot, always of the same sizes. */
   outputs?(): View[];
   /** If it stores strain energy: that part of it, and the square root of the stiffness of each of its strains. */

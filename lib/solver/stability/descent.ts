@@ -4,9 +4,12 @@
  * −μ of every mode, such steps go downhill and cross no ridge. σ falls to zero, so the state that is kept is exact.
  */
 import { largest } from "../../math/arrays.ts";
-import { MAX_ANGLE, Newton, TOLERANCE, type Work } from "../assembly/newton.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
+import { TOLERANCE } from "../newton/convergence.ts";
+import { MAX_ANGLE } from "../newton/method.ts";
+import { Newton } from "../newton/newton.ts";
+import type { Work } from "../newton/tangent.ts";
 import { addStress, Pencil, strainsOf } from "./pencil.ts";
 import { Dampers } from "./dampers.ts";
 import { MARGIN, Stability } from "./stability.ts";
@@ -53,7 +56,7 @@ export class Descent {
     this.#work = work;
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
-    this.#newton.allowance = 4;
+    this.#newton.mostFactorisations = 4;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);
@@ -64,17 +67,17 @@ export class Descent {
   }
 
   /** Leaves the system evaluated at a stable equilibrium, or gives up. */
-  settle(start: Start): Landing | undefined {
+  *settle(start: Start): Generator<undefined, Landing | undefined> {
     const { interactions } = this.#system;
     interactions.push(this.#dampers);
     try {
-      return this.#descend(start);
+      return yield* this.#descend(start);
     } finally {
       interactions.pop();
     }
   }
 
-  #descend({ shift, peak, origin, load, passed }: Start): Landing | undefined {
+  *#descend({ shift, peak, origin, load, passed }: Start): Generator<undefined, Landing | undefined> {
     const system = this.#system, { motion, lengths, angles, coordinates } = system, newton = this.#newton;
     let share = load ? 0 : 1,
       stride = 1,
@@ -84,7 +87,7 @@ export class Descent {
       branched = false,
       nudges = 0;
     let reference: Float64Array | undefined;
-    for (let count = 0; count < MOST_STEPS && shift < 1e9; count++) {
+    for (let count = 0; count < MOST_STEPS && shift < 1e9; count++, yield) {
       const before = motion.slice(), next = Math.min(1, share + stride);
       newton.peak = peak = Math.max(peak, largest(lengths, coordinates, system.rest));
       if (share < 1) load!(next);
@@ -117,8 +120,8 @@ export class Descent {
         system.begin();
         system.evaluate();
         this.#dampers.anchor(0);
-        newton.shift = MARGIN;
-        newton.factor();
+        newton.tangent.shift = MARGIN;
+        newton.tangent.factor();
         const mode = unstableMode(system, (now) => origin.map((value, e) => value - now[e]));
         if (!mode && shift === 0) return this.#land(branched);
         if (mode) {
@@ -156,8 +159,8 @@ export class Descent {
       if (reference) addStress(system, strainsOf(system).map((value, e) => value - reference[e]), shift / (1 + shift));
     }
     this.#dampers.anchor(shift - 0.5);
-    newton.shift = shift === 0 ? MARGIN : 0;
-    newton.stale = true;
+    newton.tangent.shift = shift === 0 ? MARGIN : 0;
+    newton.tangent.stale = true;
     return newton.solve(tolerance);
   }
 
@@ -166,8 +169,8 @@ export class Descent {
     system.begin();
     system.evaluate();
     if (!branched) return { branched, neutral: false };
-    this.#newton.shift = MARGIN;
-    this.#newton.factor();
+    this.#newton.tangent.shift = MARGIN;
+    this.#newton.tangent.factor();
     const pencil = new Pencil(system), [softest] = pencil.arnoldi.extend(6).ritzPairs();
     pencil.close();
     return { branched, neutral: Math.abs(softest.re) > 0.6 / MARGIN };

@@ -3,11 +3,12 @@ import { largest } from "../../math/arrays.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
-import { MODULUS_SLACK, type Newton } from "../assembly/newton.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
 import type { Layer } from "../constitutive/layer.ts";
 import { Field } from "../elements/data/field.ts";
+import { MODULUS_SLACK } from "../newton/modified.ts";
+import type { Newton } from "../newton/newton.ts";
 import { Pencil } from "./pencil.ts";
 import { stableWhenClamped, surelyStable } from "./second-variation.ts";
 
@@ -79,7 +80,7 @@ export class Stability {
     this.#distance = distance;
     this.#moved += moved;
     const turned = atCorner || distance < before;
-    if (this.#newton.suspect && this.conservative()) return true;
+    if (this.#newton.tangent.suspect && this.conservative()) return true;
     // A run that follows must not step over a stretch that is unstable, or it ends on another branch.
     const far = this.#follows ? 0.25 : 0.6;
     const changed = distance > (turned ? CLOSE : far) * this.#peak ||
@@ -107,23 +108,23 @@ export class Stability {
    * `secant`, each material answers with its secant modulus.
    */
   holds(near: number, secant?: Secant): boolean {
-    const system = this.#system, newton = this.#newton;
+    const system = this.#system, { tangent } = this.#newton;
     const change = secant ? this.toSecant(secant) : 0, rescaled = change > 0;
     const conservative = this.conservative();
-    if (rescaled || !(newton.drift < (conservative ? near : Number.MIN_VALUE))) newton.factor();
+    if (rescaled || !(tangent.drift < (conservative ? near : Number.MIN_VALUE))) tangent.factor();
     let stable = this.#verdict(conservative);
-    if (!stable && newton.shift < MARGIN) {
-      const { shift } = newton;
-      newton.shift = MARGIN;
-      newton.factor();
+    if (!stable && tangent.shift < MARGIN) {
+      const { shift } = tangent;
+      tangent.shift = MARGIN;
+      tangent.factor();
       stable = this.#verdict(conservative);
-      newton.shift = shift;
-      newton.stale = true;
+      tangent.shift = shift;
+      tangent.stale = true;
     }
     if (rescaled) {
       system.begin();
-      newton.stale ||= change > MODULUS_SLACK;
-      newton.drift = Infinity;
+      tangent.stale ||= change > MODULUS_SLACK;
+      tangent.drift = Infinity;
     }
     this.#countFromHere();
     if (!stable || this.undecided) this.#stable = [];
@@ -131,7 +132,7 @@ export class Stability {
       const state = { forces: this.#checked.slice(), coordinates: system.coordinates.slice() };
       this.#stable = [...this.#stable.slice(1 - REMEMBERED), state];
     }
-    newton.suspect = false;
+    tangent.suspect = false;
     return stable;
   }
 
@@ -174,16 +175,17 @@ export class Stability {
     const { patches, joints: { matrix } } = this.#system, { offsets } = this.#snapshots.layout;
     this.undecided = false;
     if (!conservative) {
-      return patches.reduce((sign, patch) => sign * patch.sign, matrix.sign) > 0 && this.#noneBuckles();
+      const rigid = (-1) ** this.#newton.tangent.rigidPivots;
+      return patches.reduce((sign, patch) => sign * patch.sign, rigid * matrix.sign) > 0 && this.#noneBuckles();
     }
-    if (matrix.negativePivots > 0) return false;
+    if (matrix.negativePivots > this.#newton.tangent.rigidPivots) return false;
     let snapshot: Float64Array | undefined;
     const clamped = patches.every((patch, i) =>
       surelyStable(patch) ||
       stableWhenClamped(
         new Field(patch.grid, snapshot ??= this.#snapshots.partial(), offsets[i]),
         patch.section,
-        1 + this.#newton.shift,
+        1 + this.#newton.tangent.shift,
       )
     );
     return clamped || (this.#follows && this.#noneBuckles());

@@ -11,6 +11,8 @@ interface Passed {
   snapshot: Float64Array;
   loads: Float64Array;
   lineLoads: (Float64Array | undefined)[];
+  /** The forces of moving obstacles, and how far those have gone. */
+  drives: { forces: number[]; positions: number[] }[];
 }
 
 /** Keeps the books through a snap. What the loads put in, and the structure neither stores nor dissipates, is released. */
@@ -58,13 +60,17 @@ export class EnergyBalance {
   }
 
   /** The work of one state's loads on the way from a to b. */
-  #workOf({ loads, lineLoads }: Passed, { snapshot: a }: Passed, { snapshot: b }: Passed): number {
+  #workOf({ loads, lineLoads, drives }: Passed, from: Passed, to: Passed): number {
+    const a = from.snapshot, b = to.snapshot;
     const work = (at: number, values: Float64Array, load: number) =>
       dot(vectorAt(values, load), subtract(vectorAt(b, at), vectorAt(a, at))) +
       dot(vectorAt(values, load + 3), log(product(quaternionAt(b, at + 3), inverse(quaternionAt(a, at + 3)))));
     let sum = 0;
     for (let port = 0; port < this.#system.ports.count; port++) sum += work(PORT.size * port, loads, 6 * port);
     lineLoads.forEach((values, i) => sum += values ? this.#integral(i, (at, point) => work(at, values, 6 * point)) : 0);
+    drives.forEach(({ forces }, i) =>
+      forces.forEach((force, k) => sum += force * (to.drives[i].positions[k] - from.drives[i].positions[k]))
+    );
     return sum;
   }
 
@@ -79,6 +85,7 @@ export class EnergyBalance {
       snapshot,
       loads,
       lineLoads: patches.map(({ loading }) => loading.acts ? loading.values.slice() : undefined),
+      drives: interactions.flatMap((own) => own.drives?.() ?? []),
     };
   }
 

@@ -1,24 +1,60 @@
 import { carve, inner, largest } from "../../math/arrays.ts";
-import { MAX_ANGLE, MODULUS_SLACK, Newton, type Work } from "../assembly/newton.ts";
-import type { System } from "../assembly/system.ts";
+import { inverse, log, product, quaternionAt } from "../../math/rotation.ts";
+import { AT_Q, AT_SPIN, PORT_COORDINATES } from "../elements/data/ports.ts";
+import { MAX_ANGLE } from "../newton/method.ts";
+import { retryFor } from "../newton/modified.ts";
+import { Newton } from "../newton/newton.ts";
+import type { Work } from "../newton/tangent.ts";
 import { MARGIN } from "../stability/stability.ts";
+import { contactOf } from "../interactions/contact/contact.ts";
+import type { LoadStep } from "./load-steps.ts";
+import type { Pausing } from "./march.ts";
 import { Predictor } from "./predictor.ts";
+import type { Setup } from "./setup.ts";
 
-/** A step is trusted if the stiffness at neither of its ends is more than this many times its secant stiffness. */
+/** The load curve across a snap has a slope at one end of at least 3 times its secant. This leaves a margin below that. */
 const STIFFENING = 2.3;
 
-/**
- * Takes one increment along an equilibrium path: predicts, corrects, and makes sure that the state it reaches lies on the
- * same branch. The caller sets the actions and the laws first.
- */
+/** A step is as expected if it misses an extrapolation by this share of its motion, or the tangent's answer by the next. */
+const EXPECTED = 0.3, LINEAR = 1e-3;
+
+/** A motion below this share of the peak is no snap worth the search. A tenth of it is no surprise at all. */
+const SLIGHT = 0.02;
+
+/** No extrapolation that turns by more than this is used: quaternions are extrapolated as plain numbers. */
+const PREDICTED_TURN = 0.5;
+
+/** A step that took more iterations than this is not followed by a longer one. With contact, half as many again. */
+const EASY = 8;
+
+/** An increment, as it is solved. */
+export interface Attempt {
+  loadStep: LoadStep;
+  from: number;
+  to: number;
+  time: number;
+  /** Whether the Maxwell branches take the strain as a parabola. */
+  curved: boolean;
+  tolerance: number;
+  /** A snapshot that is close to the answer, and on its branch. */
+  near?: Float64Array;
+}
+
+/** Takes one increment: predicts, corrects, and makes sure that the state which it reaches lies on the same branch. */
 export class PredictorCorrector {
   readonly newton: Newton;
-  /** The size of the last attempt's motion. */
+  /** Each law's last step in reduced time. */
+  before: readonly number[] = [];
+  /** Of the last attempt: the size of its motion, its largest rotation, and whether it went far beyond the prediction. */
   moved = 0;
+  turned = 0;
+  leapt = false;
   /** After a failure, the share of the step that may work. */
-  retry = 0.25;
-  readonly #system: System;
-  readonly #plain: boolean;
+  retry = 0;
+  readonly #setup: Setup;
+  readonly #full: boolean;
+  readonly #touches: boolean;
+  readonly #mostTurn: number;
   readonly #predictor: Predictor;
   /** The motion at the start of the step, and a place to keep that at its end. */
   readonly #start: Float64Array;
@@ -26,120 +62,141 @@ export class PredictorCorrector {
   /** The change that was expected, and the one that came. */
   readonly #expected: Float64Array;
   readonly #change: Float64Array;
-  /** The laws' moduli at the last factorisation that this class asked for. */
-  readonly #moduli: Float64Array;
+  /** The predictor's clock, the size of the last step, and the attempts that have failed since. */
+  #clock = 0;
+  #lastSize = Infinity;
+  #failures = 0;
   #predicted = false;
-  #tolerance = 0;
+  #attempt?: Attempt;
 
-  constructor(system: System, work: Work, plain = false) {
-    this.newton = new Newton(system, work, plain);
-    this.#system = system;
-    this.#plain = plain;
-    this.#predictor = new Predictor(system.lengths);
-    const { motion: { length: all }, delta: { length: solved } } = system;
+  /** The `full` method neither predicts nor keeps factorisations. No step turns by much more than `mostTurn`. */
+  constructor(setup: Setup, work: Work, { full = false, mostTurn = MAX_ANGLE } = {}) {
+    const { system } = this.#setup = setup, { motion: { length: all }, delta: { length: solved } } = system;
+    this.newton = new Newton(system, work, full);
+    [this.#full, this.#mostTurn, this.#touches] = [full, mostTurn, contactOf(system) !== undefined];
+    // Contact has kinks, across which only a straight line is of use.
+    this.#predictor = new Predictor(system.lengths, this.#touches ? 1 : undefined);
     [this.#start, this.#end, this.#expected, this.#change] = carve(all, all, solved, solved);
-    this.#start.set(system.motion);
-    this.#moduli = new Float64Array(system.materials.steps.length);
     this.newton.amend = (iteration) => {
       if (iteration === 0 && !this.#predicted) this.#expected.set(system.delta);
     };
+    this.restart();
   }
 
   /** After a step has worked, how much longer the next may be, if it is to turn nothing by `most`. */
   growth(most: number = 0.7 * MAX_ANGLE): number {
-    const angle = largest(this.#system.angles, this.#change);
-    return this.newton.iterations > 8 ? 1 : Math.max(1, Math.min(2, most / angle));
+    const hard = this.newton.report.iterations > (this.#touches ? 1.5 : 1) * EASY;
+    return Math.max(1, Math.min(hard ? 1 : 2, Math.min(most, 0.8 * this.#mostTurn) / this.turned));
   }
 
   /**
    * Starts a new smooth stretch of the path at the present state. If it may have a `neutral` mode, no correction
    * takes back an error along that, so each increment starts from the last state with a new tangent.
    */
-  restart(at: number, neutral = false): void {
-    this.newton.shift = neutral ? MARGIN : 0;
-    this.#start.set(this.#system.motion);
-    this.#predictor.restart(at, this.#system.coordinates);
+  restart(neutral = false): void {
+    const { system } = this.#setup;
+    this.newton.tangent.shift = neutral && !this.#touches ? MARGIN : 0;
+    this.#start.set(system.motion);
+    this.#predictor.restart(this.#clock = 0, system.coordinates);
+    this.#attempt = undefined;
   }
 
-  /** Solves at path parameter `at`. Returns whether that worked; if not, `reject` must follow. */
-  attempt(at: number, tolerance: number, predict = !this.#plain && this.newton.shift === 0): boolean {
-    const system = this.#system, { newton } = this, { lengths, coordinates, delta } = system;
-    const turn = system.constraints.prescribedTurn();
-    this.retry = 0.6 * MAX_ANGLE / turn;
-    if (turn > MAX_ANGLE) return false;
-    this.#checkFactorisation();
-    this.#predicted = this.#predictor.count > 1 && predict;
-    if (this.#predicted) {
-      this.#predictor.predict(at, delta);
-      this.#predicted = largest(system.angles, delta) < 0.5;
-    }
-    if (this.#predicted) {
-      this.#expected.set(delta);
-      system.extrapolate();
-      newton.drift += largest(lengths, delta);
-    }
-    const converged = newton.solve(this.#tolerance = tolerance);
-    this.retry = converged ? 0.5 : newton.retry;
-    if (!converged) return false;
+  /** Returns whether the increment was solved, and leaves it evaluated. Then `accept` or `reject` must follow. */
+  *attempt(attempt: Attempt, predicts = !this.#full && this.newton.tangent.shift === 0): Pausing<boolean> {
+    const { system, program } = this.#setup, { newton } = this, { lengths, angles, coordinates } = system;
+    const { loadStep, from, to, time, curved, tolerance, near } = this.#attempt = attempt;
+    newton.method.open?.();
+    program.load(loadStep, from, to, time, curved ? this.before : undefined);
+    const mostTurn = Math.min(MAX_ANGLE, 2 * this.#mostTurn), prescribed = system.constraints.prescribedTurn();
+    if (prescribed > mostTurn) return this.#fail(retryFor(prescribed) * mostTurn / MAX_ANGLE);
+    newton.tangent.stale ||= newton.tangent.shift > 0;
+    const posed = near !== undefined && this.#startNear(near);
+    if (!posed) this.#predict(to - from, predicts && !(this.#touches && this.#failures > 1));
+    const converged = yield* newton.iterate(tolerance);
     for (let k = 0; k < coordinates.length; k++) this.#change[k] = coordinates[k] - this.#start[k];
     this.moved = largest(lengths, this.#change);
-    if (this.#stayedOnBranch()) return true;
-    this.retry = Math.min(0.5, 1.5 * this.moved / largest(lengths, this.#expected));
-    if (!this.#predicted) return false;
+    this.turned = largest(angles, this.#change);
+    if (!converged) return this.#fail(newton.report.retry);
+    const turnsFar = this.#mostTurn < MAX_ANGLE && this.turned > 1.5 * this.#mostTurn &&
+      !(this.#touches && newton.descends);
+    if (turnsFar) return this.#fail(Math.max(1 / 4, 0.8 * this.#mostTurn / this.turned));
+    const expected = this.#touches && this.#predicted && !posed ? largest(lengths, this.#expected) : Infinity;
+    this.leapt = this.moved > STIFFENING * expected && this.moved > SLIGHT * newton.peak;
+    // With contact, the inertia correction has told of any unstable state on the way.
+    if (posed || this.#touches || this.#stayedOnBranch()) return true;
+    if (!this.#predicted) return this.#fail(Math.min(1 / 2, 1.5 * this.moved / largest(lengths, this.#expected)));
     // A kink in a history misleads the extrapolation, but not the tangent.
     this.reject();
-    return this.attempt(at, tolerance, false);
-  }
-
-  /** Solves from the present state, which is known to be close to the answer and on its branch. */
-  polish(tolerance: number): boolean {
-    const { newton } = this, { lengths, coordinates } = this.#system;
-    this.#checkFactorisation();
-    newton.drift += this.moved = largest(lengths, coordinates, this.#start);
-    newton.stale ||= newton.drift > newton.peak;
-    this.retry = 0.5;
-    return newton.solve(this.#tolerance = tolerance);
+    return yield* this.attempt(attempt, false);
   }
 
   /** Makes the solved state the start of the next step. */
-  accept(at: number): void {
-    const system = this.#system;
-    system.constraints.checkImplied(Math.max(this.newton.peak, this.moved));
+  accept(): void {
+    const { system } = this.#setup, { newton } = this, { from, to, tolerance } = this.#attempt!;
+    system.constraints.checkImplied(Math.max(newton.peak, this.moved));
     system.commit();
     this.#start.set(system.motion);
-    this.#predictor.push(at, system.coordinates, this.#tolerance * this.newton.peak);
-    this.newton.peak = Math.max(this.newton.peak, largest(system.lengths, system.coordinates, system.rest));
+    this.#predictor.push(this.#clock += to - from, system.coordinates, tolerance * newton.peak);
+    [this.#lastSize, this.#failures, this.#attempt] = [to - from, 0, undefined];
+    this.before = system.materials.steps.map((law) => law.step);
+    newton.peak = Math.max(newton.peak, largest(system.lengths, system.coordinates, system.rest));
   }
 
-  /** Puts the state back exactly as it was before the attempt. */
+  /** Puts the state back exactly as it was before the attempt, if one is under way. */
   reject(): void {
-    this.#system.motion.set(this.#start);
-    this.newton.stale = true;
+    if (!this.#attempt) return;
+    this.#attempt = undefined;
+    this.#setup.system.motion.set(this.#start);
+    this.newton.method.revert?.();
+    this.newton.tangent.stale = true;
   }
 
-  /** Asks for a new factorisation if a modulus has changed much. */
-  #checkFactorisation(): void {
-    const { newton } = this, laws = this.#system.materials.steps;
-    for (let i = 0; i < laws.length; i++) {
-      if (Math.abs(laws[i].modulus - this.#moduli[i]) < MODULUS_SLACK * laws[i].modulus) continue;
-      this.#moduli[i] = laws[i].modulus;
-      newton.stale = true;
+  #fail(retry: number): false {
+    this.retry = retry;
+    this.#failures++;
+    return false;
+  }
+
+  #predict(size: number, wanted: boolean): void {
+    const { angles, delta } = this.#setup.system;
+    this.#predicted = wanted && this.#predictor.count > 1;
+    if (!this.#predicted) return;
+    this.#predictor.predict(this.#clock + size, delta);
+    this.#predicted = this.#touches || largest(angles, delta) < PREDICTED_TURN;
+    if (!this.#predicted) return;
+    this.#expected.set(delta);
+    this.newton.method.predict(size / this.#lastSize);
+  }
+
+  /** Starts from a snapshot, if the formulation can. Contact must follow the way there. */
+  #startNear(snapshot: Float64Array): boolean {
+    const { system: { lengths, coordinates, motion, delta, ports }, snapshots } = this.#setup,
+      { tangent, method, peak } = this.newton;
+    if (!snapshots.pose(snapshot)) return false;
+    this.#predicted = true;
+    tangent.drift += largest(lengths, coordinates, this.#start);
+    tangent.stale ||= tangent.drift > peak;
+    if (!this.#touches) return true;
+    delta.forEach((_, k) => delta[k] = coordinates[k] - this.#start[k]);
+    // A snapshot has no sums of spins.
+    for (let at = 0; at < PORT_COORDINATES * ports.count; at += PORT_COORDINATES) {
+      const turn = product(quaternionAt(coordinates, at + AT_Q), inverse(quaternionAt(this.#start, at + AT_Q)));
+      delta.set(log(turn), at + AT_SPIN);
     }
-    newton.stale ||= newton.shift > 0;
+    motion.set(this.#start);
+    method.predict(0);
+    return true;
   }
 
-  /**
-   * Newton's method can converge on the far side of a snap. The load curve across a snap is not monotonic, which
-   * needs a slope at one end of at least three times the secant, so the tangents at both ends are held against it.
-   */
+  /** Newton's method can converge on the far side of a snap, so the tangents at both ends are held against the secant. */
   #stayedOnBranch(): boolean {
-    const system = this.#system, { lengths, delta, motion } = system, change = this.#change, { moved, newton } = this;
-    const surprise = largest(lengths, change, this.#expected);
-    if (surprise <= (this.#predicted ? 0.3 : 1e-3) * moved) return true;
-    if (surprise <= 2e-3 * newton.peak + 1e6 * system.noise) return true;
-    const least = inner(lengths, change, change) / STIFFENING;
-    if (inner(lengths, this.#expected, change) < least && moved > 0.02 * newton.peak) return false;
-    if (newton.drift > 0.1 * moved) newton.factor();
+    const { system } = this.#setup, { lengths, delta, motion } = system, change = this.#change;
+    const { moved, newton: { peak, tangent } } = this, surprise = largest(lengths, change, this.#expected);
+    if (surprise <= (this.#predicted ? EXPECTED : LINEAR) * moved) return true;
+    if (surprise <= SLIGHT / 10 * peak + 1e6 * system.noise) return true;
+    const least = inner(lengths, change, change) / STIFFENING, slight = moved <= SLIGHT * peak;
+    if (inner(lengths, this.#expected, change) < least && !slight) return false;
+    if (tangent.drift > moved / 10) tangent.factor();
     this.#end.set(motion);
     motion.set(this.#start);
     system.evaluate();
@@ -147,6 +204,6 @@ export class PredictorCorrector {
     const backward = inner(lengths, delta, change);
     motion.set(this.#end);
     system.evaluate();
-    return backward >= least || moved <= 0.02 * newton.peak;
+    return backward >= least || slight;
   }
 }

@@ -1,15 +1,28 @@
 /** An increment that is not predicted and corrected, but goes downhill to a stable state. */
 import { largest } from "../../math/arrays.ts";
-import type { Work } from "../assembly/newton.ts";
 import type { System } from "../assembly/system.ts";
+import type { Work } from "../newton/tangent.ts";
 import { Descent } from "../stability/descent.ts";
 import { strainsOf } from "../stability/pencil.ts";
 import { EnergyBalance } from "./balance.ts";
+import type { Pausing } from "./march.ts";
 import type { Setup } from "./setup.ts";
 import type { Snap } from "./stage.ts";
 
 /** The disturbance that starts creep buckling, as its largest rotation: about that of a well-made part. */
 const DISTURBANCE = 1e-3;
+
+/** The first σ of a descent: enough to hold a mode that has just turned, or one that nothing holds any more. */
+const FIRST_SHIFT = { "limit point": 0.05, "bifurcation": 0, "creep buckling": 1e-3, "release": 10 };
+
+/** A descent that moves by this share of the peak has gone far. */
+const FAR = 0.05;
+
+/** What the books may miss of the energy: over a short way, on one that went far, and with contact's tolerance. */
+const ENERGY_NOISE = { near: 2e-5, far: 5e-7, kinked: 2e-4, release: 2e-5 };
+
+/** What the trapezoidal rule may miss of the work: in the many steps of a descent, and in the one with contact. */
+const WORK_NOISE = 2e-4, KINKED_WORK_NOISE = 0.02;
 
 /** Why an increment leaps. */
 export type Cause =
@@ -35,19 +48,19 @@ export interface Leapt extends Snap {
  * Takes the system, evaluated in its committed state, to a stable equilibrium under the actions that `load(1)` sets, and
  * commits that. `peak` is the largest motion so far. If it fails, the caller must put the state back.
  */
-export function leap(
+export function* leap(
   { system, snapshots }: Setup,
   cause: Cause,
   load: (share: number) => void,
   peak: number,
   work: Work,
-): Leapt | undefined {
+): Pausing<Leapt | undefined> {
   const balance = new EnergyBalance(system, snapshots), origin = strainsOf(system), start = system.coordinates.slice();
   if (cause.kind === "creep buckling") disturb(system, cause.mode);
   if (cause.kind === "bifurcation") system.motion.set(cause.motion);
   load(1);
-  const landing = new Descent(system, snapshots, work).settle({
-    shift: { "limit point": 0.05, "bifurcation": 0, "creep buckling": 1e-3, "release": 10 }[cause.kind],
+  const landing = yield* new Descent(system, snapshots, work).settle({
+    shift: FIRST_SHIFT[cause.kind],
     peak,
     origin,
     load: cause.kind === "release" ? load : undefined,
@@ -56,33 +69,28 @@ export function leap(
   if (!landing) return;
   balance.pass();
   system.commit();
-  // The loads change a little on the way, which blurs their work. A disturbance is not the structure's doing.
-  const after = snapshots.whole(), found = cause.kind === "creep buckling" ? 0 : balance.released(after);
-  const far = largest(system.lengths, system.coordinates, start) > 0.05 * peak;
-  const blur = Math.max(2e-4 * Math.abs(balance.work), cause.kind === "release" ? 0 : balance.blur);
-  const snapped = found > (far ? 5e-7 : 2e-5) * balance.energy + blur, released = snapped ? found : 0;
+  const far = largest(system.lengths, system.coordinates, start) > FAR * peak;
+  const snap = snapOf(balance, snapshots.whole(), cause.kind === "release" ? "release" : far ? "far" : "near");
+  // A disturbance is not the structure's doing.
+  if (cause.kind === "creep buckling") return { ...snap, released: 0, kind: cause.kind, moved: true, neutral: true };
+  const snapped = snap.released > 0, { branched, neutral } = landing;
   // A snap that leaves an unstable equilibrium on the side that it leant to has passed a limit point.
-  const folded = snapped && (cause.kind === "limit point" || !landing.branched);
-  const parted = landing.branched || cause.kind === "bifurcation";
-  const kind = cause.kind === "creep buckling"
-    ? cause.kind
-    : folded
-    ? "limit point"
-    : parted
-    ? "bifurcation"
-    : undefined;
-  return {
-    kind,
-    moved: snapped || landing.branched || cause.kind === "creep buckling",
-    neutral: landing.neutral || cause.kind === "creep buckling",
-    before: balance.before,
-    after,
-    released,
-  };
+  const folded = snapped && (cause.kind === "limit point" || !branched);
+  const kind = folded ? "limit point" : branched || cause.kind === "bifurcation" ? "bifurcation" : undefined;
+  return { ...snap, kind, moved: snapped || branched, neutral };
+}
+
+/** The way to the committed state, whose snapshot is `after`. What the books cannot tell from their errors is not released. */
+export function snapOf(balance: EnergyBalance, after: Float64Array, way: keyof typeof ENERGY_NOISE): Snap {
+  // The loads change a little on the way, which blurs their work.
+  const noise = (way === "kinked" ? KINKED_WORK_NOISE : WORK_NOISE) * Math.abs(balance.work);
+  const blur = way === "release" ? 0 : balance.blur / (way === "kinked" ? 2 : 1), found = balance.released(after);
+  const snapped = found > ENERGY_NOISE[way] * balance.energy + Math.max(noise, blur);
+  return { before: balance.before, after, released: snapped ? found : 0 };
 }
 
 /** Moves the dashpots along a mode. That leaves no lasting imperfection: it creeps out again where the mode is stable. */
-function disturb({ patches }: System, mode: Float64Array): void {
+export function disturb({ patches }: System, mode: Float64Array): void {
   let at = 0;
   for (const { section } of patches) {
     const memories = section.layers.map(({ memory }) => memory.slice());

@@ -5,6 +5,7 @@ import { Amplitude } from "../assembly/amplitude.ts";
 import type { Schedule } from "../assembly/schedule.ts";
 import type { System } from "../assembly/system.ts";
 import type { Integrator } from "../constitutive/maxwell.ts";
+import { anyContactOf } from "../interactions/contact/contact.ts";
 
 /**
  * A smooth part of a stage: the time between two corners, or a jump. A place on it is an offset: the time since its
@@ -63,6 +64,27 @@ export class LoadProgram {
       }
       last = t;
     }
+  }
+
+  /** How many times larger the actions get in the stage than they have been up to a time. It is 1 if some are constant. */
+  headroom(time: number): number {
+    const { amplitudes, steady } = this.#schedule;
+    return steady ? 1 : amplitudes.reduce((least, own) => Math.min(least, own.headroom(time)), Infinity);
+  }
+
+  /** The longest increment from `offset`, of `size` or less, that sees all that the histories do. */
+  resolving(loadStep: LoadStep, offset: number, size: number): number {
+    const from = this.timeAt(loadStep, offset);
+    const sees = (amplitude: Amplitude) => amplitude.resolvedBy(from, this.timeAt(loadStep, offset + size));
+    while (!this.amplitudes.every(sees)) size /= 2;
+    return size;
+  }
+
+  /** Whether a load step is a jump that moves and loads nothing. */
+  idle(loadStep: LoadStep): boolean {
+    if (!loadStep.jump) return false;
+    const { before, after } = this.#sides(loadStep), setting = anyContactOf(this.#system)?.setting;
+    return after.every((value, k) => k === setting || value === before[k]);
   }
 
   timeAt(loadStep: LoadStep, offset: number): number {

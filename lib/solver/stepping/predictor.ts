@@ -1,9 +1,9 @@
 import { carve } from "../../math/arrays.ts";
 
-/** The most values that are kept: one more than the highest order. */
+/** The most values that are kept: one more than the highest order, beyond which noise always wins. */
 const DEPTH = 9;
 
-/** The most values in a row that are dropped again. */
+/** The most values in a row that are dropped again. More would leave too wide a gap to extrapolate over. */
 const MOST_DROPPED = 3;
 
 /**
@@ -27,8 +27,11 @@ export class Predictor {
   #floor = Infinity;
   #dropped = 0;
 
+  readonly #depth: number;
+
   /** `weights` make the entries comparable. */
-  constructor(weights: Float64Array) {
+  constructor(weights: Float64Array, highestOrder = DEPTH - 1) {
+    this.#depth = highestOrder + 1;
     this.#weights = weights;
   }
 
@@ -44,7 +47,7 @@ export class Predictor {
     const nodes = this.#at, levels = this.#levels;
     const replace = this.#floor < noise && this.#dropped < MOST_DROPPED, gap = at - nodes[0];
     // Orders far above the one in use are not worth their upkeep.
-    this.count = Math.min(replace ? this.count : this.count + 1, DEPTH, this.#order + 2);
+    this.count = Math.min(replace ? this.count : this.count + 1, this.#depth, this.#order + 2);
     while (levels.length < this.count) levels.push(carve(value.length)[0]);
     if (replace) this.#replace(at, value, gap);
     else this.#extend(at, value);

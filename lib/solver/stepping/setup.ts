@@ -10,6 +10,7 @@ import { carryOver } from "../assembly/transfer.ts";
 import { DEAD, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
 import type { Discretisation, Physics } from "../elements/data/discretisation.ts";
 import { PORT } from "../elements/data/snapshot.ts";
+import { contactOf } from "../interactions/contact/contact.ts";
 import { LoadProgram } from "./load-steps.ts";
 import { layoutOf } from "./record.ts";
 import type { Plan, Stage } from "./stage.ts";
@@ -23,15 +24,17 @@ export interface Setup {
   norm: Norm;
   /** The ports to store at every step. */
   watched: number[];
-  /** Whether it begins with a jump in which supports of the stage before are let go. */
+  /** Whether it begins with a jump in which supports or obstacles of the stage before are let go. */
   releases: boolean;
+  /** Whether its state depends on the way to it, through creep, friction or inertia. */
+  remembers: boolean;
 }
 
 export function modelOf(
   beams: BeamList,
-  { layout, meshes, plan }: Pick<Stage, "layout" | "meshes" | "plan">,
+  { layout, meshes, plan, apart }: Pick<Stage, "layout" | "meshes" | "plan" | "apart">,
 ): Discretisation {
-  return { beams: beams.all, layout, meshes, physics: plan, locator: new Locator(beams, layout) };
+  return { beams: beams.all, layout, meshes, apart, physics: plan, locator: new Locator(beams, layout) };
 }
 
 /** Builds the system of a stage, at rest or as the `previous` stage left it. */
@@ -50,10 +53,12 @@ export function setUp(beams: BeamList, problem: Problem, plan: Plan, previous?: 
   );
   const ends = layout.nodes.map((_, node) => node).filter((node) => locator.valence(node) <= 1);
   const watched = plan.places?.flatMap((spot) => locator.portsAt("store.places", spot)) ?? [...schedule.ports, ...ends];
-  const releases = previous !== undefined && initial !== undefined &&
-    !holdsOf(previous.plan.conditions).isSubsetOf(holdsOf(plan.conditions));
+  const contact = contactOf(system);
+  const dropped = previous !== undefined && !holdsOf(previous.plan.conditions).isSubsetOf(holdsOf(plan.conditions));
+  const releases = initial !== undefined && (dropped || contact?.fading !== undefined);
+  const remembers = system.materials.viscous || plan.inertia === true || contact?.rough === true;
   const norm = new Norm(problem, system.grids, snapshots.layout.offsets);
-  return { system, snapshots, schedule, program, norm, watched: [...new Set(watched)], releases };
+  return { system, snapshots, schedule, program, norm, watched: [...new Set(watched)], releases, remembers };
 }
 
 /** Gives the system the end of the previous stage. Returns the actions that hold it there, unless the new ones do. */

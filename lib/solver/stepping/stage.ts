@@ -1,10 +1,10 @@
 /** A stage is one call of `simulate`: what was asked, and everything that came of it, as plain data. */
 import type { Spot } from "../../model/conditions/places.ts";
 import type { Layout } from "../../model/layout/layout.ts";
-import type { Work } from "../assembly/newton.ts";
-import { type Magnitudes, NOTHING } from "../assembly/norm.ts";
+import type { Magnitudes } from "../assembly/norm.ts";
 import type { NamedArray } from "../constitutive/named.ts";
 import type { Mesh, Physics } from "../elements/data/discretisation.ts";
+import type { Work } from "../newton/tangent.ts";
 import type { Timing } from "./load-steps.ts";
 import { copyRecording, type Keeping, type Recording } from "./record.ts";
 
@@ -41,7 +41,7 @@ export interface Loss {
 export interface ErrorEstimate {
   /** In displacements, from the mesh. */
   space: number;
-  /** In displacements, from the time steps. */
+  /** In displacements, from the time steps: their integration, and the interpolation between those that were chosen. */
   time: number;
   /** In displacements: `space + time`. */
   total: number;
@@ -51,35 +51,15 @@ export interface ErrorEstimate {
   forces: number;
 }
 
-/** What the choice of steps remembers, as plain data that is replaced and never changed. */
-export interface RecentSteps {
-  /** The last snapshots of this load step, up to four, oldest first, and their offsets. */
-  snapshots: Float64Array[];
-  offsets: number[];
-  /** The peaks of the run so far. */
-  peak: Magnitudes;
-  /** Whether the rate of motion is steady enough for the next step to take the strain as a parabola. */
-  steady: boolean;
-  /** The level of noise that was found in the snapshots, relative to the peaks, and for how many steps more was seen. */
-  noise: number;
-  jitters: number;
-}
-
-export const NO_STEPS: RecentSteps = { snapshots: [], offsets: [], peak: NOTHING, steady: false, noise: 0, jitters: 0 };
-
 /** How far a stage has come. With the system's state, it is all that is needed to go on. */
 export interface Position {
   loadStep: number;
   offset: number;
-  /** The time that the present step, which may be cut, must reach. */
-  goal: number | null;
-  /** The size of the next try, or null for as much as possible. */
-  size: number | null;
-  /** Each law's last step in reduced time. */
-  before: number[];
-  recent: RecentSteps;
-  /** The largest motion so far. */
+  /** The largest motion so far, and the peaks to which errors are relative. */
   motion: number;
+  peak: Magnitudes;
+  /** The largest error of interpolating between the steps so far. */
+  between: Magnitudes;
   unstable: boolean;
   /** Whether it may have a neutral mode, as a round column has that is buckled. */
   neutral?: boolean;
@@ -87,18 +67,25 @@ export interface Position {
   recorded: boolean;
 }
 
+/** The columns of a stage's trace. `curved` is 1 if the increment's strain was a parabola. */
+export const TRACE = { loadStep: 0, offset: 1, time: 2, curved: 3, size: 4 } as const;
+
 export interface Stage {
   plan: Plan;
   layout: Layout;
   meshes: Mesh[];
+  /** Whether nothing that may touch has come near, so that the beams have not been cut for contact. */
+  apart?: boolean;
   /** The local error allowed in an adaptive step. */
   tolerance: number;
+  /** From 0 for a small model, which is solved with a wide margin, to 1 for a large one, which aims at its accuracy. */
+  economy: number;
   /** Whether the first step only repeats the end of the stage before. */
   continues: boolean;
   recording: Recording;
   /** With contact, a record for each step, laid out as in interactions/contact/rows.ts. */
   contacts?: Float64Array[];
-  /** Every step, the cut ones and those within jumps too, four numbers each: load step, offset, time, and 1 if its strain was a parabola. */
+  /** Rows of `TRACE`: every increment, those within jumps and those that are only part of a step too. */
   trace: number[];
   position: Position;
   /** The system's state at `position`. */
@@ -109,13 +96,14 @@ export interface Stage {
   restarts?: { increment: number; state: NamedArray[] }[];
   /** When loads without a potential first left its stability open. */
   undecided?: Pick<Loss, "time" | "loadFactor">;
+  /** When a loose part was first kept balanced where it could tip over. */
+  balanced?: number;
   warnings: string[];
+  /** Of an unfinished stage: how many of the last warnings are about its steps so far, and so are made anew as it goes on. */
+  provisional?: number;
   work: Work & { passes: number; seconds: number };
   errorEstimate?: ErrorEstimate;
 }
-
-/** Whether it aims at its accuracy, and not far below it. */
-export const isFrugal = ({ tolerance, plan }: Stage): boolean => tolerance > plan.accuracy;
 
 /** A copy that stays as it is while the original goes on. */
 export function copyStage(stage: Stage): Stage {
@@ -127,6 +115,7 @@ export function copyStage(stage: Stage): Stage {
     position: { ...position },
     instabilities: [...instabilities],
     work: { ...work },
+    ...stage.contacts && { contacts: [...stage.contacts] },
     ...stage.restarts && { restarts: [...stage.restarts] },
   };
 }

@@ -1,104 +1,321 @@
-import { lagrange } from "../../math/arrays.ts";
-import type { Amplitude } from "../assembly/amplitude.ts";
-import { type Magnitudes, type Norm, scaled, widest, worst } from "../assembly/norm.ts";
+/** Chooses the increments of a stage from their local errors, relative to the peaks of the run. */
+import { type Magnitudes, narrowest, scaled, widest, worst } from "../assembly/norm.ts";
+import { PORT } from "../elements/data/snapshot.ts";
+import { contactOf } from "../interactions/contact/contact.ts";
+import { nextFactor, retryFactor, withDeadBand } from "./controller.ts";
+import type { Increment } from "./cursor.ts";
+import type { LoadStep } from "./load-steps.ts";
+import {
+  extended,
+  largestBlend,
+  type Passed,
+  resultantsOf,
+  type Sampled,
+  type Window,
+  windowAt,
+} from "./local-error.ts";
+import { byEconomy, covered, fastestRelaxation, type Scheme, shortestTransit } from "./scheme.ts";
 import type { Setup } from "./setup.ts";
-import { isFrugal, type RecentSteps, type Stage } from "./stage.ts";
+import { type Stage, TRACE } from "./stage.ts";
+
+/** What the control remembers. It is replaced, never changed, and is not saved: `recall` finds it from the recording. */
+export interface Pace {
+  window: Window;
+  /** The size of the next try. Without it, as much as possible. */
+  size?: number;
+  /** Whether the rate of motion is steady enough for the next step to take the strain as a parabola. */
+  steady: boolean;
+  /** The envelope of the errors of a dynamic stage. That of a vibration passes through zero twice a period. */
+  envelope: number;
+  /** With kinks, the largest resultant so far. */
+  resultant: number;
+}
 
 /** What a solved step was worth. */
 export interface Verdict {
   accepted: boolean;
   /** The next step, or the next try, over this one. */
   factor: number;
-  /** What is remembered after the step, if it stands. */
-  recent: RecentSteps;
+  /** What holds after the step, if it stands: the pace, the peaks, and the error of interpolating within it. */
+  pace: Pace;
+  peak: Magnitudes;
+  between?: Magnitudes;
 }
 
-/** A solved step, as it is judged. */
-export interface Trial {
-  snapshot: Float64Array;
-  offset: number;
-  time: number;
-  /** Whether it is among the first of a smooth stretch, and whether it is the last of its load step. */
-  opens: boolean;
-  ends: boolean;
-  /** It may have this many times the usual error. */
-  leeway: number;
-}
+/** A step is rejected beyond this many tolerances. A dynamic one, whose retry needs a new tangent, beyond twice that. */
+const REJECTION = 1.5;
 
-/**
- * Chooses time steps. A step's error is how far its snapshot lies from the polynomial through those before it, relative to
- * the run's peaks. That bounds the error of interpolating between steps and that of integrating the Maxwell branches.
- */
+/** No retry is shorter than this share: further off, the error does not follow its order. The first may be ten times less. */
+const SHORTEST_RETRY = 0.2;
+
+/** The first step of a stretch takes at least this share of its load step, and this share of a relaxation time after a jump. */
+const FIRST_STEP = 1 / 16, AFTER_JUMP = 0.1;
+
+/** The step that ends an opening is held to this share of the tolerance: a transient may hide in the first. */
+const OPENING = 0.6;
+
+/** Where steps lengthen, a transient is dying, and the states before overstate the error of the forces by about this. */
+const DYING = 4;
+
+/** An economical run's parabola, of the Maxwell branches, is held this many times closer than its cubic. */
+const INTEGRATION = 10;
+
+/** The rate is steady if it changes by less than this share in a step. A parabola overshoots on a faster transient. */
+const STEADY = 0.35;
+
+/** The response is taken to reach this share of what the loads still to come would make of it. */
+const FORESEEN = 0.1;
+
+/** The envelope of a dynamic error falls to this share in a step, and so bridges a dozen steps about a zero. */
+const ENVELOPE = 0.85;
+
+/** A step's error cannot be told from this many times what Newton's method has left. */
+const NOISE = 16;
+
+/** Motion so many times faster than the mean so far leads into a snap. */
+const RUNAWAY = 4;
+
+const NONE = new Float64Array(0);
+
 export class StepControl {
-  /** How many snapshots the polynomial goes through: three or, in a frugal run, four, as when results are read. */
-  readonly order: number;
-  /** The first steps of a smooth stretch, this many, stand or fall together. */
-  readonly opening: number;
-  /** In a frugal run, the largest error between the steps so far. In any other it is far below `accuracy`. */
-  interpolationError: Magnitudes;
-  readonly #norm: Norm;
-  /** Those that scale the supports and loads. */
-  readonly #amplitudes: readonly Amplitude[];
-  readonly #tolerance: number;
-  /** Whether the error of integration needs a bound of its own. */
+  pace: Pace = { window: [], steady: false, envelope: 0, resultant: 0 };
+  readonly #setup: Setup;
+  readonly #stage: Stage;
+  readonly #scheme: Scheme;
+  /** The polynomials from which a step's distance is needed, by their number of points. */
+  readonly #points: number[];
+  /** Whether the error of integration needs a bound of its own: under forces, it is one of motion. */
   readonly #creeps: boolean;
 
-  constructor({ norm, schedule: { amplitudes }, system }: Setup, stage: Stage) {
-    const { temperature, conditions: { loads, distributed } } = stage.plan, frugal = isFrugal(stage);
-    [this.order, this.opening] = frugal ? [4, 4] : [3, 2];
-    this.#norm = norm;
-    // A temperature's size says nothing of that of the response.
-    this.#amplitudes = amplitudes.some(({ history }) => history === temperature) ? [] : amplitudes;
-    this.#tolerance = stage.tolerance;
-    // Of the steps before a checkpoint, only the bound is known.
-    const bound = frugal && stage.trace.length > 0 ? stage.tolerance / 25 : 0;
-    this.interpolationError = { displacement: bound, rotation: bound, force: 2 * bound };
-    this.#creeps = frugal && system.materials.viscous && loads.length + distributed.length > 0;
+  constructor(setup: Setup, stage: Stage, scheme: Scheme) {
+    const { loads, distributed, varying = [] } = stage.plan.conditions, { order, dynamic } = scheme;
+    [this.#setup, this.#stage, this.#scheme] = [setup, stage, scheme];
+    this.#creeps = order > 3 && setup.system.materials.viscous &&
+      loads.length + distributed.length + varying.length > 0;
+    this.#points = dynamic ? [order] : [1, 2, ...this.#creeps ? [3] : [], order];
   }
 
-  judge(before: RecentSteps, { snapshot, offset, time, opens, ends, leeway }: Trial): Verdict {
-    const { snapshots, offsets } = before, norm = this.#norm, { order } = this, count = snapshots.length;
-    const now = norm.of(snapshot), recent = { ...before, peak: widest(before.peak, now), steady: false };
-    recent.snapshots = [...snapshots.slice(1 - order), snapshot];
-    recent.offsets = [...offsets.slice(1 - order), offset];
-    if (count < 2) return { accepted: true, factor: 1, recent };
-    // While the loads are a small part of what they will be, so is the response: it need not be followed closely.
-    const headroom = this.#amplitudes.reduce((least, amplitude) => Math.min(least, amplitude.headroom(time)), Infinity);
-    const peak = widest(before.peak, scaled(now, headroom < Infinity ? Math.max(1, headroom / 10) : 1));
-    const surprise = (points: number) => {
-      const weights = lagrange(offsets.slice(-points), offset);
-      return norm.relative(norm.ofBlend([...snapshots.slice(-points), snapshot], [...weights, -1]), peak);
-    };
-    const [motion, bend] = [surprise(1), surprise(2)], miss = count === 2 ? bend : surprise(count);
+  /** Whether it chooses the increments of a load step. Friction remembers the way through a jump too. */
+  chooses({ jump }: LoadStep): boolean {
+    return jump ? this.#scheme.kinked : this.#stage.plan.dt === undefined;
+  }
+
+  /** Whether the next step is among the first of a quasi-static stretch, which stand or fall together. */
+  get opens(): boolean {
+    return !this.#scheme.dynamic && (this.pace.window.at(-1)?.count ?? Infinity) < this.#scheme.order;
+  }
+
+  /** Whether steps have been taken that wait to be judged with the next. */
+  get waits(): boolean {
+    return this.opens && this.pace.window.length > 1;
+  }
+
+  resize(size: number | undefined): void {
+    this.pace = { ...this.pace, size };
+  }
+
+  /** Starts a load step at the evaluated state. `before` is the one before it. */
+  enter(loadStep: LoadStep, before?: LoadStep): void {
+    const { window } = this.pace, { dynamic, order } = this.#scheme, { tolerance, position } = this.#stage;
+    if (dynamic && before && !before.jump && !loadStep.jump && window.length > 0) {
+      this.pace = { ...this.pace, window: window.map((own) => ({ ...own, offset: own.offset - before.length })) };
+      return;
+    }
+    // The first dynamic steps cannot be judged, so they are too short to err.
+    const first = dynamic
+      ? Math.min(shortestTransit(this.#setup.system), FIRST_STEP * loadStep.length)
+      : this.#likeLast(before) ?? Math.max(FIRST_STEP, tolerance ** (1 / order) / 2) * loadStep.length;
+    // With kinks, what is let go springs at once, and a jump that changes nothing needs no steps.
+    const atOnce = loadStep.jump && (this.#setup.program.idle(loadStep) || (this.#setup.releases && !before));
+    const size = this.chooses(loadStep) && !atOnce ? Math.min(first, loadStep.length / 2) : undefined;
+    this.beginStretch(loadStep, size, before?.jump === true && position.motion > 0);
+  }
+
+  /** Starts a smooth stretch with an increment of this size. After a jump, it is below the shortest relaxation time. */
+  beginStretch(loadStep: LoadStep, size: number | undefined, afterJump: boolean): void {
+    const { position, plan } = this.#stage, { system, snapshots, norm } = this.#setup, { offset } = position;
+    this.pace = { ...this.pace, window: [], size, steady: false, envelope: 0 };
+    if (!this.chooses(loadStep)) return;
+    const first = this.#sample(offset, snapshots.partial());
+    position.peak = widest(position.peak, norm.of(first.snapshot));
+    const relaxation = afterJump && !loadStep.jump
+      ? fastestRelaxation(system, plan, loadStep.start + offset)
+      : Infinity;
+    const transient = Math.max(
+      AFTER_JUMP * relaxation,
+      1e-12 * loadStep.length,
+      10 * this.#scheme.least(loadStep, offset),
+    );
+    this.pace = { ...this.pace, window: windowAt(first), size: Math.min(size ?? Infinity, transient) };
+  }
+
+  /** Finds the pace of a stage that is resumed within a load step, by judging its last steps again where it has them. */
+  recall(loadStep: LoadStep): void {
+    const { trace, recording: { times, corners, snapshots }, position: { offset } } = this.#stage,
+      scheme = this.#scheme;
+    const last = times.length - 1,
+      count = last - corners.at(-1)!,
+      kept = snapshots.slice(-Math.min(count, scheme.order + 1) - 1);
+    const rowOf = (step: number) => trace.length - TRACE.size * (last - step + 1);
+    const offsetOf = (step: number) =>
+      trace[rowOf(step)] === trace[rowOf(last)] ? trace[rowOf(step) + TRACE.offset] : 0;
+    const whole = kept.every(({ step }, i) =>
+      step === last - kept.length + 1 + i && (i === 0 || times[step] === trace[rowOf(step) + TRACE.time])
+    );
+    const size = offset - offsetOf(last - 1), chosen = this.chooses(loadStep);
+    if (!chosen || scheme.kinked || count < scheme.order || !whole || kept.length <= scheme.order) {
+      return this.beginStretch(loadStep, chosen ? size : undefined, false);
+    }
+    const [first, ...rest] = kept.map(({ step, values }) => ({ offset: offsetOf(step), snapshot: values, step }));
+    this.pace = { ...this.pace, window: [{ ...first, count: count - rest.length, misses: [] }] };
+    for (const { offset, snapshot, step } of rest) {
+      const increment = { offset, size: offset - this.pace.window.at(-1)!.offset, time: times[step], ends: false };
+      this.pace = this.judge(loadStep, increment, snapshot).pace;
+    }
+  }
+
+  /** The size of the next increment, with so much `remaining` to its goal. */
+  fit(loadStep: LoadStep, offset: number, remaining: number): number {
+    const wanted = Math.min(this.pace.size ?? Infinity, remaining);
+    if (!this.chooses(loadStep)) return wanted;
+    const size = loadStep.jump ? wanted : this.#setup.program.resolving(loadStep, offset, wanted);
+    if (!this.#scheme.dynamic) return size < 0.999 * remaining ? Math.min(size, remaining / 2) : size;
+    if (size < wanted) this.resize(size);
+    // Equal steps lead to the goal, so that one tangent serves them all.
+    return remaining / Math.max(1, Math.ceil(remaining / this.pace.size! - 1e-3));
+  }
+
+  /** Judges the evaluated state, whose partial snapshot this is. */
+  judge(loadStep: LoadStep, increment: Omit<Increment, "arrives">, snapshot: Float64Array): Verdict {
+    const { offset, size, ends } = increment, scheme = this.#scheme, { order, dynamic } = scheme;
+    const { norm } = this.#setup, { pace: old, opens } = this, last = old.window.at(-1)!;
+    const present = norm.of(snapshot), peak = widest(this.#stage.position.peak, present);
+    const sampled = this.#sample(offset, snapshot), resultant = largestBlend([sampled.resultants ?? NONE], [1]);
+    const lever = norm.leverOf(peak, Math.max(old.resultant, resultant));
+    const window = extended(old.window, sampled, this.#points, norm, lever), now = window.at(-1)!;
+    const points = Math.min(old.window.length, order),
+      pace = { ...old, window, steady: false, resultant: Math.max(old.resultant, resultant) };
+    if (points < (dynamic ? order : 2)) return { accepted: true, factor: 1, pace, peak };
+
+    const scale = widest(peak, this.#foreseen(loadStep, offset, present, window));
+    const relative = (miss: Magnitudes) => norm.relative(miss, scale);
+    const leeway = this.#leeway(relative, window);
+    const noise = NOISE * scheme.newtonTolerance({ ...increment, arrives: false, ends: false }, false, false);
     // Within the opening, a lower order only tells whether it is worth going on.
-    const provisional = opens && count < this.opening && !ends, tolerance = leeway * this.#tolerance;
-    // The step that ends it is stricter: a transient may hide in the first.
-    const strict = count > 3 && opens ? 0.6 * tolerance : tolerance;
-    const allowed = provisional ? Math.max(tolerance, 0.5 * tolerance ** (count / order)) : strict;
-    // Forces have twice the allowance. Where steps lengthen, the snapshots before also overstate what is to come.
-    const lengthens = count > 3 && !opens && offset - offsets[3] >= 0.8 * (offsets[3] - offsets[2]);
-    const errors = [{ points: count, size: worst({ ...miss, force: miss.force / (lengthens ? 4 : 1) }), allowed }];
-    if (this.#creeps) {
-      // The Maxwell branches took the strain as a parabola or as a line, and under forces that error is one of motion.
-      const curved = before.steady && count > 2, { displacement, rotation } = curved ? surprise(3) : bend;
-      const size = Math.max(displacement, rotation / 2);
-      errors.push({ points: curved ? 3 : 2, size, allowed: curved ? tolerance / 10 : tolerance });
+    const provisional = opens && points < order && !ends;
+    const allowed = this.#allowed(window, provisional ? points / order : 1, opens);
+    const errorOf = (own?: Magnitudes) => own && covered(scaled(relative(own), 1 / leeway), allowed(noise));
+    const bounds = [{
+      points,
+      error: errorOf(now.misses[points])!,
+      previous: opens ? undefined : errorOf(last.misses[points]),
+    }];
+    if (this.#creeps) bounds.push(this.#integration(now, last, relative, leeway, noise));
+    const error = Math.max(...bounds.map((own) => own.error));
+
+    const least = scheme.least(loadStep, offset), shortest = size <= REJECTION * least;
+    if (error > (dynamic ? 2 : 1) * REJECTION && !shortest) {
+      const floor = SHORTEST_RETRY / (points === 2 && opens ? 10 : 1);
+      const factor = Math.min(...bounds.map((own) => retryFactor(own.error, own.points, floor)));
+      return { accepted: false, factor: Math.max(factor, least / size), pace, peak };
     }
-    const shares = errors.map(({ size, allowed }) => size / (allowed + before.noise)), error = Math.max(...shares);
-    const ideal = 0.85 * Math.min(...errors.map(({ points }, i) => shares[i] ** (-1 / points)));
-    // A miss as large as the change itself is a kink or, if it goes on, noise that no shorter step can remove.
-    const key = (["displacement", "rotation", "force"] as const).find((name) => miss[name] === worst(miss))!;
-    const jitter = error > 0.2 && miss[key] > 0.5 * motion[key] && count >= 3;
-    recent.jitters = Math.max(0, before.jitters + (jitter ? 1 : -1));
-    if (recent.jitters > 6) [recent.noise, recent.jitters] = [Math.min(1e-3, before.noise + 5 * worst(miss)), 0];
-    if (error > 1.5) return { accepted: false, factor: Math.max(count === 2 ? 0.02 : 0.2, ideal), recent };
-    if (order > 3 && !provisional) {
-      this.interpolationError = widest(this.interpolationError, scaled(miss, 1 / leeway / (opens ? 12 : 40)));
+    if (dynamic) {
+      pace.envelope = Math.max(
+        error,
+        ENVELOPE * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order,
+      );
     }
-    const factor = provisional ? 1 : Math.min(2, ideal);
-    // The parabola would overshoot on a transient that dies within a few steps.
-    recent.steady = factor * Math.max(bend.displacement, bend.rotation) <=
-      0.35 * Math.max(motion.displacement, motion.rotation);
-    return { accepted: true, factor, recent };
+    const factor = provisional
+      ? 1
+      : dynamic
+      ? withDeadBand(nextFactor(pace.envelope, undefined, order))
+      : Math.min(...bounds.map((own) => nextFactor(own.error, own.previous, own.points)));
+    // A dynamic step that was cut to fit does not shorten those after it.
+    pace.size = Math.max(dynamic && factor >= 1 ? old.size ?? 0 : 0, factor * size, Math.min(least, 2 * size));
+    pace.steady = dynamic || factor * motionOf(relative(now.misses[2])) <= STEADY * motionOf(relative(now.misses[1]));
+    if (provisional) return { accepted: true, factor, pace, peak };
+    // The cubic through an opening reaches to one side only. The error at a kink is no more than its share of the time.
+    const share = scheme.interpolation * (opens && order > 3 ? 3 : 1) / leeway, miss = now.misses[points];
+    const timing = shortest && scheme.kinked ? size / loadStep.length / worst(norm.relative(miss, peak)) : Infinity;
+    return { accepted: true, factor, pace, peak, between: scaled(miss, Math.min(share, timing)) };
+  }
+
+  /** The size of the first increments of the load step before, unless it was a jump: they opened as this one will. */
+  #likeLast(before?: LoadStep): number | undefined {
+    const { trace, position: { loadStep } } = this.#stage;
+    if (!before || before.jump || trace.length === 0) return;
+    let first = trace.length;
+    while (trace[first - TRACE.size] === loadStep - 1) first -= TRACE.size;
+    const count = (trace.length - first) / TRACE.size, { order } = this.#scheme;
+    const offsetOf = (k: number) => k < 0 ? 0 : trace[first + TRACE.size * k + TRACE.offset];
+    const sizeOf = (k: number) => offsetOf(k) - offsetOf(k - 1);
+    // The step after the opening tells what that should have been, unless it grew as fast as it could or was cut to fit.
+    const tells = order + 2 < count && sizeOf(order) < 1.99 * sizeOf(0);
+    return Math.min(8 * sizeOf(count - 1), tells ? sizeOf(order) : Infinity);
+  }
+
+  #sample(offset: number, snapshot: Float64Array): Sampled {
+    if (!this.#scheme.kinked) return { offset, snapshot };
+    const { system, snapshots, watched } = this.#setup, contact = contactOf(system)!;
+    const ports = new Float64Array(PORT.size * watched.length);
+    snapshots.writePorts(ports, 0, watched);
+    const resultants = resultantsOf(ports, contact.totals(), contact.surfaces.bodies.length, system.model.layout.size);
+    return { offset, snapshot, resultants };
+  }
+
+  /** The peaks that are foreseen. While the actions are a small part of what they will be, so is the response. */
+  #foreseen(
+    loadStep: LoadStep,
+    offset: number,
+    present: Magnitudes,
+    window: Window,
+  ): Magnitudes {
+    const { program } = this.#setup;
+    const shareAt = (offset: number) => loadStep.jump ? offset : 1 / program.headroom(program.timeAt(loadStep, offset));
+    const share = shareAt(offset);
+    if (!(share > 0 && share < FORESEEN * (this.#scheme.kinked ? 3 : 1))) return present;
+    if (!this.#scheme.kinked) return scaled(present, FORESEEN / share);
+    // An obstacle first has to cross a gap, so it is the rate that tells: the lesser of two, as one may be a snap's.
+    const [before, last, now] = window.slice(-3);
+    const [early, late] = [[before, last], [last, now]].map(([from, to]) => {
+      const gained = shareAt(to.offset) - shareAt(from.offset);
+      return gained > 0 ? scaled(to.misses[1], (3 * FORESEEN - share) / gained) : present;
+    });
+    return narrowest(early, late);
+  }
+
+  /** On the way into a snap an error is one of timing, and counts as its share of the time. This is what it is divided by. */
+  #leeway(relative: (miss: Magnitudes) => Magnitudes, window: Window): number {
+    if (!this.#stage.plan.follows || this.#scheme.dynamic || window.length < 3) return 1;
+    const [before, last, now] = window.slice(-3);
+    const speed = (from: Passed, to: Passed) => relative(to.misses[1]).displacement / (to.offset - from.offset);
+    return speed(last, now) > speed(before, last) ? Math.max(1, speed(last, now) * now.offset / RUNAWAY) : 1;
+  }
+
+  /** What the last step of a window may miss by, above some noise. A `power` below 1 stands for a lower order. */
+  #allowed(window: Window, power: number, opens: boolean): (noise: number) => Magnitudes {
+    const [before, last, now] = window.slice(-3).map(({ offset }) => offset), cubic = this.#scheme.order > 3;
+    const { displacement, rotation, force } = this.#scheme.allowed(now - last);
+    const own = (usual: number) =>
+      power < 1 ? Math.max(usual, usual ** power / 2) : cubic && opens ? OPENING * usual : usual;
+    const dying = cubic && !opens && now - last >= 0.8 * (last - before) ? DYING : 1;
+    return (noise) => (
+      { displacement: own(displacement) + noise, rotation: own(rotation) + noise, force: dying * (own(force) + noise) }
+    );
+  }
+
+  /** The bound on the error of the Maxwell branches, which took the strain as a parabola or as a line. */
+  #integration(now: Passed, last: Passed, relative: (miss: Magnitudes) => Magnitudes, leeway: number, noise: number) {
+    const { tolerance, economy } = this.#stage, points = this.pace.steady && now.misses[3] ? 3 : 2;
+    const allowed = leeway * tolerance / (points === 3 ? byEconomy(economy, 1, INTEGRATION) : 1) + noise;
+    const errorOf = (miss?: Magnitudes) =>
+      miss && covered(relative(miss), { displacement: allowed, rotation: 2 * allowed, force: Infinity });
+    return {
+      points,
+      error: errorOf(now.misses[points])!,
+      previous: this.opens ? undefined : errorOf(last.misses[points]),
+    };
   }
 }
+
+const motionOf = ({ displacement, rotation }: Magnitudes) => Math.max(displacement, rotation);

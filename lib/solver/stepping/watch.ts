@@ -1,91 +1,167 @@
-/** Decides, increment by increment, whether stability has been lost, and closes in on where. */
-import type { Newton } from "../assembly/newton.ts";
+/** Decides, increment by increment, whether stability has been lost, and where to look next. */
 import { strainsOf } from "../stability/pencil.ts";
-import { type Secant, Stability } from "../stability/stability.ts";
+import type { Secant } from "../stability/stability.ts";
 import { unstableMode } from "../stability/unstable-mode.ts";
+import type { Course } from "./course.ts";
 import type { Cause } from "./leap.ts";
 import { relaxedBy } from "./load-steps.ts";
-import type { Setup } from "./setup.ts";
-import type { Loss, Plan, Position } from "./stage.ts";
+import type { Loss } from "./stage.ts";
 
 /** What to do with a solved increment. */
 export type Ruling =
-  /** Keep it. `lost` tells that stability was lost within it, in this way, and that the run only reports that. */
-  | { action: "accept"; lost?: Loss["kind"] }
+  /** Keep it. Stability was `lost` within it, in this way, and that is only reported; or the question is still `open`. */
+  | { action: "accept"; lost?: Loss["kind"]; open?: boolean }
   /** Try a shorter one, or go back to the last state that was checked and check every increment from there. */
   | { action: "bisect" | "rewind" }
   | { action: "leap"; cause: Cause };
 
 /** A solved increment. */
 interface Solved {
-  position: Position;
   offset: number;
   time: number;
-  /** The size of its motion. */
-  moved: number;
   /** Whether it is short enough to tell where stability was lost. */
   short: boolean;
-  /** Whether the run goes through instabilities. */
-  follows: boolean;
   /** Whether creep buckling has been set going in this load step. */
   disturbed: boolean;
 }
 
+/** The secant modulus is too rough a judge for a mode that is neutral, and gets this much more. */
+const NEUTRAL_MARGIN = 1.02;
+
+/** The last factorisation serves for the verdict if it was made within this share of the step's motion. */
+const NEAR = 1e-3;
+
+/**
+ * Under inertia a state is held unstable once a disturbance would have grown by e to this power, which is 1e9. A snap
+ * passes through its unstable states in a few such times, and any real imperfection has shown itself by then.
+ */
+const GROWTH = 20;
+
 export class StabilityWatch {
-  readonly stability: Stability;
   /** Up to here every increment is checked, because an unstable state was seen here. */
   doubt?: { loadStep: number; offset: number; bisecting: boolean };
-  /** The increments since the last check. */
-  unchecked = 0;
-  readonly #setup: Setup;
-  readonly #newton: Newton;
-  readonly #plan: Plan;
+  readonly #course: Course;
+  /** Under inertia: when an unstable state was first seen, its strains, and when to look again. */
+  #unstable?: { since: number; strains: Float64Array; next: number };
 
-  constructor(setup: Setup, newton: Newton, plan: Plan) {
-    this.stability = new Stability(setup.system, newton, setup.snapshots, plan.follows);
-    this.#setup = setup;
-    this.#newton = newton;
-    this.#plan = plan;
+  constructor(course: Course) {
+    this.#course = course;
+  }
+
+  /** Whether a step that ends at this time must be checked, whatever it has changed. */
+  waitsFor(time: number): boolean {
+    return this.doubt !== undefined || time >= (this.#unstable?.next ?? Infinity);
   }
 
   /** Checks the evaluated state. It keeps `position.unstable` up to date. */
-  rule({ position, offset, time, moved, short, follows, disturbed }: Solved): Ruling {
-    const { stability } = this, { system } = this.#setup, { viscous } = system.materials;
-    // The secant modulus is too rough a judge for a mode that is neutral.
-    const relaxed = { least: relaxedBy(this.#plan, time), factor: follows && position.neutral ? 1.02 : 1 },
-      located = short && this.unchecked === 0;
-    const stable = stability.holds(this.doubt ? 0 : 1e-3 * moved, relaxed);
-    if (stable || (position.unstable && !follows)) return position.unstable = !stable, { action: "accept" };
-    if (!follows && located) {
-      const creeps = viscous && stability.holds(0, { least: (material) => material.instantaneous, factor: 1 });
-      [this.doubt, position.unstable] = [undefined, true];
-      return { action: "accept", lost: creeps ? "creep buckling" : "bifurcation" };
+  rule(solved: Solved): Ruling {
+    const { scheme, cursor, stage: { plan, position } } = this.#course;
+    if (!scheme.dynamic) return this.#rule(solved, plan.follows === true);
+    if (cursor.loadStep.jump) return { action: "accept" };
+    if (!this.doubt && !position.unstable) {
+      const held = this.#held(solved.time);
+      if (!held) return { action: "accept", open: this.#unstable !== undefined };
+      this.#unstable = undefined;
     }
-    if (follows && viscous && stability.holds(0)) {
-      // Creep is taking the structure somewhere. It needs a disturbance only if it is not yet on its way.
-      const mode = position.unstable || disturbed ? undefined : this.#dormantMode(relaxed);
-      if (!mode) return position.unstable = true, { action: "accept" };
-      if (located) return { action: "leap", cause: { kind: "creep buckling", mode } };
-    } else if (located) return { action: "leap", cause: { kind: "bifurcation", motion: system.motion.slice() } };
-    this.doubt = { loadStep: position.loadStep, offset, bisecting: this.unchecked === 0 };
-    return { action: this.unchecked > 0 ? "rewind" : "bisect" };
+    return this.#withMasses(plan.end - plan.start, () => this.#rule(solved, false));
   }
 
-  /** The strains of the mode that creep would make grow, unless the structure has been moving along it. */
-  #dormantMode(relaxed: Secant): Float64Array | undefined {
-    const { system } = this.#setup, change = strainsOf(system).fill(0);
-    system.patches.reduce((at, { section: { strain, layers } }) => {
+  /** Checks the last converged state. If it is unstable, stability was lost unseen, and it is in doubt. */
+  heldSoFar(): boolean {
+    const course = this.#course, { loadStep, offset } = course.stage.position;
+    course.standStill();
+    if (course.stability.holds(0)) return true;
+    this.doubt = { loadStep, offset, bisecting: false };
+    return false;
+  }
+
+  /** Whether the last converged state is stable, under creep too. */
+  holdsInTheLongRun(): boolean {
+    const course = this.#course, time = course.standStill();
+    const stable = course.stability.holds(0, { least: relaxedBy(course.stage.plan, time), factor: 1 });
+    course.solver.newton.tangent.stale = true;
+    return stable;
+  }
+
+  #rule({ offset, time, short, disturbed }: Solved, follows: boolean): Ruling {
+    const { stability, scheme, solver, unchecked, setup: { system }, stage: { position } } = this.#course;
+    const { viscous } = system.materials, relaxed = this.#relaxed(time), located = short && unchecked === 0;
+    const stable = stability.holds(this.doubt && !scheme.kinked ? 0 : NEAR * solver.moved, relaxed);
+    if (stable || (position.unstable && !follows)) return position.unstable = !stable, { action: "accept" };
+    const instant = { least: ({ instantaneous }: { instantaneous: number }) => instantaneous, factor: 1 };
+    const report = (lost: Loss["kind"]): Ruling => {
+      [this.doubt, position.unstable] = [undefined, true];
+      return { action: "accept", lost };
+    };
+    if (!follows && located) return report(viscous && stability.holds(0, instant) ? "creep buckling" : "bifurcation");
+    if (follows && viscous && stability.holds(0)) {
+      // Creep is taking the structure somewhere. It needs a disturbance only if it is not yet on its way.
+      const mode = position.unstable || disturbed ? undefined : this.#dormantMode(relaxed, this.#lastChange());
+      if (!mode) return position.unstable = true, { action: "accept" };
+      if (located) return { action: "leap", cause: { kind: "creep buckling", mode } };
+    } else if (scheme.kinked && (located || position.unstable)) {
+      // The solve with contact has gone as far downhill as its pivots lead. Loads without a potential can hide a mode.
+      return position.unstable ? { action: "accept" } : report("bifurcation");
+    } else if (located) return { action: "leap", cause: { kind: "bifurcation", motion: system.motion.slice() } };
+    this.doubt = { loadStep: position.loadStep, offset, bisecting: unchecked === 0 };
+    return { action: unchecked > 0 ? "rewind" : "bisect" };
+  }
+
+  #relaxed(time: number): Secant {
+    const { plan, position } = this.#course.stage;
+    return { least: relaxedBy(plan, time), factor: plan.follows && position.neutral ? NEUTRAL_MARGIN : 1 };
+  }
+
+  /** Under inertia: whether the state has been unstable for so long that only a perfect symmetry can have kept it. */
+  #held(time: number): boolean {
+    const { stability, setup: { system }, stage: { plan } } = this.#course, relaxed = this.#relaxed(time);
+    const size = system.actions.timeStep,
+      unstableOver = (span: number) => this.#withMasses(span, () => !stability.holds(0, relaxed));
+    if (!unstableOver(plan.end - plan.start)) return this.#unstable = undefined, false;
+    const seen = this.#unstable ??= { since: time - size, strains: strainsOf(system), next: time };
+    const span = time - seen.since, change = strainsOf(system).map((value, e) => value - seen.strains[e]);
+    seen.next = time + span;
+    if (!unstableOver(span)) return false;
+    // A mode that creep drives grows slowly, and is held only if the structure has not moved along it.
+    return this.#withMasses(
+      span,
+      () => !stability.holds(0) || this.#dormantMode(relaxed, this.#lastChange(change)) !== undefined,
+    );
+  }
+
+  /** Does a check with the masses resisting as they would a motion that grows by `GROWTH` in this span of time. */
+  #withMasses<T>(span: number, check: () => T): T {
+    const { setup: { system }, solver: { newton: { tangent } } } = this.#course, { timeStep } = system.actions;
+    system.actions.timeStep = span / GROWTH;
+    system.begin();
+    tangent.drift = Infinity;
+    const found = check();
+    system.actions.timeStep = timeStep;
+    system.begin();
+    system.evaluate();
+    [tangent.stale, tangent.drift] = [true, Infinity];
+    return found;
+  }
+
+  /** Adds to some strains the change of those that relax in the evaluated increment. */
+  #lastChange(change = strainsOf(this.#course.setup.system).fill(0)): Float64Array {
+    this.#course.setup.system.patches.reduce((at, { section: { strain, layers } }) => {
       const layer = layers.find(({ branches }) => branches.state.length > 0);
-      layer?.mechanicalStrain().forEach((value, e) => change[at + e] = value - layer.branches.state[e]);
+      layer?.mechanicalStrain().forEach((value, e) => change[at + e] += value - layer.branches.state[e]);
       return at + strain.length;
     }, 0);
-    this.stability.toSecant(relaxed);
-    this.#newton.factor();
+    return change;
+  }
+
+  /** The strains of the mode that creep would make grow, unless the last `change` of the strains was along it. */
+  #dormantMode(relaxed: Secant, change: Float64Array): Float64Array | undefined {
+    const { stability, setup: { system }, solver: { newton: { tangent } } } = this.#course;
+    stability.toSecant(relaxed);
+    tangent.factor();
     const mode = unstableMode(system, () => change);
     system.begin();
     system.evaluate();
-    this.#newton.stale = true;
-    this.#newton.drift = Infinity;
+    [tangent.stale, tangent.drift] = [true, Infinity];
     return mode?.chosen ? undefined : mode?.strain;
   }
 }

@@ -17,7 +17,9 @@ export interface Chord {
   ahead: number;
   span: number;
   behind: number;
+  /** Half its thickness, how much further its surface counts, and how far beyond that radius any of it may be. */
   radius: number;
+  beyond: number;
   sag: number;
 }
 

@@ -2,30 +2,39 @@
 import { derivativeAt } from "../../../geometry/paths/path.ts";
 import { distance, unit } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
-import type { Spot } from "../../../model/conditions/places.ts";
-import type { Layout, Segment } from "../../../model/layout/layout.ts";
-import type { Mesh } from "../../elements/data/discretisation.ts";
+import type { BeamList } from "../../../model/conditions/places.ts";
+import type { Segment } from "../../../model/layout/layout.ts";
+import type { Problem } from "../../assembly/system.ts";
+import { type Mesh, spansOf } from "../../elements/data/discretisation.ts";
 import { thicknessOf } from "../../interactions/contact/outline.ts";
+import type { Plan } from "../../stepping/stage.ts";
+import { inPieces, type Piece } from "../discretise.ts";
+import { resolvingShape } from "../mesh.ts";
 
 /** At the default accuracy a segment turns by at most this angle, and is at most this many thicknesses long. */
-const TURN = 0.5, SLENDERNESS = 6;
+const TURN = 0.5, SLENDERNESS = 6, DEFAULT_ACCURACY = 5e-3;
 
 /** A small model gets this many segments, while none is shorter than a thickness; a slender one no more than the most. */
 const FEWEST = 48, MOST = 600;
 
-/** The splines of a short segment. */
-export const shortMesh = (accuracy: number): Mesh => ({ degree: accuracy < 1e-3 ? 6 : 4, knots: 1 });
+/** A short segment's error is relative to its own length, and so may be this many times that of a span of a long one. */
+const SHORT = 10;
 
-/** The places that cut each segment into its number of parts, each of about the same `weight`. */
-function placesOf(beam: Beam, { beam: index, from, to }: Segment, weights: number[], parts: number): Spot[] {
-  const whole = weights.reduce((a, b) => a + b);
+/** Any strut may bend in a whole wave, which takes this many cubics. */
+const FEWEST_A_STRUT = 3;
+
+/** The parts of a segment, each of about the same `weight`. */
+function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: number[], parts: number): Segment[] {
+  const total = weights.reduce((a, b) => a + b), { from, to } = whole;
   let i = 0, passed = 0;
-  return Array.from({ length: parts - 1 }, (_, k) => {
-    const wanted = whole * (k + 1) / parts;
+  const inner = Array.from({ length: parts - 1 }, (_, k) => {
+    const wanted = total * (k + 1) / parts;
     while (passed + weights[i] < wanted) passed += weights[i++];
     const fraction = from + (to - from) * (i + (wanted - passed) / weights[i]) / weights.length;
-    return { beam: index, fraction, position: beam.axis.point(fraction) };
+    return [fraction, path.parameterAt(fraction * length)];
   });
+  const ends = [[from, whole.u0], ...inner, [to, whole.u1]];
+  return ends.slice(1).map(([to, u1], k) => ({ ...whole, from: ends[k][0], u0: ends[k][1], to, u1 }));
 }
 
 /** How much the directors turn over each of some equal parts of a segment. */
@@ -44,9 +53,11 @@ function turnsOf(beam: Beam, { from, to }: Segment, count: number): number[] {
   );
 }
 
-/** The cuts of a layout that has had none for contact. */
-export function firstCuts(beams: readonly Beam[], { segments }: Layout, accuracy: number): Spot[] {
-  const fineness = Math.max(0.7, (5e-3 / accuracy) ** 0.25);
+/** A model that has had no cuts for contact, with its first. */
+export function cutFirst(list: BeamList, plan: Plan, model: Problem): Problem {
+  const { beams, layout: { segments } } = model, { accuracy } = plan;
+  // The error of a cubic goes with the fourth power of its length.
+  const fineness = Math.max(0.7, (DEFAULT_ACCURACY / accuracy) ** (1 / 4));
   const lengths = segments.map(({ beam, from, to }) => (to - from) * beams[beam].length);
   const thicknesses = segments.map(({ beam, from, to }) => thicknessOf(beams[beam].sectionAt((from + to) / 2)));
   const slenderness = lengths.reduce((sum, length, i) => sum + length / thicknesses[i], 0);
@@ -54,20 +65,42 @@ export function firstCuts(beams: readonly Beam[], { segments }: Layout, accuracy
     Math.min(SLENDERNESS, Math.max(1, slenderness / FEWEST)),
     Math.min(slenderness / MOST, slenderness / segments.length / 16),
   );
-  return segments.flatMap((segment, i) => {
-    const beam = beams[segment.beam], straight = lengths[i] / (each * thicknesses[i]);
+  const pieces = segments.flatMap((whole, i) => {
+    const beam = beams[whole.beam], straight = lengths[i] / (each * thicknesses[i]);
     const count = Math.min(20_000, Math.ceil(16 * straight + 48));
-    const weights = turnsOf(beam, segment, count).map((turn) => Math.hypot(turn / TURN, straight / count));
-    const least = Math.min(3, lengths[i] / thicknesses[i] / 1.5);
-    return placesOf(
-      beam,
-      segment,
-      weights,
-      Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137),
-    );
+    const weights = turnsOf(beam, whole, count).map((turn) => Math.hypot(turn / TURN, straight / count));
+    const least = Math.min(FEWEST_A_STRUT, lengths[i] / thicknesses[i] / 1.5);
+    // The odd number keeps round-off from deciding the count in a model of round sizes.
+    const parts = Math.max(1, Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137));
+    return partsOf(beam, whole, weights, parts).map((segment): Piece => {
+      if (beam.points !== undefined) return { segment, mesh: shared(model.meshes[i], parts) };
+      const short = { degree: beam.degree ?? (accuracy < DEFAULT_ACCURACY / 5 ? 6 : 4), knots: 1 };
+      return { segment, mesh: resolvingShape(beam, segment, short, SHORT * accuracy) };
+    });
   });
+  return inPieces("simulate", list, plan, { ...model, apart: undefined }, pieces);
 }
 
-/** The cuts that part each segment evenly into its number of `parts`. */
-export const furtherCuts = (beams: readonly Beam[], { segments }: Layout, parts: readonly number[]): Spot[] =>
-  segments.flatMap((segment, i) => placesOf(beams[segment.beam], segment, [1], parts[i]));
+/** The model with each segment cut evenly into its number of `parts`. */
+export function cutFurther(list: BeamList, plan: Plan, model: Problem, parts: readonly number[]): Problem {
+  const pieces = model.layout.segments.flatMap((whole, i) => {
+    const mesh = parts[i] > 1 ? shared(model.meshes[i], parts[i]) : model.meshes[i];
+    return partsOf(model.beams[whole.beam], whole, [1], parts[i]).map((segment) => ({ segment, mesh }));
+  });
+  return inPieces("simulate", list, plan, model, pieces);
+}
+
+/** One part's share of a mesh. */
+const shared = (mesh: Mesh, parts: number): Mesh => ({ degree: mesh.degree, knots: Math.ceil(spansOf(mesh) / parts) });
+
+/** A warning if beams were given `points`, since their cuts add to those. */
+export function overruledPoints(list: BeamList, { beams }: Problem): string[] {
+  const given = [...beams.keys()].filter((i) => beams[i].points !== undefined);
+  if (given.length === 0) return [];
+  return [
+    `The \`points\` of ${
+      list.labels(given)
+    } are only a least number: contact cuts beams into short segments, and each ` +
+    "of those has at least one span. Leave `points` out.",
+  ];
+}

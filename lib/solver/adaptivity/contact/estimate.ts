@@ -1,7 +1,6 @@
 /**
- * The errors of a stage with contact, from what it recorded. Those of the segments are how far a patch strays from the
- * fibre that touches for it, and the sag under contact forces that its ports do not see. That of the steps is how far a
- * line between two of them may be from the way between them.
+ * The error that contact adds to that of a mesh: how far a patch that touches strays from the fibre that touches for it,
+ * and its sag under contact forces, which only its ports feel.
  */
 import { brief } from "../../../math/check.ts";
 import { inverse, log, product, quaternionAt } from "../../../math/rotation.ts";
@@ -12,29 +11,36 @@ import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { HEADER, POINT, PORT } from "../../elements/data/snapshot.ts";
 import { fibresOf, Site } from "../../interactions/contact/fibre.ts";
 import { extentOf } from "../../interactions/contact/outline.ts";
-import { ROW, TOTAL, totalAt } from "../../interactions/contact/rows.ts";
+import { ROW, totalAt } from "../../interactions/contact/rows.ts";
 import { relaxedBy } from "../../stepping/load-steps.ts";
-import type { Setup } from "../../stepping/setup.ts";
-import type { ErrorEstimate, Stage } from "../../stepping/stage.ts";
+import type { Stage } from "../../stepping/stage.ts";
+import type { Solved, SpaceError } from "../space-error.ts";
 
-/** The most overlap, as a share of the thinner section, and the part of it that the segments may cause. */
-export const OVERLAP = 0.01, STRAY = 0.007;
+/** The most overlap, as a share of the thinner section. */
+export const OVERLAP = 0.01;
 
-export interface Estimate {
-  estimate: ErrorEstimate;
-  /** Into how many parts each segment should be cut. */
-  parts: number[];
-  warnings(beams: BeamList): string[];
-}
+/** Cuts aim at this share of `accuracy` and of that overlap, which leaves room for contacts that move. */
+const AIM = 0.4;
 
-export function estimate({ system, snapshots: { layout: { offsets } } }: Setup, stage: Stage): Estimate {
-  const { recording, plan, contacts, layout } = stage, { beams, locator } = system.model, { segments } = layout;
-  const { displacement: peak } = stage.position.recent.peak, first = totalAt(plan.contact!.obstacles.length);
+/** A pass cuts a segment into at most so many parts, and none shorter than this share of its thickness. */
+const MOST_PARTS = 4, SHORTEST = 1 / 3;
+
+/** Tension stiffens a clamped segment as a bending stiffness of this times its length squared would: Euler's 1 / 4π². */
+const TENSION = 1 / (4 * Math.PI ** 2);
+
+/** So many shapes are looked at, beside the peaks. */
+const SAMPLES = 4;
+
+/** The error of a stage's mesh with contact's part, and the cuts that would mend that. */
+export function withContactError(list: BeamList, solved: Solved, stage: Stage, own: SpaceError): SpaceError {
+  const { recording, plan, contacts, layout } = stage, { beams, locator } = solved.model, { segments } = layout;
+  const { displacement: peak } = stage.position.peak, first = totalAt(plan.contact!.obstacles.length);
+  const { offsets } = solved.layout;
   const pieces = fibresOf(beams, segments, () => () => [[0, 0, 0]]).flatMap((fibre) => fibre.pieces);
   const coordinates = new Float64Array(PORT_COORDINATES * layout.ports.length), site = new Site();
   const errors = segments.map(() => 0),
     overlaps = segments.map(() => 0),
-    stride = Math.ceil(recording.snapshots.length / 4);
+    stride = Math.ceil(recording.snapshots.length / SAMPLES);
   const samples = [...recording.peaks, ...recording.snapshots.toReversed().filter((_, i) => i % stride === 0)];
   let sunk = { share: 0, beam: 0 };
   for (const { step, values } of new Map(samples.map((kept) => [kept.step, kept])).values()) {
@@ -53,7 +59,8 @@ export function estimate({ system, snapshots: { layout: { offsets } } }: Setup, 
       coordinates.set(values.subarray(PORT.size * port, PORT.size * port + 7), PORT_COORDINATES * port + AT_U);
     });
     segments.forEach(({ beam, from, to, a, b }, i) => {
-      const piece = pieces[i], grid = system.grids[i], field = new Field(grid, values, offsets[i]);
+      if (!sags.has(i)) return;
+      const piece = pieces[i], grid = solved.grids[i], field = new Field(grid, values, offsets[i]);
       const { material, axis } = beams[beam];
       piece.pose(coordinates);
       const stray = Math.max(...[0.25, 0.5, 0.75].map((xi) => {
@@ -63,7 +70,6 @@ export function estimate({ system, snapshots: { layout: { offsets } } }: Setup, 
           Math.hypot(slope.x, slope.y, slope.z);
         return Math.sqrt(Math.max(0, distance(own, [x.x, x.y, x.z]) ** 2 - along ** 2));
       }));
-      if (!sags.has(i)) return void (errors[i] = Math.max(errors[i], Math.min(stray, peak) / 20));
       const point = offsets[i] + HEADER.size, tension = Math.max(0, values[point + POINT.resultants]);
       const strain = norm(vectorAt(values, point + POINT.strain + 3)),
         couple = norm(vectorAt(values, point + POINT.resultants + 3));
@@ -72,7 +78,10 @@ export function estimate({ system, snapshots: { layout: { offsets } } }: Setup, 
         material.instantaneous * inertia,
         Math.max(least(material) * inertia, couple / strain || 0),
       );
-      errors[i] = Math.max(errors[i], norm(sags.get(i)!) / (bending + tension * piece.length ** 2 / 40), stray / 20);
+      errors[i] = Math.max(
+        errors[i],
+        norm(sags.get(i)!) / (bending + TENSION * tension * piece.length ** 2) + Math.min(stray, peak),
+      );
       // A fibre off the axis is drawn toward it as its two ports turn apart.
       const { half, round } = extentOf(beams[beam].sectionAt((from + to) / 2));
       const turn = log(
@@ -83,78 +92,33 @@ export function estimate({ system, snapshots: { layout: { offsets } } }: Setup, 
     });
   }
   const most = (values: number[]) => values.reduce((a, b) => Math.max(a, b), 0), { accuracy } = plan;
-  // A motion that is small beside the sections is not worth more segments.
-  const scale = Math.max(peak, 1e-9 * layout.size), space = most(errors) / scale, time = stepError(stage);
-  const missed = space > accuracy || most(overlaps) > OVERLAP;
+  const scale = Math.max(peak, 1e-9 * layout.size), ofContact = most(errors) / scale;
+  const missed = ofContact > accuracy / 2 || most(overlaps) > OVERLAP;
+  // The sag goes with the cube of a segment's length, and the overlap with a power between 2 and 3.
   const wanted = (i: number) =>
-    Math.max((errors[i] / scale / (0.4 * accuracy)) ** (1 / 3), (overlaps[i] / (0.6 * STRAY)) ** 0.4);
-  const room = (i: number) => Math.floor(3 * pieces[i].length / pieces[i].thickness);
-  const own = segments.map((_, i) => missed ? Math.max(1, Math.min(4, room(i), Math.ceil(wanted(i)))) : 1);
+    Math.max((errors[i] / scale / (AIM * accuracy / 2)) ** (1 / 3), (overlaps[i] / (AIM * OVERLAP)) ** (2 / 5));
+  const room = (i: number) => Math.floor(pieces[i].length / pieces[i].thickness / SHORTEST);
+  const cuts = segments.map((_, i) => missed ? Math.max(1, Math.min(MOST_PARTS, room(i), Math.ceil(wanted(i)))) : 1);
   // Contact moves, and not every state was looked at: a segment is cut nearly as finely as its neighbours.
-  const beside = (i: number, j: number) => segments[j]?.beam === segments[i].beam ? Math.min(room(i), 2, own[j]) : 1;
-  return {
-    estimate: {
-      space,
-      time: time.displacement,
-      total: space + time.displacement,
-      rotations: space + time.displacement,
-      forces: space + time.force,
-    },
-    parts: own.map((parts, i) => Math.max(parts, beside(i, i - 1), beside(i, i + 1))),
-    warnings(list) {
-      const worst = (values: number[]) => list.label(segments[values.indexOf(most(values))].beam), told: string[] = [];
-      if (space > 2 * accuracy) {
-        told.push(
-          `The segments of ${worst(errors)} are too long for its contacts: the error in displacements is about ${
-            space.toExponential(1)
-          } of their peak, and \`accuracy\` is ${accuracy}. Ask for less.`,
-        );
-      }
-      if (most(overlaps) > 1.5 * OVERLAP) {
-        told.push(
-          `Where ${worst(overlaps)} touches, it bends or shears so sharply that its surface is known only to ${
-            brief(100 * most(overlaps), 2)
-          } % of its thickness. Check its strain, which may be beyond beam theory.`,
-        );
-      }
-      if (sunk.share > OVERLAP) {
-        told.push(
-          `Contact presses ${brief(100 * sunk.share, 2)} % of its thickness into ${
-            list.label(sunk.beam)
-          }: a real section would be crushed. Check that the obstacles and supports leave room for it.`,
-        );
-      }
-      if (plan.dt !== undefined && time.displacement > 2 * accuracy) {
-        told.push(
-          `The time steps are too long: the error in displacements is about ${
-            time.displacement.toExponential(1)
-          } of their peak, and \`accuracy\` is ${accuracy}. Leave \`dt\` out so that they are chosen for you.`,
-        );
-      }
-      return told;
-    },
-  };
-}
-
-/** The error between the steps, in the displacements of the stored places and in the resultant forces. */
-function stepError({ recording: { times, corners, watched, series }, contacts, plan, position }: Stage) {
-  const { peak } = position.recent, sharp = new Set(corners), width = PORT.size * watched.length;
-  const error = { displacement: 0, force: 0 };
-  for (let step = 1; step + 1 < times.length; step++) {
-    if (sharp.has(step)) continue;
-    const [before, after] = [times[step] - times[step - 1], times[step + 1] - times[step]];
-    const bend = (value: (step: number) => number) =>
-      Math.abs((value(step + 1) - value(step)) / after - (value(step) - value(step - 1)) / before) * before * after /
-      (before + after) / 4;
-    for (let at = 0; at < width; at += PORT.size) {
-      for (let k = at; k < at + 3; k++) {
-        error.displacement = Math.max(error.displacement, bend((i) => series[width * i + k]));
-        error.force = Math.max(error.force, bend((i) => series[width * i + k + PORT.reaction]));
-      }
-    }
-    plan.contact!.obstacles.forEach((_, i) => {
-      error.force = Math.max(error.force, bend((own) => contacts![own][totalAt(i) + TOTAL.normal]));
-    });
+  const beside = (i: number, j: number) => segments[j]?.beam === segments[i].beam ? Math.min(room(i), 2, cuts[j]) : 1;
+  const parts = cuts.map((count, i) => Math.max(count, beside(i, i - 1), beside(i, i + 1))), warnings: string[] = [];
+  if (most(overlaps) > 1.5 * OVERLAP) {
+    warnings.push(
+      `Where ${
+        list.label(segments[overlaps.indexOf(most(overlaps))].beam)
+      } touches, it bends or shears so sharply that ` +
+        `its surface is known only to ${brief(100 * most(overlaps), 2)} % of its thickness. Check its strain, which ` +
+        "may be beyond beam theory.",
+    );
   }
-  return { displacement: error.displacement / peak.displacement || 0, force: error.force / peak.force || 0 };
+  if (sunk.share > OVERLAP) {
+    warnings.push(
+      `Contact presses ${brief(100 * sunk.share, 2)} % of its thickness into ${
+        list.label(sunk.beam)
+      }: a real section ` +
+        "would be crushed. Check that the obstacles and supports leave room for it.",
+    );
+  }
+  const error = { ...own.error, displacement: own.error.displacement + ofContact };
+  return { ...own, error, ofContact, warnings, ...parts.some((count) => count > 1) && { parts } };
 }

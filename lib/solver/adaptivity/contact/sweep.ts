@@ -11,13 +11,16 @@ import { Grid } from "../../elements/data/grid.ts";
 import { HEADER, POINT } from "../../elements/data/snapshot.ts";
 import { formulationOf } from "../../elements/registry.ts";
 import { Junctions } from "../../interactions/contact/junctions.ts";
-import { thicknessOf } from "../../interactions/contact/outline.ts";
+import { breadthOf, thicknessOf } from "../../interactions/contact/outline.ts";
 import { layoutOf } from "../../stepping/record.ts";
 import type { Stage } from "../../stepping/stage.ts";
 import { beyondJunction, type Chord, nearPairs, place, type Shape, shorten } from "./chords.ts";
 
 /** The most that a beam turns along a chord; the overlap at rest that counts, as a share of the thinner section. */
 const TURN = 0.4, TOUCHING = 0.02;
+
+/** Surfaces are near within this share of their thickness: ten times what contact lets them overlap. */
+export const NEAR = 0.1;
 
 /** The parts of a chord in a close look, and the rotation beyond which the way between two shapes is not known. */
 const PARTS = 8, FAR = 1.2;
@@ -75,7 +78,8 @@ export class Sweep {
   readonly #details = new Map<Chord, Detail>();
   readonly #grids = new Map<number, Grid>();
 
-  constructor(beams: BeamList, stage: Stage) {
+  /** A `wary` one finds where the whole sections, not only their cores, come `NEAR`, and where they are so from the start. */
+  constructor(beams: BeamList, stage: Stage, readonly wary = false) {
     const { layout: { segments, ports, nodes }, meshes, recording: { snapshots, peaks } } = stage;
     [this.#beams, this.#stage, this.#offsets] = [beams, stage, layoutOf(stage, []).offsets];
     const stride = Math.ceil(snapshots.length / (segments.length > 50 ? 2 : 50));
@@ -108,10 +112,12 @@ export class Sweep {
         }
         turned += Math.sqrt(bend) * step, span += step;
         // Beams at a hinge may fold together without bending, so they need a chord that does not end there.
-        if (i < count - 1 && turned < TURN && !(ports.length > nodes.length && i === count >> 1)) continue;
+        const halves = (wary || ports.length > nodes.length) && i === count >> 1;
+        if (i < count - 1 && turned < (wary ? TURN / 4 : TURN) && !halves) continue;
         const section = own.sectionAt(from + (to - from) * (points[start] + points[i]) / 2),
           end = vectorAt(place(i), 0);
         const radius = radii.get(section) ?? radii.set(section, thicknessOf(section) / 2).get(section)!;
+        const beyond = wary ? breadthOf(section) / 2 + (NEAR - 1) * radius : 0;
         this.#chords.push({
           segment,
           beam,
@@ -124,7 +130,8 @@ export class Sweep {
           span,
           behind: Math.max(0, length - passed - span),
           radius,
-          sag: span * Math.min(turned, 2) / 6,
+          beyond,
+          sag: span * Math.min(turned, 2) / 6 + beyond,
         });
         for (const end of start === 0 ? [0, i] : [i]) this.vertices.push(first + POINT.size * end + POINT.displacement);
         whole += turned, passed += span;
@@ -150,7 +157,9 @@ export class Sweep {
       const a = this.#pairs[i], b = this.#pairs[i + 1];
       if (this.#overlapping.size > 0 && this.#overlapping.get(this.#key(a, b))) continue;
       const share = this.#meeting(a, b, from, after, depth);
-      if (share === undefined || share >= (first?.share ?? Infinity) || this.#overlapAtRest(a, b)) continue;
+      if (share === undefined || share >= (first?.share ?? Infinity) || (!this.wary && this.#overlapAtRest(a, b))) {
+        continue;
+      }
       first = { share, beams: [a.beam, b.beam] };
     }
     return first && from === after ? { ...first, share: 1 } : first;
@@ -214,10 +223,10 @@ export class Sweep {
     for (let i = 0; i < PARTS; i++) {
       for (let k = 0; k < 6; k++) p[k] = one.places[3 * i + k], dp[k] = one.motions[3 * i + k];
       place(b, before, after, q, dq);
-      if (firstTouch(reach + b.sag, thinner / 20, Math.max(0, from - 0.1)) === undefined) continue;
+      if (firstTouch(reach + a.beyond + b.sag, thinner / 20, Math.max(0, from - 0.1)) === undefined) continue;
       for (let j = 0; j < PARTS; j++) {
         for (let k = 0; k < 6; k++) q[k] = two.places[3 * j + k], dq[k] = two.motions[3 * j + k];
-        const share = firstTouch(reach, thinner / 20, Math.max(0, from - 0.1));
+        const share = firstTouch(reach + a.beyond + b.beyond, thinner / 20, Math.max(0, from - 0.1));
         if (share === undefined || share >= (first ?? Infinity)) continue;
         const s = one.arcs[i] + closest.s * (one.arcs[i + 1] - one.arcs[i]);
         const t = two.arcs[j] + closest.t * (two.arcs[j + 1] - two.arcs[j]);

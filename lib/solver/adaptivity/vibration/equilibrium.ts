@@ -2,7 +2,7 @@
 import { largest } from "../../../math/arrays.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { bodyGroupsOf } from "../../assembly/masses.ts";
-import { Newton } from "../../assembly/newton.ts";
+import { Newton } from "../../newton/newton.ts";
 import type { Problem, System } from "../../assembly/system.ts";
 import { Stability } from "../../stability/stability.ts";
 import { Linearised } from "../../stability/vibration/linearised.ts";
@@ -48,7 +48,7 @@ export function equilibriumOf({ verb, beams, plan, previous }: Vibrating, model:
     newton.peak = largest(system.lengths, system.coordinates, system.rest);
     return Array.from({ length: count }).every((_, k) => {
       program.load(program.loadSteps[0], k / count, (k + 1) / count, plan.start);
-      newton.stale = true;
+      newton.tangent.stale = true;
       return newton.solve(1e-9);
     });
   };

@@ -81,8 +81,8 @@ function holdPoints(
 }
 
 /**
- * The restraints of the supports with those of a periodic cell and of whatever is idle. Throws if a mechanism is left;
- * `hints` are added to the error.
+ * The restraints of the supports with those of a periodic cell and of whatever is idle. Throws if a mechanism is left
+ * that neither inertia nor contact can resist. `hints` are added to the error.
  */
 export function holdAll(
   verb: string,
@@ -90,7 +90,7 @@ export function holdAll(
   model: Discretisation,
   given: Restraint[],
   hints: string[],
-): Restraint[] {
+): { restraints: Restraint[]; loose?: true } {
   const { layout } = model, springs = springsOf(model), restraints = [...given];
   if (springs.length > 0) holdPoints(restraints, model, springs);
   if (layout.cell) holdCell(restraints, model, springs);
@@ -101,9 +101,8 @@ export function holdAll(
   if (motion && layout.cell && holdCellSpin(restraints, model)) {
     motion = (bodies = new Bodies(layout, [...restraints, ...idle], springs)).freeMotion();
   }
-  if (!motion) return [...restraints, ...idle];
-  // Inertia resists what nothing holds.
-  if (model.physics.inertia) return restraints;
+  if (!motion) return { restraints: [...restraints, ...idle] };
+  if (model.physics.inertia || model.physics.contact) return { restraints, loose: true };
   throw new RangeError([`${verb}: ${faultOf(beams, model, bodies, motion)}.`, ...hints].join(" "));
 }
 

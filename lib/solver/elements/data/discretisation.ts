@@ -42,4 +42,6 @@ export interface Discretisation {
   physics: Physics;
   /** One for each segment. */
   meshes: readonly Mesh[];
+  /** Whether nothing that may touch has come near, so that the beams have not been cut for contact. */
+  apart?: boolean;
 }

@@ -3,6 +3,7 @@
  * linearised laws. At any other time it exerts the forces that it last committed.
  */
 import { brief } from "../../../math/check.ts";
+import { dot, vectorAt } from "../../../math/vector.ts";
 import { Vector3 } from "../../../math/vector3.ts";
 import { type ContactPlan, obstacleLabel } from "../../../model/obstacles.ts";
 import type { NamedArray } from "../../constitutive/named.ts";
@@ -48,9 +49,11 @@ export class Contact implements Interaction {
   /** Whether it is raised against ripples too. */
   rippled = false;
   /** How far friction's tangent is from its slope toward its secant. */
-  caution = 0;
+  secantShare = 0;
   /** Where the input is among the actions that changes with what may touch. */
   readonly setting: number;
+  /** Whether anything has friction. */
+  readonly rough: boolean;
   readonly #plan: ContactPlan;
   readonly #ports: Ports;
   readonly #actions: Actions;
@@ -58,7 +61,6 @@ export class Contact implements Interaction {
   /** The ports' coordinates at the start of the increment, and their rotations since. */
   readonly #start: Float64Array;
   readonly #turns: Float64Array;
-  readonly #rough: boolean;
   #coupled = new Set<number>();
   /** The state that `points` were made from, and the points with which the increment began. */
   #loaded?: NamedArray;
@@ -75,10 +77,11 @@ export class Contact implements Interaction {
 
   constructor(model: Discretisation, plan: ContactPlan, ports: Ports, actions: Actions) {
     [this.#plan, this.#ports, this.#actions] = [plan, ports, actions];
-    this.surfaces = new Surfaces(model, plan, ports.coordinates);
+    const layout = model.apart ? { ...model.layout, segments: [] } : model.layout;
+    this.surfaces = new Surfaces({ ...model, layout }, plan, ports.coordinates);
     this.#start = ports.coordinates.slice();
     this.#turns = new Float64Array(4 * ports.count);
-    this.#rough = !!plan.between || plan.obstacles.some(({ obstacle }) => obstacle.friction > 0);
+    this.rough = !!plan.between || plan.obstacles.some(({ obstacle }) => obstacle.friction > 0);
     this.#inputs = plan.obstacles.flatMap(({ obstacle: { history, radius = 0, move }, id, entry }) => [
       actions.declare({
         name: `obstacleMove${id}`,
@@ -101,6 +104,7 @@ export class Contact implements Interaction {
       name: "contactSetting",
       description: "It changes with what may touch",
       value: () => setting,
+      rest: 0,
     });
   }
 
@@ -182,19 +186,19 @@ export class Contact implements Interaction {
     this.#solving = true;
     this.#freezing = false;
     this.#unseen = Infinity;
-    if (this.#rough) this.#measureTurns();
+    if (this.rough) this.#measureTurns();
   }
 
   /** Ends the iterations. The points keep the forces that the last one gave them. */
   close(): void {
     this.#solving = this.#freezing = false;
-    this.caution = 0;
+    this.secantShare = 0;
     for (const point of this.points) point.frozen = undefined;
   }
 
   /** Forgets the points of an increment that is not kept. */
   forget(): void {
-    this.#solving = false;
+    this.close();
     this.#loaded = undefined;
   }
 
@@ -257,7 +261,7 @@ export class Contact implements Interaction {
       else point.force += share * (point.wanted - point.force), point.bound = point.wanted;
     }
     this.laws = [];
-    if (this.#rough) this.#measureTurns();
+    if (this.rough) this.#measureTurns();
     for (const point of this.points) {
       if (point.closed && !point.slides && this.surfaces.excludes(point)) point.release();
       if (point.closed && point.coefficient > 0 && !point.frozen) point.measure().measureSlip(this.#turns);
@@ -332,6 +336,31 @@ export class Contact implements Interaction {
     this.#loaded = this.state[0];
   }
 
+  /** The forces with which the obstacles drive the structure, and how far each has gone along its force. */
+  drives(): { forces: number[]; positions: number[] } {
+    const totals = this.totals(), forces: number[] = [], positions: number[] = [];
+    this.surfaces.bodies.forEach(({ obstacle: { move = [0, 0, 0] }, side, factor, radius }, i) => {
+      const at = totalAt(i);
+      forces.push(dot(move, vectorAt(totals, at + TOTAL.force)), side * totals[at + TOTAL.normal]);
+      positions.push(factor, radius);
+    });
+    return { forces, positions };
+  }
+
+  /** The record of the committed state, with its rows or without. */
+  record(withRows: boolean): Float64Array {
+    const totals = this.totals(), rows = this.state[0].values;
+    if (!withRows || rows.length === 0) return totals;
+    const record = new Float64Array(totals.length + rows.length);
+    record.set(totals), record.set(rows, totals.length);
+    return record;
+  }
+
+  /** Takes the points of such a record for its state. */
+  recall(record: Float64Array): void {
+    this.state = this.state.with(0, { ...POINTS, values: record.subarray(totalAt(this.surfaces.bodies.length)) });
+  }
+
   /** The record of the evaluated state, without the rows. */
   totals(): Float64Array {
     const { bodies } = this.surfaces, out = new Float64Array(totalAt(bodies.length));
@@ -357,7 +386,7 @@ export class Contact implements Interaction {
       }
       if (!point.closed && (point.coefficient = this.#frictionOf(point)) > 0) point.measure().measureSlip(this.#turns);
       this.laws.push(
-        new Law(point, this.#pool.subarray(this.#used, this.#used += Law.SIZE), this.#freezing, this.caution),
+        new Law(point, this.#pool.subarray(this.#used, this.#used += Law.SIZE), this.#freezing, this.secantShare),
       );
     }
     this.#couple(this.laws.map(({ point }) => point));
@@ -421,3 +450,16 @@ export class Contact implements Interaction {
 
 export const contact: InteractionKind = (model, ports, actions) =>
   model.physics.contact && new Contact(model, model.physics.contact, ports, actions);
+
+interface Interacting {
+  model: Discretisation;
+  interactions: readonly Interaction[];
+}
+
+/** The contact of a system whose plan has any. */
+export const anyContactOf = ({ interactions }: Interacting): Contact | undefined =>
+  interactions.find((own) => own instanceof Contact);
+
+/** The contact of a system whose beams have been cut for it, and so can touch. */
+export const contactOf = (system: Interacting): Contact | undefined =>
+  system.model.apart ? undefined : anyContactOf(system);

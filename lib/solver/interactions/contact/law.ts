@@ -50,11 +50,11 @@ export class Law {
   readonly #trust: number;
 
   /**
-   * `rows` has room for `Law.SIZE` numbers. With `caution`, from 0 to 1, friction's slope goes over into its secant,
+   * `rows` has room for `Law.SIZE` numbers. With `secantShare`, from 0 to 1, friction's slope goes over into its secant,
    * which converges slowly but surely.
    */
-  constructor(point: ContactPoint, rows: Float64Array, freeze: boolean, caution = 0) {
-    this.#trust = 1 - caution;
+  constructor(point: ContactPoint, rows: Float64Array, freeze: boolean, secantShare = 0) {
+    this.#trust = 1 - secantShare;
     this.point = point;
     this.#rows = rows;
     this.gap = point.linearise(rows, freeze);

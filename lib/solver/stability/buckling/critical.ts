@@ -6,7 +6,7 @@
  */
 import type { RitzPair } from "../../../math/arnoldi.ts";
 import { blend } from "../../../math/arrays.ts";
-import type { Work } from "../../assembly/newton.ts";
+import type { Work } from "../../newton/tangent.ts";
 import type { Snapshots } from "../../assembly/snapshots.ts";
 import type { System } from "../../assembly/system.ts";
 import { addStress, canonicalWeights, derivative } from "../modes.ts";

@@ -1,5 +1,6 @@
 /** Bifurcations on a path: where they are, and the first step on the other branch. */
 import { blend, inner } from "../../../math/arrays.ts";
+import { completed } from "../../newton/newton.ts";
 import { canonicalWeights, extentOf } from "../../stability/modes.ts";
 import { Pencil } from "../../stability/pencil.ts";
 import { MARGIN } from "../../stability/stability.ts";
@@ -30,7 +31,7 @@ export function stabilityLimit(
   let share = 0.5;
   for (let half = 0.25; half > 3e-5; half /= 2) share += corrector.between(from, to, size, share).stable ? half : -half;
   const at = { ...corrector.between(from, to, size, share), stable: true };
-  return { at, beyond: corrector.newton.shift > 0 ? corrector.between(from, to, size, share + 0.3) : at };
+  return { at, beyond: corrector.newton.tangent.shift > 0 ? corrector.between(from, to, size, share + 0.3) : at };
 }
 
 /** An increment as a heading normal to the path's own, at a constant load. */
@@ -64,7 +65,7 @@ function depart(
 ): Departure | undefined {
   const from = { ...at, ...heading }, scale = Math.max(corrector.peakFactor, Math.abs(at.factor));
   for (let tries = 0; tries < 9; tries++, size /= 2.5) {
-    const to = corrector.advance(from, size);
+    const to = completed(corrector.advance(from, size));
     if (!to || to.factor > highest || Math.abs(to.factor - at.factor) > 0.02 * scale) continue;
     if (corrector.distance(to.motion, at.motion) < 1.05 * size + 0.02 * corrector.peakMotion) return { to, size };
   }
@@ -75,7 +76,7 @@ function depart(
  * at an asymmetric bifurcation, or of all copies at once, as when equal columns stand side by side.
  */
 export function ontoBuckled(corrector: Corrector, at: Point, beyond: Point, highest: number): Departure | undefined {
-  corrector.newton.shift = MARGIN;
+  corrector.newton.tangent.shift = MARGIN;
   const modes = criticalModes(corrector, beyond), first = across(corrector, at, modes[0]);
   const together = modes.length > 1 ? [across(corrector, at, blend(modes, modes.map(() => 1)))] : [];
   let unstable: Departure | undefined;

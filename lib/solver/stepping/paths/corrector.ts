@@ -1,10 +1,12 @@
 /** The moves from one point of an equilibrium path to another. */
 import { inner, largest } from "../../../math/arrays.ts";
-import { Newton, TOLERANCE, type Work } from "../../assembly/newton.ts";
-import { type LoadLine, ProportionalLoading } from "../../assembly/proportional.ts";
 import type { Snapshots } from "../../assembly/snapshots.ts";
 import type { System } from "../../assembly/system.ts";
+import { type LoadLine, ProportionalLoading } from "../../newton/arc-length.ts";
+import { Newton } from "../../newton/newton.ts";
+import type { Work } from "../../newton/tangent.ts";
 import { Stability } from "../../stability/stability.ts";
+import type { Pausing } from "../march.ts";
 import { NeutralModes } from "./neutral.ts";
 
 /** A way to go: a unit tangent in the motion, and the slope of λ along that. */
@@ -85,16 +87,16 @@ export class Corrector {
   }
 
   /** Predicts, and corrects normal to the tangent, or at the load factor on which it is to `land`. */
-  advance(from: Point, size: number, land?: number): Point | undefined {
-    for (const holding of this.newton.shift === 0 ? [false] : [this.#held, !this.#held]) {
-      const to = this.#correct(from, size, land, holding);
+  *advance(from: Point, size: number, land?: number): Pausing<Point | undefined> {
+    for (const holding of this.newton.tangent.shift === 0 ? [false] : [this.#held, !this.#held]) {
+      const to = yield* this.#correct(from, size, land, holding);
       if (to) return this.#held = holding, to;
     }
   }
 
-  #correct(from: Point, size: number, land: number | undefined, holding: boolean): Point | undefined {
+  *#correct(from: Point, size: number, land: number | undefined, holding: boolean): Pausing<Point | undefined> {
     const { system, newton, loading } = this, steep = Math.abs(from.slope) * this.peakMotion > STEEP * this.peakFactor;
-    if (holding) this.restore(from), newton.factor();
+    if (holding) this.restore(from), newton.tangent.factor();
     const neutral = holding ? new NeutralModes(system, from.tangent) : undefined;
     if (neutral?.found === false) return;
     this.predict(from, size);
@@ -103,7 +105,7 @@ export class Corrector {
     loading.amend = neutral && ((rate) => neutral.hold(rate));
     if (land !== undefined || steep) newton.amend = neutral && (() => neutral.hold());
     else loading.constrain(newton, nudge, 0, from.tangent);
-    const to = newton.solve(TOLERANCE) && neutral?.harmless !== false ? this.survey(nudge, from.tangent) : undefined;
+    const to = (yield* newton.iterate()) && neutral?.harmless !== false ? this.survey(nudge, from.tangent) : undefined;
     loading.amend = undefined;
     return to && steep && to.slope * from.slope < 0 ? { ...to, ...reversed(to) } : to;
   }
@@ -111,7 +113,7 @@ export class Corrector {
   /** The evaluated state as a point of the path, with its tangent going on as the one `before`, or with λ rising. */
   survey(nudge: number, before?: Float64Array): Point {
     const { system, stability } = this, { patches, joints, lengths } = system;
-    this.newton.factor();
+    this.newton.tangent.factor();
     const rate = this.loading.tangent(nudge),
       sign = patches.reduce((all, patch) => all * patch.sign, joints.matrix.sign);
     const slope = (before && inner(lengths, rate, before) < 0 ? -1 : 1) / Math.sqrt(inner(lengths, rate, rate));
@@ -134,7 +136,7 @@ export class Corrector {
     system.extrapolate();
     loading.set(loading.factor + share ** 2 * rise);
     this.#damp();
-    this.newton.factor();
+    this.newton.tangent.factor();
     const stable = this.stability.holds(Infinity);
     const tangent = from.tangent.map((value, k) => value + share * (to.tangent[k] - value));
     const length = Math.sqrt(inner(system.lengths, tangent, tangent)),
@@ -148,7 +150,7 @@ export class Corrector {
     this.restore({ ...from, factor });
     this.#damp();
     this.newton.amend = undefined;
-    return this.newton.solve(TOLERANCE) ? this.survey(this.nudge) : undefined;
+    return this.newton.solve() ? this.survey(this.nudge) : undefined;
   }
 
   #damp(): void {

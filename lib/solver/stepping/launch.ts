@@ -1,8 +1,20 @@
-import { brief } from "../../../math/check.ts";
-import { dot, vectorAt } from "../../../math/vector.ts";
-import type { Restraint } from "../../assembly/constraints/supports.ts";
-import { PORT_ACTIONS, PRESCRIBED } from "../../elements/data/actions.ts";
-import type { Setup } from "../setup.ts";
+/** The start of a stage with inertia. */
+import { brief } from "../../math/check.ts";
+import { dot, vectorAt } from "../../math/vector.ts";
+import type { Restraint } from "../assembly/constraints/supports.ts";
+import { setInMotion } from "../assembly/masses.ts";
+import { PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
+import type { Setup } from "./setup.ts";
+import type { Plan, Stage } from "./stage.ts";
+
+/** Gives a stage's system, which is at its start, its first velocities. */
+export function launch({ system }: Setup, plan: Plan, previous?: Stage): void {
+  system.begin();
+  system.evaluate();
+  setInMotion(system, plan.initial, previous && { masses: previous.plan.conditions.masses, state: previous.state });
+  system.begin();
+  system.evaluate();
+}
 
 /** Throws if a support jumps, which would take an infinite force. The system must be at the start of its stage. */
 export function checkSupportsAreSmooth({ system, program, schedule }: Setup): void {

@@ -3,15 +3,26 @@
  * points are closed settle most cases. Guessing is erratic where many points are in doubt, and a line of contact would
  * peel off point by point: then Mehrotra's interior-point method takes over, whose work hardly depends on their number.
  */
+import { largest } from "../../../math/arrays.ts";
 import type { System } from "../../assembly/system.ts";
 import type { Contact } from "../../interactions/contact/contact.ts";
 import type { Law } from "../../interactions/contact/law.ts";
+import type { ConvergenceTest } from "../convergence.ts";
 
-/** The most guesses, and the most steps through the interior. */
+/** The most guesses, beyond which they seldom settle, and the most steps through the interior, which takes about ten. */
 const GUESSES = 3, STEPS = 25;
 
+/** Forces are tested this many times less closely than the motion, since stiff contacts magnify its error. */
+const FORCE_ALLOWANCE = 30;
+
+/** The forcing term: far from convergence, the laws are met to this share of the correction and of the forces. */
+const FORCING = 0.01;
+
+/** An interior step goes this share of the way to the boundary, the usual fraction. */
+const TO_BOUNDARY = 0.98;
+
 /** By how much a solve misses the laws. */
-export interface Misfit {
+interface Misfit {
   /** The deepest overlap of an open point, the largest pull of a closed one, and the largest error in friction. */
   overlap: number;
   pull: number;
@@ -19,15 +30,15 @@ export interface Misfit {
 }
 
 /** The errors that may be left. */
-export interface Allowance {
+interface Allowance {
   length: number;
   force: number;
 }
 
-export const meets = ({ overlap, pull, friction }: Misfit, { length, force }: Allowance): boolean =>
+const meets = ({ overlap, pull, friction }: Misfit, { length, force }: Allowance): boolean =>
   overlap <= length && pull <= force && friction <= force;
 
-export function misfitOf(laws: readonly Law[]): Misfit {
+function misfitOf(laws: readonly Law[]): Misfit {
   const misfit = { overlap: 0, pull: 0, friction: 0 };
   for (const law of laws) {
     if (!law.point.closed) misfit.overlap = Math.max(misfit.overlap, -law.reached);
@@ -39,20 +50,60 @@ export function misfitOf(laws: readonly Law[]): Misfit {
 const twelve = new Float64Array(12);
 
 export class Subproblem {
-  /** The factorisations of the joints' matrix so far. */
-  factorisations = 0;
   readonly #system: System;
   readonly #contact: Contact;
-  readonly #stiffen: () => boolean;
+  readonly #refactor: (failed: boolean) => boolean;
   /** The condensed residual without contact, and room for one with it. */
   readonly #residual: Float64Array;
   readonly #loads: Float64Array;
 
-  /** `stiffen` is called when the matrix has been factored anew. If it is not definite enough, it factors everything again and says so. */
-  constructor(system: System, contact: Contact, stiffen: () => boolean) {
-    [this.#system, this.#contact, this.#stiffen] = [system, contact, stiffen];
+  /** `refactor` factors the whole system. Told that the matrix may have `failed`, it does so only if that is indefinite. */
+  constructor(system: System, contact: Contact, refactor: (failed: boolean) => boolean) {
+    [this.#system, this.#contact, this.#refactor] = [system, contact, refactor];
     this.#residual = new Float64Array(6 * system.ports.count);
     this.#loads = this.#residual.slice();
+  }
+
+  /**
+   * Changes the solve in `system.delta` so that it meets the laws, about as closely as its size is worth. Returns whether
+   * it meets them as the `test` asks. `trusted` gives the share of it that will be made, and `strongest` is a force.
+   */
+  obey(trusted: () => number, { goal, tolerance, scale }: ConvergenceTest, strongest: number): boolean {
+    const system = this.#system, contact = this.#contact, { delta, lengths, ports } = system;
+    const respond = () => contact.laws.forEach((law) => law.respond(ports.delta));
+    const share = trusted(), size = share * largest(lengths, delta);
+    contact.foresee(share, size / share);
+    respond();
+    // The size of the motion, or of the overlap that it would cause.
+    const ahead = contact.points.reduce(
+      (most, { closed, value, rate }) => closed ? most : Math.max(most, -value - share * rate),
+      size,
+    );
+    const guessed = ahead * this.#softest, force = Math.max(strongest, guessed, FORCING * scale * this.#softest);
+    const exact = { length: goal, force: FORCE_ALLOWANCE * tolerance * force };
+    const rough = ahead <= FORCE_ALLOWANCE * goal ? exact : {
+      length: Math.max(goal, FORCING * Math.min(ahead, contact.surfaces.thinnest)),
+      force: Math.max(exact.force, FORCING * Math.min(1, FORCE_ALLOWANCE * ahead / scale) * force || 0),
+    };
+    const met = (allowance: Allowance) =>
+      !contact.overlaps(allowance.length) && meets(misfitOf(contact.laws), allowance);
+    if (met(rough)) return met(exact);
+    if (!contact.admitNear(share)) {
+      this.#refactor(false);
+      system.solve();
+    }
+    respond();
+    const plain = contact.laws.length === 0 || this.#solve(rough, ahead, guessed);
+    system.solve();
+    respond();
+    contact.foresee(trusted(), largest(lengths, delta));
+    return plain && met(exact);
+  }
+
+  /** The stiffness with which a typical beam might meet a contact. */
+  get #softest(): number {
+    const { patches, model: { layout } } = this.#system, { section, grid } = patches[patches.length >> 1];
+    return section.rigidities[4] / grid.length / layout.size ** 2;
   }
 
   /**
@@ -60,7 +111,7 @@ export class Subproblem {
    * `size` is the length of that solve's motion, and `force` one that a point may carry. Returns whether the points end
    * up plainly closed or open.
    */
-  solve(allowance: Allowance, size: number, force: number): boolean {
+  #solve(allowance: Allowance, size: number, force: number): boolean {
     const { laws } = this.#contact, first = misfitOf(laws), loaded = laws.filter((law) => law.force > 0);
     const wrong = (law: Law) => law.point.closed ? law.wanted < -allowance.force : law.reached < -allowance.length;
     const began = laws.map(({ point, slip, heading, reached }) => ({
@@ -139,7 +190,7 @@ export class Subproblem {
       }
       this.#respond();
       if (step === STEPS - 1) return;
-      const share = Math.min(1, 0.98 * boundary());
+      const share = Math.min(1, TO_BOUNDARY * boundary());
       for (const law of laws) {
         law.slack += share * (slackOf(law) - law.slack);
         law.force += share * (law.wanted - law.force);
@@ -165,8 +216,7 @@ export class Subproblem {
     const { joints } = this.#system;
     for (const law of this.#contact.laws) law.addStiffness(joints.addStiffness, true);
     joints.matrix.factor();
-    this.factorisations++;
-    if (this.#stiffen()) this.#condense();
+    if (this.#refactor(true)) this.#condense();
   }
 
   #respond(): void {

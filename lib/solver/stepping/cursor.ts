@@ -17,13 +17,15 @@ export interface Failure {
   time: number;
   /** Within a jump, the share of it that was reached. */
   loadFactor?: number;
-  cause: "limit point" | "collapse" | "too many steps" | "unknown";
+  cause: "limit point" | "collapse" | "adrift" | "no headway" | "too many steps" | "unknown";
   /** What a user's function threw, if that was the cause. */
   error?: Error;
 }
 
 /** Reads the position of a stage, as that changes. */
 export class Cursor {
+  /** The time that the present step, which may be cut, must reach. */
+  goal?: number;
   readonly #program: LoadProgram;
   readonly #stage: Stage;
 
@@ -47,14 +49,14 @@ export class Cursor {
   /** The offset of the present goal. If there is none, that is the next multiple of dt, or the end of the load step. */
   aim(): number {
     const { position, plan: { dt, start } } = this.#stage, { loadStep } = this;
-    if (position.goal === null && !loadStep.jump && dt !== undefined) {
+    if (this.goal === undefined && !loadStep.jump && dt !== undefined) {
       const count = Math.floor((loadStep.start - start + position.offset) / dt + 1e-6) + 1, perUnit = 1 / dt;
       // Dividing gives 0.3 where multiplying would give 0.30000000000000004.
       const time = Number.isInteger(perUnit) ? (start * perUnit + count) / perUnit : start + count * dt;
-      if (time <= loadStep.end - 1e-6 * dt) position.goal = time;
+      if (time <= loadStep.end - 1e-6 * dt) this.goal = time;
     }
-    position.goal ??= loadStep.end;
-    return position.goal === loadStep.end ? loadStep.length : position.goal - loadStep.start;
+    this.goal ??= loadStep.end;
+    return this.goal === loadStep.end ? loadStep.length : this.goal - loadStep.start;
   }
 
   /** The increment of this size, or the one to the goal if that is hardly longer. */
@@ -65,7 +67,7 @@ export class Cursor {
 
   incrementTo(offset: number): Increment {
     const { position } = this.#stage, { loadStep } = this, arrives = offset === this.aim();
-    const time = arrives ? position.goal! : this.#program.timeAt(loadStep, offset);
+    const time = arrives ? this.goal! : this.#program.timeAt(loadStep, offset);
     return { offset, size: offset - position.offset, time, arrives, ends: arrives && time === loadStep.end };
   }
 

@@ -1,6 +1,6 @@
 import { inner } from "../../math/arrays.ts";
+import type { System } from "../assembly/system.ts";
 import type { Newton } from "./newton.ts";
-import type { System } from "./system.ts";
 
 /** The actions at a load factor of 0, and at 1. */
 export interface LoadLine {

@@ -1,23 +1,44 @@
 /** Follows an equilibrium path through limit points and snap-back, with the load factor λ as one more unknown. */
-import { inner, largest } from "../../math/arrays.ts";
-import { distance, vectorAt } from "../../math/vector.ts";
-import type { Work } from "../assembly/newton.ts";
-import type { LoadLine } from "../assembly/proportional.ts";
-import { AT_U, PORT_COORDINATES } from "../elements/data/ports.ts";
-import { PORT } from "../elements/data/snapshot.ts";
-import { type Departure, ontoBuckled, ontoPrimary, stabilityLimit } from "./paths/branches.ts";
-import { Corrector, type Point, reversed } from "./paths/corrector.ts";
-import { type CriticalPoint, mayBeBuckled, type Path } from "./paths/path.ts";
-import { MARGIN } from "../stability/stability.ts";
-import { emptyRecording, Recorder, type Recording } from "./record.ts";
-import type { Setup } from "./setup.ts";
-
-export type { CriticalPoint };
+import { inner, largest } from "../../../math/arrays.ts";
+import { distance, vectorAt } from "../../../math/vector.ts";
+import type { Work } from "../../newton/tangent.ts";
+import type { LoadLine } from "../../newton/arc-length.ts";
+import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
+import { PORT } from "../../elements/data/snapshot.ts";
+import { type Departure, ontoBuckled, ontoPrimary, stabilityLimit } from "./branches.ts";
+import { Corrector, type Point, reversed } from "./corrector.ts";
+import { type CriticalPoint, mayBeBuckled, type Path } from "./path.ts";
+import { MARGIN } from "../../stability/stability.ts";
+import { nextFactor, retryFactor } from "../controller.ts";
+import type { Pausing, Route } from "../march.ts";
+import { emptyRecording, Recorder, type Recording } from "../record.ts";
+import type { Setup } from "../setup.ts";
 
 /** The largest angle between a step and the path's tangent at its ends, with motion and load scaled by their peaks. */
-const BEND = 0.08;
+const BEND = 0.09;
 
-export class PathFollower {
+/** A critical point is located to this share of a step. A path whose steps are below `SHORTEST` of its length is lost. */
+const LOCATED = 1e-3, SHORTEST = 1e-9;
+
+/** Stability changes at a limit point too, a hair before or after the load turns. That is where its slope is below this. */
+const FLAT = 0.01;
+
+/** A path takes at least so many steps to its end, and none turns by more than this angle, so that it plots smoothly. */
+const FEWEST_STEPS = 50, MOST_TURN = 0.1;
+
+/** A step along the path, and once it is solved the point that it reaches and how much it bends. */
+interface Arc {
+  size: number;
+  /** The size that it would have had, if it did not stop `shy` of a turn of the load. */
+  usual: number;
+  shy: boolean;
+  /** Whether it ends on the load factor that was asked. */
+  lands: boolean;
+  to?: Point;
+  bend: number;
+}
+
+export class PathFollower implements Route<Arc> {
   readonly path: Path;
   readonly recording: Recording;
   done = false;
@@ -49,7 +70,7 @@ export class PathFollower {
     this.#work = work;
     const corrector = this.#corrector = new Corrector(system, snapshots, line, path.factors.at(-1) ?? 0, work);
     this.#recorder = new Recorder(snapshots, this.recording = emptyRecording(watched, snapshots.layout), "all");
-    if (mayBeBuckled(path)) corrector.newton.shift = MARGIN;
+    if (mayBeBuckled(path)) corrector.newton.tangent.shift = MARGIN;
     // A prescribed rotation must stay small while the first tangent is found.
     const change = line.target.reduce((most, value, k) => Math.max(most, Math.abs(value - line.base[k])), 1);
     system.evaluate();
@@ -85,51 +106,76 @@ export class PathFollower {
     return Math.max(this.#point.factor / reach.factor, this.#displacement() / this.#furthest);
   }
 
-  /** Tries one step. */
-  step(): void {
-    const corrector = this.#corrector, from = this.#point, bracket = this.#bracket, { reach } = this.path;
+  propose(): Arc {
+    const from = this.#point, bracket = this.#bracket, { reach } = this.path;
     const usual = Math.min(this.#size, this.#longest()), ahead = -from.slope / this.#slopeRate;
     // A turn of the load may be a bifurcation, next to which no step must end: it stops short, and the next strides over.
-    const shy = !bracket && mayBeBuckled(this.path) && ahead > 0.7 * usual && ahead < 1.4 * usual;
+    const shy = !bracket && mayBeBuckled(this.path) && Math.abs(Math.log2(ahead / usual)) < 1 / 2;
     let size = shy ? ahead - usual / 2 : usual;
     if (bracket) size = Math.min(size, bracket.ahead > bracket.resolution ? bracket.ahead / 2 : bracket.ahead);
     const lands = from.factor + size * from.slope >= reach.factor;
-    if (lands) size = (reach.factor - from.factor) / from.slope;
-    const to = corrector.advance(from, size, lands ? reach.factor : undefined),
-      bend = to ? this.#bend(from, to) : Infinity;
-    if (!to || (bend > 2 * BEND && size > 1e-7 * this.#length) || to.factor > reach.factor) {
-      this.#retreat();
-      this.#size = size * Math.max(0.25, Math.min(0.7, BEND / bend));
-      if (!(this.#size > 1e-9 * this.#length + 1e-18 * this.#longest())) this.#finish("stalled");
-      return;
-    }
-    const turned = to.slope * from.slope < 0, event = turned || (from.stable && !to.stable);
-    // Stability changes at a limit point too, a hair before or after the load turns.
-    const flat = Math.abs(to.slope) * corrector.peakMotion < 0.01 * corrector.peakFactor;
+    return { size: lands ? (reach.factor - from.factor) / from.slope : size, usual, shy, lands, bend: Infinity };
+  }
+
+  *solve(arc: Arc): Pausing<boolean> {
+    arc.to = yield* this.#corrector.advance(this.#point, arc.size, arc.lands ? this.path.reach.factor : undefined);
+    if (arc.to) arc.bend = this.#bend(this.#point, arc.to);
+    return arc.to !== undefined;
+  }
+
+  cutBack({ size, bend }: Arc): void {
+    this.#retreat();
+    this.#size = size * retryFactor(bend / BEND, 1, 1 / 4);
+    if (!(this.#size > SHORTEST * this.#length + SHORTEST ** 2 * this.#longest())) this.#finish("stalled");
+  }
+
+  withinTolerance(arc: Arc): boolean {
+    const corner = arc.size <= 100 * SHORTEST * this.#length;
+    if ((arc.bend <= 2 * BEND || corner) && arc.to!.factor <= this.path.reach.factor) return true;
+    this.cutBack(arc);
+    return false;
+  }
+
+  handleEvent(arc: Arc): boolean {
+    const corrector = this.#corrector, from = this.#point, bracket = this.#bracket, { reach } = this.path;
+    const { size } = arc, to = arc.to!, { turned, event, flat } = this.#eventsOn(to);
     if (reach.buckled && event && !turned && !flat) {
       const { at, beyond } = stabilityLimit(corrector, from, to, size);
-      return this.#cross(at, ontoBuckled(corrector, at, beyond, reach.factor), { to, size });
-    }
-    // The load also turns where a buckled branch meets the one that it left, but no eigenvalue changes its sign there.
-    if (turned && !bracket && to.stable === from.stable && to.sign === from.sign && mayBeBuckled(this.path)) {
+      this.#cross(at, ontoBuckled(corrector, at, beyond, reach.factor), { to, size });
+    } else if (turned && !bracket && to.stable === from.stable && to.sign === from.sign && mayBeBuckled(this.path)) {
+      // The load also turns where a buckled branch meets the one that it left, but no eigenvalue changes its sign there.
       const at = corrector.between(from, to, size, from.slope / (from.slope - to.slope));
       this.#cross({ ...at, stable: from.stable }, ontoPrimary(corrector, from, at, reach.factor), { to, size });
-      return this.#noteTurn(at, 0.1 * size);
-    }
-    if (event && size > (bracket?.resolution ?? 0)) {
-      this.#bracket = { ahead: size, resolution: bracket?.resolution ?? 1e-3 * size };
-      return this.#retreat();
-    }
+      this.#noteTurn(at, size / 10);
+    } else if (event && size > (bracket?.resolution ?? 0)) {
+      this.#bracket = { ahead: size, resolution: bracket?.resolution ?? LOCATED * size };
+      this.#retreat();
+    } else return false;
+    return true;
+  }
+
+  accept({ size, usual, shy, lands, bend, ...arc }: Arc): void {
+    const from = this.#point, bracket = this.#bracket, to = arc.to!, { turned, event, flat } = this.#eventsOn(to);
     this.#accept(to, size);
     if (bracket && !event && (bracket.ahead -= size) > 0) return;
     this.#slopeRate = bracket ? 0 : (to.slope - from.slope) / size;
-    if (!bracket) this.#size = shy ? usual : size * Math.max(0.5, Math.min(2, BEND / bend));
-    if (!lands && this.#size < 1e-12 * this.#length) this.#finish("stalled");
+    if (!bracket) this.#size = shy ? usual : size * nextFactor(bend / BEND, undefined, 1);
+    if (!lands && this.#size < SHORTEST / 1000 * this.#length) this.#finish("stalled");
     this.#bracket = undefined;
     if (turned || !event || !flat) this.#record();
     if (turned || (event && !flat)) this.#mark(turned ? "limit point" : "bifurcation");
     if (turned) this.#noteTurn(to, 30 * size);
     this.#checkEnd();
+  }
+
+  /** Whether the load turns on the way to a point, whether that or a loss of stability happens, and whether it is flat there. */
+  #eventsOn(to: Point): Record<"turned" | "event" | "flat", boolean> {
+    const from = this.#point, { peakMotion, peakFactor } = this.#corrector, turned = to.slope * from.slope < 0;
+    return {
+      turned,
+      event: turned || (from.stable && !to.stable),
+      flat: Math.abs(to.slope) * peakMotion < FLAT * peakFactor,
+    };
   }
 
   /** Makes sure that the present state, from which a later path may go on, is the last recorded step. */
@@ -164,12 +210,12 @@ export class PathFollower {
     return settled;
   }
 
-  /** No step moves more than a fiftieth of the way to either end, or turns anything by more than 0.1. */
+  /** The longest step that the ends of the path and the rotations allow. */
   #longest(): number {
     const { lengths, angles, model: { layout } } = this.#corrector.system, { tangent, slope } = this.#point;
     const { reach } = this.path, travel = Math.min(reach.displacement, layout.size) / largest(lengths, tangent);
     const loading = Math.max(reach.factor, this.#corrector.peakFactor) / Math.abs(slope);
-    return Math.min(travel / 50, loading / 50, 0.1 / largest(angles, tangent));
+    return Math.min(travel / FEWEST_STEPS, loading / FEWEST_STEPS, MOST_TURN / largest(angles, tangent));
   }
 
   /** The larger of the angles between a step's chord and the tangents at its ends. */

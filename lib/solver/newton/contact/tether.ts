@@ -1,11 +1,13 @@
-import { components } from "../../../math/union-find.ts";
-import { cross, scale, subtract } from "../../../math/vector.ts";
-import type { Problem, System } from "../../assembly/system.ts";
+import { largest } from "../../../math/arrays.ts";
+import type { System } from "../../assembly/system.ts";
 import { thicknessOf } from "../../interactions/contact/outline.ts";
 import type { AddStiffness, Interaction } from "../../interactions/interaction.ts";
 
 /** A stiffness that round-off in the contacts' cannot outweigh, over the modulus times the thickness. */
 const ROUND_OFF = 1e-13;
+
+/** The bending that finds the answer to a push, in radians: small enough to be linear, and far above round-off. */
+const PROBE = 1e-6;
 
 const block = new Float64Array(36);
 
@@ -39,9 +41,17 @@ export class Tether implements Interaction {
     }
   }
 
-  /** Exerts, from now on, loads without any symmetry that would bend each segment by about this angle. */
+  /** Adds to the correction in `system.delta` the answer to loads without any symmetry, as large as this rotation. */
   push(seed: number, angle: number): void {
-    [this.#seed, this.#strength] = [seed, angle];
+    const system = this.#system, { delta, angles, lengths, model: { layout } } = system, plain = delta.slice();
+    system.interactions.push(this);
+    [this.#seed, this.#strength] = [seed, PROBE];
+    system.solve();
+    const turn = Math.max(largest(angles, delta, plain), largest(lengths, delta, plain) / layout.size);
+    this.#strength *= angle / (turn || 1);
+    system.solve();
+    this.#strength = 0;
+    system.interactions.pop();
   }
 
   addForces(out: Float64Array): void {
@@ -65,24 +75,4 @@ export class Tether implements Interaction {
       add(port, port, block);
     });
   }
-}
-
-/** Whether the supports leave any connected part a rigid motion. */
-export function hasLooseParts({ layout: { ports, nodes, segments, size }, restraints }: Problem): boolean {
-  const partOf = components(nodes.length, segments.map(({ a, b }) => [ports[a].node, ports[b].node]));
-  const held = new Map(segments.map(({ a }): [number, number[][]] => [partOf[ports[a].node], []]));
-  for (const { port, part, directions } of restraints) {
-    const { node } = ports[port],
-      basis = held.get(partOf[node]),
-      arm = scale(subtract(nodes[node], nodes[0]), 1 / size);
-    for (const direction of basis ? directions : []) {
-      const fresh = basis!.reduce((row, other) => {
-        const along = row.reduce((sum, value, k) => sum + value * other[k], 0);
-        return row.map((value, k) => value - along * other[k]);
-      }, part === 0 ? [...direction, ...cross(arm, direction)] : [0, 0, 0, ...direction]);
-      const length = Math.hypot(...fresh);
-      if (length > 1e-7) basis!.push(fresh.map((value) => value / length));
-    }
-  }
-  return [...held.values()].some((basis) => basis.length < 6);
 }

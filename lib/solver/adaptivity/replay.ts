@@ -1,0 +1,190 @@
+/** A second way through a stage, to given goals, that records nothing. */
+import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
+import type { NamedArray } from "../constitutive/named.ts";
+import { Field } from "../elements/data/field.ts";
+import { PORT } from "../elements/data/snapshot.ts";
+import { contactOf } from "../interactions/contact/contact.ts";
+import { TOLERANCE } from "../newton/convergence.ts";
+import { noWork } from "../newton/tangent.ts";
+import { type Attempt, PredictorCorrector } from "../stepping/increment.ts";
+import type { LoadStep } from "../stepping/load-steps.ts";
+import { march, type Pausing, type Route } from "../stepping/march.ts";
+import { byEconomy, type Scheme, schemeOf } from "../stepping/scheme.ts";
+import type { Setup } from "../stepping/setup.ts";
+import type { Stage } from "../stepping/stage.ts";
+
+/** Where an increment of the stage ended. */
+export interface Goal {
+  offset: number;
+  time: number;
+  curved: boolean;
+  /** The step that the stage recorded there, and its snapshot, if it has them. */
+  step?: number;
+  snapshot?: Float64Array;
+  /** If it was reached by a descent, the state after that. */
+  restart?: NamedArray[];
+}
+
+/** Newton's tolerance over `accuracy`: in a small run, and in a large one, which only needs the difference's first digit. */
+const CAREFUL = 1e-5, ROUGH = 0.1;
+
+/** Snaps and locking magnify what Newton's method leaves by up to this. */
+const MAGNIFIED = 50;
+
+/** The failures on the way to one goal after which it is lost: in all, just before a snap, and with contact. */
+const MOST_FAILURES = 100, BEFORE_A_SNAP = 12, WITH_CONTACT = 4;
+
+export class Replay implements Route<Attempt> {
+  readonly setup: Setup;
+  readonly scheme: Scheme;
+  /** Whether it has met a step that it could not take, and whether a snap lies ahead. */
+  lost = false;
+  nearSnap = false;
+  offset = 0;
+  /** The motion per unit offset in the last step. */
+  speed = 0;
+  readonly #stage: Stage;
+  readonly #solver: PredictorCorrector;
+  readonly #ports: Float64Array;
+  #loadStep?: LoadStep;
+  /** The present goal, the longest step to it and the next one, and the failures that are left. */
+  #goal!: Goal;
+  #longest = Infinity;
+  #size = Infinity;
+  #failures = 0;
+  /** Whether a step must not bring a new negative pivot, and how many the last one had. */
+  #wary = false;
+  #negative = 0;
+
+  /** `setup` is at the stage's start. */
+  constructor(setup: Setup, stage: Stage, full = false) {
+    [this.setup, this.#stage] = [setup, stage];
+    const { dynamic } = this.scheme = schemeOf(setup.system, stage);
+    const { newton } = this.#solver = new PredictorCorrector(setup, noWork(), { full });
+    [newton.descends, newton.branches] = [true, dynamic || stage.plan.follows === true];
+    if (dynamic) newton.peak = stage.position.motion;
+    this.#ports = new Float64Array(PORT.size * setup.watched.length);
+  }
+
+  get done(): boolean {
+    return this.lost || this.offset >= this.#goal.offset;
+  }
+
+  enter(loadStep: LoadStep): void {
+    if (!this.scheme.dynamic || loadStep.jump || this.#loadStep?.jump) this.#restart();
+    [this.#loadStep, this.offset] = [loadStep, 0];
+  }
+
+  /** Goes to a goal, in steps of at most `size` and in smaller ones where need be. */
+  reach(goal: Goal, size = Infinity): Pausing<void> {
+    const failures = contactOf(this.setup.system) ? WITH_CONTACT : this.nearSnap ? BEFORE_A_SNAP : MOST_FAILURES;
+    return this.#go(goal, size, failures);
+  }
+
+  halve(goal: Goal): Pausing<void> {
+    return this.reach(goal, (goal.offset - this.offset) / 2);
+  }
+
+  /** Tries to reach a goal in one step that stays as stable as the last. Returns whether it did. */
+  *stride(goal: Goal): Pausing<boolean> {
+    this.#wary = !contactOf(this.setup.system);
+    yield* this.#go(goal, Infinity, 0);
+    const reached = !this.lost;
+    this.lost = this.#wary = false;
+    return reached;
+  }
+
+  /** Goes on from the stage's own state after a descent. */
+  leapTo({ offset, time, restart }: Goal): void {
+    const { system, program } = this.setup;
+    system.importState(restart!);
+    program.load(this.#loadStep!, offset, offset, time);
+    system.evaluate();
+    this.#solver.newton.tangent.stale = true;
+    [this.#solver.before, this.#negative, this.lost, this.offset] = [[], 0, false, offset];
+    this.#restart();
+  }
+
+  /** Goes through some goals, and returns the most that halving the steps would have changed on the way. */
+  *localDifference(goals: Goal[]): Pausing<Magnitudes> {
+    const { system, norm, snapshots, program } = this.setup, state = system.remember();
+    const { offset } = this, { before } = this.#solver, finer: Float64Array[] = [];
+    for (const goal of goals) {
+      yield* this.halve(goal);
+      finer.push(snapshots.partial());
+    }
+    system.goBack(state);
+    program.load(this.#loadStep!, offset, offset, program.timeAt(this.#loadStep!, offset));
+    [this.#solver.before, this.offset] = [before, offset];
+    this.#restart();
+    let most = NOTHING;
+    for (const [i, goal] of goals.entries()) {
+      yield* this.reach(goal);
+      most = widest(most, norm.ofBlend([snapshots.partial(), finer[i]], [1, -1]));
+    }
+    return this.scheme.kinked ? { ...most, force: 0 } : most;
+  }
+
+  /** The records of the ports that are stored at every step. */
+  ports(): Float64Array {
+    this.setup.snapshots.writePorts(this.#ports, 0, this.setup.watched);
+    return this.#ports;
+  }
+
+  /** The present state as a snapshot of another system, which has the same segments. */
+  snapshotOn({ system: { grids }, snapshots: { layout } }: Setup): Float64Array {
+    const { system, snapshots } = this.setup, own = snapshots.partial(), out = new Float64Array(layout.size);
+    grids.forEach((grid, i) =>
+      new Field(system.grids[i], own, snapshots.layout.offsets[i]).resample(grid, out, layout.offsets[i])
+    );
+    return out;
+  }
+
+  propose(): Attempt {
+    const goal = this.#goal, loadStep = this.#loadStep!, from = this.offset, { kinked, dynamic } = this.scheme;
+    const arrives = from + 1.001 * this.#size >= goal.offset, to = arrives ? goal.offset : from + this.#size;
+    const time = arrives ? goal.time : this.setup.program.timeAt(loadStep, to);
+    // From the stage's own state, the first correction is already the difference that is sought.
+    const posed = arrives && (kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump));
+    const near = posed && this.setup.system.formulation.pose ? goal.snapshot : undefined;
+    const tolerance = kinked || dynamic
+      ? this.scheme.newtonTolerance({ offset: to, size: to - from, time, arrives, ends: false }, loadStep.jump, false)
+      : this.#tolerance(near !== undefined);
+    return { loadStep, from, to, time, curved: goal.curved && (from > 0 || dynamic), tolerance, near };
+  }
+
+  *solve(attempt: Attempt): Pausing<boolean> {
+    const converged = yield* this.#solver.attempt(attempt);
+    return converged && !(this.#wary && this.setup.system.joints.matrix.negativePivots > this.#negative);
+  }
+
+  cutBack({ from, to }: Attempt): void {
+    this.#solver.reject();
+    this.#size = (to - from) * this.#solver.retry;
+    this.lost = this.#failures-- <= 0 || !(from + this.#size > from);
+  }
+
+  accept({ from, to }: Attempt): void {
+    this.#negative = this.setup.system.joints.matrix.negativePivots;
+    this.speed = this.#solver.moved / (to - from);
+    this.#solver.accept();
+    [this.offset, this.#size] = [to, Math.min(this.#longest, 2 * (to - from))];
+  }
+
+  *#go(goal: Goal, size: number, failures: number): Pausing<void> {
+    [this.#goal, this.#longest, this.#size, this.#failures] = [goal, size, size, failures];
+    for (const _ of march(this)) yield;
+  }
+
+  #restart(): void {
+    this.#solver.restart(this.#stage.position.neutral);
+  }
+
+  #tolerance(posed: boolean): number {
+    const { economy, plan: { accuracy, follows } } = this.#stage,
+      magnifies = follows || this.setup.system.formulation.locks;
+    const careful = Math.max(TOLERANCE, Math.min(10 * TOLERANCE, CAREFUL * accuracy));
+    const rough = Math.max(MAGNIFIED * TOLERANCE, ROUGH * accuracy) / (magnifies && !posed ? MAGNIFIED : 1);
+    return byEconomy(economy, careful, rough);
+  }
+}

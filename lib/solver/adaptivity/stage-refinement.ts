@@ -1,0 +1,236 @@
+/** What the refinement loop needs to solve a stage: its passes, their estimates, and its pilot. */
+import { brief } from "../../math/check.ts";
+import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
+import type { Problem } from "../assembly/system.ts";
+import { pointsOf } from "../elements/data/discretisation.ts";
+import { formulationOf } from "../elements/registry.ts";
+import { MAX_STEPS } from "../limits.ts";
+import type { Incrementation } from "../stepping/incrementation.ts";
+import type { Pausing } from "../stepping/march.ts";
+import { allowanceOf, covered } from "../stepping/scheme.ts";
+import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
+import { withContactError } from "./contact/estimate.ts";
+import { forecast, pilotLoadSteps } from "./effort.ts";
+import { byIndicators, byWavelength, FIXED, withCuts } from "./makers.ts";
+import { enriched } from "./mesh.ts";
+import { type Job, type Outcome, runIncrements, type Shared, startOf } from "./pass.ts";
+import { type Errors, excessOf, type MeshMaker, type Pass, type Refined, type Refinement } from "./refine.ts";
+import { Replay } from "./replay.ts";
+import { peakOfStage, samplesOfStage } from "./samples.ts";
+import { mayHideBifurcation } from "./sharp-turn.ts";
+import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
+import { replayErrors } from "./time-error.ts";
+
+type Progress = Incrementation | number | undefined;
+
+/** The local error of a pilot, which only finds the peaks: in a few steps a load step, or a dozen a period. */
+const PILOT_TOLERANCE = 0.06, DYNAMIC_PILOT_TOLERANCE = 0.01;
+
+/** A pilot locates its snaps to this share of the time. */
+const PILOT_ACCURACY = 0.01;
+
+/** A mesh within this excess tells enough of the one that is needed. One that snaps is refined with a margin instead. */
+const TRUSTED = 50, SNAP_MARGIN = 10;
+
+/** A pilot's error stands for that of the pass if it is below this share of `accuracy`. */
+const AMPLE = 0.1;
+
+/** With friction or creep, a stage that has jumped so often under contact ends elsewhere with any other steps. */
+const SENSITIVE = 4;
+
+/** With kinks the error goes with the tolerance where it is that of interpolation, and with its root under friction. */
+const KINKED_POWER = 1.25;
+
+/** No dynamic pass is begun that would take more steps times points than this: about a minute. */
+const MOST_WORK = 1e7;
+
+/** The error in the forces, relative to their peak, that is worth a warning where `accuracy` does not cover it. */
+const ROUGH_FORCES = 0.5;
+
+/** Forces that could bend no patch by this share of the motion are noise, as in free flight. */
+const UNSTRESSED = 1e-6;
+
+export class StageRefinement implements Refinement<Progress, Outcome> {
+  readonly accuracy: number;
+  readonly allowance: Magnitudes;
+  readonly economy: number;
+  readonly maker: MeshMaker;
+  readonly restep: boolean;
+  readonly power?: number;
+  readonly mostIdle?: number;
+  readonly probe?: Refinement<Progress, Outcome>["probe"];
+  readonly #job: Job;
+  readonly #shared: Shared;
+  readonly #resumed?: Stage;
+  /** Whether the beams are cut for contact. */
+  readonly #cut: boolean;
+  /** The peaks that a pilot or a pass has found, the last stage that was finished, and an error of a mesh that holds. */
+  #expected?: Magnitudes;
+  #last?: { stage: Stage; solved: Solved };
+  #known?: { model: Problem; space: SpaceError };
+
+  constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
+    const { beams, plan, previous } = job, { inertia, follows, start, end } = plan, large = shared.economy === 1;
+    [this.#job, this.#shared, this.#resumed] = [job, shared, resumed];
+    this.#cut = plan.contact !== undefined && !model.apart;
+    [this.accuracy, this.allowance, this.economy] = [plan.accuracy, allowanceOf(model), shared.economy];
+    this.restep = plan.dt === undefined;
+    const margin = large && follows && !this.#cut ? SNAP_MARGIN : 1;
+    const maker = inertia ? byWavelength(beams, plan) : byIndicators(margin);
+    this.maker = previous && !formulationOf(plan).pose ? FIXED : this.#cut ? withCuts(beams, plan, maker) : maker;
+    // A motion that is sensitive to its past, as after many bounces or snaps, gains nothing from more work.
+    if (inertia || this.#cut) this.mostIdle = this.#cut ? 1 : 2;
+    if (this.#cut && !inertia) this.power = KINKED_POWER;
+    if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
+    else if (large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)) {
+      this.probe = { run: (next) => this.#probeShape(next), trusted: 2 * margin * TRUSTED / (margin > 1 ? 1 : 2) };
+    }
+  }
+
+  affords({ meshes }: Problem, stricter: number): boolean {
+    if (!this.#job.plan.inertia || !this.#last) return true;
+    const steps = this.#last.stage.trace.length / TRACE.size / Math.cbrt(stricter);
+    return steps < MAX_STEPS / 2 && meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0) <= MOST_WORK;
+  }
+
+  *pass(model: Problem, strictness: number): Generator<Progress, Pass<Outcome>> {
+    const job = this.#job,
+      { plan } = job,
+      resumed = model === this.model && strictness === 1 ? this.#resumed : undefined;
+    const shared = { ...this.#shared, tolerance: strictness * this.#shared.tolerance };
+    const { value, solved, remembers } = yield* runIncrements(job, model, shared, {
+      resumed,
+      expected: this.#expected,
+    });
+    const { stage, failure, touches } = value;
+    if (touches) return { value };
+    if (failure) {
+      const meshMayCause = ["limit point", "collapse", "unknown"].includes(failure.cause) && !failure.error;
+      const stalledAt = meshMayCause ? failure.loadFactor ?? failure.time - plan.start : undefined;
+      return { value, stalledAt, cutShort: (plan.inertia || this.#cut) && !failure.error };
+    }
+    if (!stage.finished) return { value, cutShort: true };
+    yield; // Whoever drives this still holds the last incrementation, and with it the system.
+    stage.position.peak = peakOfStage(solved.norm, stage);
+    this.#expected = stage.position.peak;
+    if (plan.inertia) this.#last = { stage, solved };
+    const errors = yield* this.#unlessStopped(this.#estimate(model, stage, solved, remembers));
+    if (!errors) return { value, cutShort: true };
+    const smooth = !plan.inertia && !this.#cut;
+    return {
+      value,
+      errors,
+      unstable: !plan.inertia && remembers && !plan.follows && stage.instabilities.length > 0,
+      sensitive: this.#cut && (stage.restarts?.length ?? 0) >= SENSITIVE,
+      suspect: smooth && this.economy < 1 && mayHideBifurcation(stage, worst(errors.space.error)),
+    };
+  }
+
+  /** What there is to say of a finished stage with inertia that meets its accuracy. */
+  remarks({ errors, value: { stage } }: Refined<Outcome>): string[] {
+    const { plan } = stage, { displacement, force } = stage.position.peak;
+    if (!plan.inertia || !errors) return [];
+    if (plan.end === plan.start) {
+      return ["There is no `duration`, and with inertia nothing moves in no time. Give a `duration`."];
+    }
+    const total = sum(errors.space.error, errors.time);
+    const stressed = this.#last!.solved.grids.some(({ length, beam, stiffness }) =>
+      force * length ** 2 >
+        UNSTRESSED * displacement * beam.material.instantaneous * Math.min(stiffness[4], stiffness[5])
+    );
+    if (total.force <= ROUGH_FORCES || !stressed || covered(total, this.allowance) > plan.accuracy) return [];
+    return [
+      `The displacements meet \`accuracy\`, but the internal forces may be off by ${
+        brief(100 * total.force, 2)
+      } % of their ` +
+      "peak: they carry waves too short to follow. Apply sudden loads over a short time, or ask for more (a smaller `accuracy`).",
+    ];
+  }
+
+  *#estimate(model: Problem, stage: Stage, solved: Solved, remembers: boolean): Pausing<Errors> {
+    const job = this.#job, { plan } = job, lasts = plan.end > plan.start, { between, peak } = stage.position;
+    let space = this.#known?.model === model ? this.#known.space : undefined, time = NOTHING;
+    if (!space && !plan.inertia) {
+      const thorough = model.beams.some(({ points }) => points === undefined) && this.economy < 1;
+      space = yield* this.#meshError(stage, solved, thorough, 1);
+    }
+    if (remembers && (lasts || (this.#cut && !plan.inertia))) {
+      const replay = new Replay(startOf(job, model, solved), stage, job.plain),
+        twin = space ? undefined : this.#twin(model, stage);
+      const found = yield* replayErrors(stage, replay, { twin });
+      if (twin) space = { error: found.space }, this.#known = { model, space };
+      time = found.time;
+    }
+    space ??= { error: NOTHING };
+    return {
+      space: this.#cut ? withContactError(job.beams, solved, stage, space) : space,
+      time: widest(time, solved.norm.relative(between, peak)),
+    };
+  }
+
+  /** The error of a quasi-static stage's mesh. It has indicators if it is above this share of what it may be. */
+  *#meshError(stage: Stage, solved: Solved, thorough: boolean, share: number): Pausing<SpaceError> {
+    const samples = samplesOfStage(stage, solved.norm, thorough, this.economy === 1);
+    const space = yield* spaceError(
+      solved,
+      samples,
+      stage.position.peak,
+      (error) => excessOf(error, this) <= share / 2,
+    );
+    return this.#cut ? space : forecast(space, stage);
+  }
+
+  #twin(model: Problem, stage: Stage): Replay {
+    const meshes = model.meshes.map((mesh) => enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : 1.4, 2));
+    return new Replay(startOf(this.#job, { ...model, meshes }), stage);
+  }
+
+  /** The error of a mesh from a pilot: a run with long increments that ends once it has seen the worst. */
+  *#probeShape(model: Problem): Generator<Progress, SpaceError | undefined> {
+    const { follows, accuracy } = this.#job.plan;
+    const pilot = yield* this.#pilot(model, PILOT_TOLERANCE, follows ? Math.max(PILOT_ACCURACY, accuracy) : accuracy);
+    const space = pilot && (yield* this.#unlessStopped(this.#meshError(pilot.stage, pilot.solved, false, 1)));
+    if (space && pilot.stage.finished && !follows && worst(space.error) < AMPLE * accuracy) {
+      this.#known = { model, space };
+    }
+    return space;
+  }
+
+  /** The error of a mesh with the steps of the last pass: later ones have many more. Before the first, only the peaks. */
+  *#probeMotion(model: Problem): Generator<Progress, SpaceError | undefined> {
+    const job = this.#job, { dt, accuracy } = job.plan, stage = this.#last?.stage;
+    if (!stage) {
+      const pays = dt === undefined && !this.#resumed && accuracy < DYNAMIC_PILOT_TOLERANCE / 3;
+      return void (pays && (yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy)));
+    }
+    if (this.#cut) return;
+    const replay = new Replay(startOf(job, model), stage);
+    const found = yield* this.#unlessStopped(
+      replayErrors(stage, replay, { twin: this.#twin(model, stage), own: false }),
+    );
+    return found && (this.#known = { model, space: { error: found.space } }).space;
+  }
+
+  *#pilot(model: Problem, tolerance: number, accuracy: number) {
+    const plan: Plan = { ...this.#job.plan, dt: undefined, keeping: "auto", accuracy };
+    let last: number | undefined;
+    const run = runIncrements({ ...this.#job, plan }, model, { ...this.#shared, tolerance }, {
+      unwatched: !plan.follows || plan.inertia,
+      until: ({ position }, { program }) => position.loadStep >= (last ??= pilotLoadSteps(program, plan)),
+    });
+    let step = run.next();
+    for (; !step.done; step = run.next()) yield step.value?.progress.fraction;
+    const { value: { stage, failure, touches }, solved } = step.value;
+    if (failure || touches) return;
+    this.#expected = stage.position.peak = peakOfStage(solved.norm, stage);
+    return { stage, solved };
+  }
+
+  *#unlessStopped<T>(work: Pausing<T>): Pausing<T | undefined> {
+    while (!this.#job.stopped()) {
+      const { done, value } = work.next();
+      if (done) return value;
+      yield;
+    }
+  }
+}

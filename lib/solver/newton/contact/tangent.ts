@@ -1,0 +1,84 @@
+/**
+ * The tangent of a system with contact. Its parts may be loose, so it is regularised as in the Levenberg–Marquardt
+ * method: the beams are a little stiffer, and each port is tied to where it is. That is in the tangent alone, and leaves
+ * no force in a converged state.
+ */
+import type { System } from "../../assembly/system.ts";
+import { DEAD, PORT_ACTIONS } from "../../elements/data/actions.ts";
+import type { Contact } from "../../interactions/contact/contact.ts";
+import { Tangent, type Work } from "../tangent.ts";
+import { Tether } from "./tether.ts";
+
+/** A state counts as stable if it is so with this much more stiffness. Less is lost in what the segments get wrong. */
+export const STABLE = 2e-3;
+
+/** With the beams this many times stiffer, only rigid motions can still be unstable. */
+const RIGID = 1e3;
+
+export class ContactTangent extends Tangent {
+  readonly tether: Tether;
+  /** The sum of the sizes of all forces, to which the tether's stiffness is relative. */
+  level = 0;
+  readonly #contact: Contact;
+
+  constructor(system: System, contact: Contact, work: Work) {
+    super(system, work);
+    this.#contact = contact;
+    this.tether = new Tether(system);
+  }
+
+  /** Factors with a `shift` against rigid motions, and with the beams stiffer by a share. Returns the negative pivots. */
+  regularise(shift: number, stiffer: number = shift): number {
+    this.work.factorisations++;
+    this.#factorWith(shift, stiffer);
+    return this.system.joints.matrix.negativePivots;
+  }
+
+  /** The unstable modes of the evaluated state that are no ripple on a neutral mode. It sets `rigidPivots` among them. */
+  countUnstable(): number {
+    this.#contact.rippled = true;
+    const count = this.regularise(STABLE);
+    this.rigidPivots = count > this.rigidPivots ? Math.min(count, this.regularise(STABLE, RIGID)) : count;
+    this.#contact.rippled = false;
+    return count;
+  }
+
+  /** The largest force at a point of contact or in a beam. */
+  strongest(): number {
+    let most = this.#contact.points.reduce((most, { force }) => Math.max(most, force), 0);
+    for (const { forces } of this.system.patches) {
+      for (let k = 0; k < 3; k++) most = Math.max(most, Math.abs(forces[k]));
+    }
+    return most;
+  }
+
+  /** Sets `level` from the evaluated state, and to no less than `least`. */
+  measureLevel(least: number): void {
+    const { actions: { values }, ports, patches } = this.system;
+    let sum = this.#contact.points.reduce((total, { force }) => total + force, 0);
+    for (let port = 0, at = DEAD; port < ports.count; port++, at += PORT_ACTIONS) {
+      sum += Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
+    }
+    for (const { loading: { acts, total } } of patches) if (acts) sum += Math.hypot(total[0], total[1], total[2]);
+    this.level = Math.max(sum, this.strongest(), least);
+  }
+
+  /** The tangent by which a converged state is judged. Friction resists a disturbance with its secant. */
+  protected override assemble(): void {
+    const contact = this.#contact;
+    this.measureLevel(0);
+    [contact.rippled, contact.secantShare] = [true, 1];
+    this.#factorWith(STABLE + this.shift, STABLE + this.shift);
+    [contact.rippled, contact.secantShare] = [false, 0];
+  }
+
+  #factorWith(shift: number, stiffer: number): void {
+    const { system, tether } = this;
+    tether.stiffness = shift * this.level / system.model.layout.size;
+    this.#contact.shift = shift;
+    system.interactions.push(tether);
+    system.factor(1 + stiffer);
+    system.interactions.pop();
+    this.#contact.shift = 0;
+  }
+}

@@ -1,0 +1,264 @@
+/** The events of a stage: it closes in on each loss of stability, and reports it or goes downhill to a stable state. */
+import { EnergyBalance } from "./balance.ts";
+import type { Course, RestartPoint } from "./course.ts";
+import type { Increment } from "./cursor.ts";
+import { type Cause, disturb, leap, snapOf } from "./leap.ts";
+import type { Pausing } from "./march.ts";
+import { fastestRelaxation } from "./scheme.ts";
+import { type Loss, TRACE } from "./stage.ts";
+import { type Ruling, StabilityWatch } from "./watch.ts";
+
+/** A jump that lets go of supports and needs steps shorter than this share is taken as a descent instead. */
+const RELEASE = 1e-3;
+
+/** A snap takes no time once it is located to this share of the fastest relaxation, or to the last digits of the time. */
+const INSTANT = 0.01, LAST_DIGITS = 1e-9;
+
+/** Losses of stability within this many resolutions are one. */
+const TOO_CLOSE = 10;
+
+/** The first step after a descent, over the descent's own; and after a snap, at least this share of the offset. */
+const AFTER_DESCENT = 8, AFTER_SNAP = 1 / 64;
+
+/** The bytes that the shapes on both sides of a stage's snaps may take: as many as those of its steps. */
+const SNAP_BUDGET = 64e6;
+
+export class Events {
+  readonly #course: Course;
+  readonly #watch: StabilityWatch;
+  /** The increment that is being ruled on, and whether its stability was checked. */
+  #increment!: Increment;
+  #checked = false;
+  /** The descents in a row that found nothing. Each widens the resolution, so that a flat stretch is passed. */
+  #fruitless = 0;
+  #lastLoss?: { loadStep: number; offset: number };
+  /** With kinks, the books of a solve that may descend, and the state before it. */
+  #descent?: { balance: EnergyBalance; point: RestartPoint };
+
+  constructor(course: Course) {
+    this.#course = course;
+    this.#watch = new StabilityWatch(course);
+  }
+
+  /** Whether a loss of stability is being located. */
+  get locating(): boolean {
+    return this.#watch.doubt !== undefined;
+  }
+
+  /** Whether this is the jump in which the forces of dropped supports or obstacles fade. Its way is ours, not the user's. */
+  get releasing(): boolean {
+    const { setup, stage, origin } = this.#course;
+    return setup.releases && stage.position.loadStep === 0 && origin.position.offset === 0;
+  }
+
+  /** Whether the steps so far may yet be taken back. */
+  get pending(): boolean {
+    return this.locating || (this.releasing && this.#course.stage.position.offset > 0);
+  }
+
+  /** The increment of this size, or the shorter one that bisects toward a state in doubt. */
+  toward(size: number): Increment {
+    const { cursor, stage: { position: { offset, loadStep } } } = this.#course, { doubt } = this.#watch;
+    const gap = doubt?.bisecting && doubt.loadStep === loadStep ? doubt.offset - offset : Infinity;
+    if (gap <= size && gap <= this.#resolution(offset + gap)) return cursor.incrementTo(doubt!.offset);
+    return cursor.increment(Math.min(size, gap / 2));
+  }
+
+  /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
+  before({ offset, size }: Increment): void {
+    const course = this.#course, { scheme, solver: { newton }, setup } = course;
+    const short = scheme.kinked && (this.releasing || size <= 1.5 * this.#resolution(offset));
+    newton.descends = scheme.dynamic || short;
+    this.#descent = undefined;
+    if (!short) return;
+    course.standStill();
+    this.#descent = { balance: new EnergyBalance(setup.system, setup.snapshots), point: course.restartPoint() };
+  }
+
+  /** After an increment has failed and been taken back: descends if no shorter one can help. Returns whether it did. */
+  *afterFailure({ offset, size, time }: Increment): Pausing<boolean> {
+    const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
+    if (solver.newton.report.failure === "unstable") {
+      this.#watch.doubt = { loadStep: position.loadStep, offset, bisecting: true };
+    }
+    if (scheme.kinked || scheme.dynamic) return false;
+    if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
+    if (!plan.follows) return false;
+    // Creep can carry a structure through a snap in a tiny part of the time that led up to it.
+    const flows = system.materials.viscous && !cursor.loadStep.jump;
+    const relaxation = flows ? INSTANT * fastestRelaxation(system, plan, time) : Infinity;
+    const instant = Math.max(LAST_DIGITS * position.offset, relaxation) + LAST_DIGITS / 1000 * cursor.loadStep.length;
+    if (size > Math.min(instant, this.#resolution(position.offset))) return false;
+    if (course.unchecked === 0 || this.#watch.heldSoFar()) {
+      return yield* this.#leap({ kind: "limit point" }, cursor.increment(2 * size));
+    }
+    course.goBack(course.checked);
+    return false;
+  }
+
+  /** Checks a solved increment's stability if that is due, or if it may be the `last`. Gives nothing if it stands. */
+  rule(increment: Increment, last: boolean, unwatched = false): Ruling | undefined {
+    const { stage, cursor, solver, stability } = this.#course,
+      { offset, size, time, ends } = this.#increment = increment;
+    const due = stability.due(solver.moved, ends) || last || this.#watch.waitsFor(time);
+    this.#checked = false;
+    if (!due || unwatched) return;
+    const latest = stage.instabilities.at(-1);
+    const ruling = this.#watch.rule({
+      offset,
+      time,
+      short: size <= 1.5 * this.#resolution(offset) * 4 ** this.#fruitless,
+      disturbed: latest?.kind === "creep buckling" && latest.time >= cursor.loadStep.start,
+    });
+    if (stability.undecided) stage.undecided ??= { time, ...cursor.loadStep.jump && { loadFactor: offset } };
+    if (ruling.action !== "accept") return ruling;
+    if (ruling.lost) stage.instabilities.push(cursor.lossAt(offset - size / 2, ruling.lost));
+    this.#checked = !ruling.open;
+    this.#fruitless = 0;
+  }
+
+  /** Takes back the increment that was ruled on, and does as the ruling says. Returns whether that was a descent. */
+  *obey(ruling: Ruling): Pausing<boolean> {
+    const course = this.#course, smooth = !course.scheme.kinked && !course.scheme.dynamic;
+    if (smooth && this.releasing && !course.stability.holds(0)) return yield* this.#release();
+    course.solver.reject();
+    if (ruling.action === "rewind") course.goBack(course.checked);
+    if (ruling.action !== "leap") return false;
+    if (ruling.cause.kind === "creep buckling" && course.scheme.kinked) return this.#disturb(ruling.cause.mode);
+    return yield* this.#leap(ruling.cause, this.#increment);
+  }
+
+  /** Lists a committed solve with contact if it set energy free or left a ridge. Returns whether it breaks the stretch. */
+  afterCommit(increment: Increment): boolean {
+    const course = this.#course, { solver, stage, cursor, setup } = course, { report, tangent } = solver.newton;
+    if (tangent.rigidPivots > 0 && course.scheme.kinked) stage.balanced ??= increment.time;
+    if (report.descended) this.#watch.doubt = undefined;
+    if (this.releasing && this.#descent) return true;
+    if (!this.#descent || !(solver.leapt || report.descended)) return false;
+    const { balance, point } = this.#descent;
+    balance.pass();
+    const snap = snapOf(balance, setup.snapshots.whole(), "kinked");
+    if (snap.released > 0 && !stage.plan.follows && !setup.system.model.loose) {
+      course.goBack(point);
+      course.failure = cursor.failure("limit point");
+    } else if (snap.released > 0 || report.branched) {
+      const kind = report.branched ? "bifurcation" : "limit point";
+      this.#list({ ...cursor.lossAt(increment.offset, kind), time: increment.time, snap }, increment.offset);
+    }
+    return snap.released > 0 || report.branched === true || solver.leapt;
+  }
+
+  /** Moves the course past an increment that has been noted. After a `sharp` one a new smooth stretch begins. */
+  advance(increment: Increment, sharp: boolean): void {
+    const course = this.#course, { position, recording } = course.stage, { doubt } = this.#watch;
+    if (doubt?.loadStep === position.loadStep && increment.offset >= doubt.offset) this.#watch.doubt = undefined;
+    if (sharp) {
+      // Nothing is interpolated smoothly across it.
+      const before = recording.times.length - 2, shown = recording.snapshots.at(-2)?.step === before;
+      if (position.recorded && shown && !recording.corners.includes(before)) recording.corners.splice(-1, 0, before);
+      this.#keepRestart();
+      if (!increment.ends) course.beginStretch(2 * increment.size, false);
+    }
+    course.advance(increment, this.#checked || sharp);
+  }
+
+  /** Whether no loss of stability has gone unnoticed up to the committed state. */
+  holdsSoFar(): boolean {
+    const { unchecked, scheme, stage: { position } } = this.#course;
+    return unchecked === 0 || position.unstable || scheme.dynamic || this.#watch.holdsInTheLongRun();
+  }
+
+  #resolution(offset: number): number {
+    return this.#course.scheme.resolution(this.#course.cursor.loadStep, offset);
+  }
+
+  /** Takes the stage's first jump again, all at once and downhill, as a part goes that is let go. */
+  #release(): Pausing<boolean> {
+    const course = this.#course;
+    course.goBack(course.origin);
+    return this.#leap({ kind: "release" }, course.cursor.increment(1));
+  }
+
+  /** Starts creep buckling under contact, whose next solve finds its own way. */
+  #disturb(mode: Float64Array): true {
+    const course = this.#course, { stage: { position }, setup: { system, snapshots }, cursor } = course;
+    const time = course.standStill(), shape = snapshots.whole(), snap = { before: shape, after: shape, released: 0 };
+    disturb(system, mode);
+    this.#list({ ...cursor.lossAt(position.offset, "creep buckling"), time, snap }, position.offset);
+    [position.unstable, position.neutral, this.#watch.doubt] = [true, true, undefined];
+    course.standStill();
+    this.#keepRestart();
+    course.unchecked = 0;
+    course.beginStretch(AFTER_DESCENT * this.#increment.size, false);
+    course.checked = course.origin;
+    return true;
+  }
+
+  *#leap(cause: Cause, increment: Increment): Pausing<true> {
+    const course = this.#course, { stage, setup, cursor } = course, { position, plan } = stage, { loadStep } = cursor;
+    const { offset, size, time, arrives, ends } = increment,
+      began = course.standStill(),
+      state = setup.system.remember();
+    // A snap takes no time: it stands at the time of the state before it, unless its increment has a time to keep.
+    const when = arrives ? time : began, from = position.offset;
+    if (!loadStep.jump) {
+      if (position.recorded) course.endStretch();
+      if (!position.recorded || when !== began) course.record(when, true);
+    }
+    const load = (share: number) =>
+      setup.program.load(loadStep, from, share === 1 ? offset : from + share * size, time);
+    let leapt;
+    try {
+      leapt = yield* leap(setup, cause, load, position.motion, stage.work);
+    } finally {
+      // It has failed, or the run was stopped on the way.
+      if (!leapt) setup.system.goBack(state);
+    }
+    if (!leapt) return course.failure = cursor.failure("collapse"), true;
+    const { kind, neutral, moved, ...snap } = leapt, released = cause.kind === "release";
+    const loaded = plan.conditions.loads.length + plan.conditions.distributed.length > 0;
+    if (kind && (!released || loaded || kind === "bifurcation")) {
+      const loss = { ...cursor.lossAt(offset - size / 2, kind), time: when, snap };
+      if (released) delete loss.loadFactor;
+      this.#list(loss, offset);
+    }
+    this.#fruitless = moved ? 0 : this.#fruitless + 1;
+    if (neutral) position.neutral = true;
+    position.unstable = kind === "creep buckling";
+    course.note(increment, false);
+    this.#keepRestart();
+    this.#watch.doubt = undefined;
+    course.stability.due(0, true);
+    if (arrives || !loadStep.jump) course.record(when, true);
+    if (arrives) cursor.goal = undefined;
+    course.unchecked = 0;
+    const snapped = kind === "limit point", next = Math.max(AFTER_DESCENT * size, snapped ? AFTER_SNAP * offset : 0);
+    if (ends) course.solver.newton.tangent.stale = true;
+    else course.beginStretch(next, snapped);
+    course.advance(increment, true);
+    return true;
+  }
+
+  #list(loss: Loss & Required<Pick<Loss, "snap">>, offset: number): void {
+    const { stage } = this.#course, { instabilities, position: { loadStep } } = stage, latest = instabilities.at(-1);
+    const { snap, ...bare } = loss, affordable = 16 * snap.after.length * (instabilities.length + 1) <= SNAP_BUDGET;
+    const listed = affordable || !this.#course.scheme.kinked ? loss : { ...bare, released: snap.released };
+    // Next to a limit point, the unstable side passes for a bifurcation.
+    const close = this.#lastLoss?.loadStep === loadStep &&
+      offset - this.#lastLoss.offset < TOO_CLOSE * this.#resolution(offset);
+    const merges = close && latest?.kind === "bifurcation" && latest.snap?.released === 0;
+    if (!merges) instabilities.push(listed);
+    else if (snap.released > 0) stage.instabilities = instabilities.with(-1, listed);
+    this.#lastLoss = { loadStep, offset };
+  }
+
+  /** Keeps the state after the last increment, from which a replay goes on: other steps would meet the event elsewhere. */
+  #keepRestart(): void {
+    const { stage, setup } = this.#course, increment = stage.trace.length / TRACE.size - 1;
+    if (!setup.remembers || (stage.plan.end === stage.plan.start && !this.#course.scheme.kinked)) return;
+    stage.restarts = [...stage.restarts?.filter((own) => own.increment < increment) ?? [], {
+      increment,
+      state: setup.system.exportState(),
+    }];
+  }
+}
