@@ -61,7 +61,16 @@ Deno.test("no imports form a circle, among the library's files or among the entr
 });
 
 Deno.test("the solver's folders import only from those below them", () => {
-  const order = ["adaptivity", "stepping", "stability", "newton", "assembly", "interactions", "elements", "constitutive"];
+  const order = [
+    "adaptivity",
+    "stepping",
+    "stability",
+    "newton",
+    "assembly",
+    "interactions",
+    "elements",
+    "constitutive",
+  ];
   assert.deepEqual(foldersIn("lib/solver/").filter((name) => !order.includes(name)), []);
   // A file beside the folders lies below them all.
   const depth = (path: string) => path.split("/").length > 3 ? order.indexOf(path.split("/")[2]) : order.length;

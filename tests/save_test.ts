@@ -174,7 +174,7 @@ Deno.test("loadResult names what is wrong with a file", async () => {
     await assert.rejects(loadResult(file.with(at, file[at] ^ 1)), /damaged|truncated|version|not a run/);
   }
   const text = (value: string) => new TextEncoder().encode(value);
-  await assert.rejects(loadResult(file.with(8, 3)), /format version 3.* Update Viscobeam/);
+  await assert.rejects(loadResult(file.with(8, 4)), /format version 4.* Update Viscobeam/);
   await assert.rejects(loadResult(new Uint8Array()), /is empty/);
   await assert.rejects(loadResult(text("t,u\n0,1\n")), /is not a run/);
   await assert.rejects(loadResult(text(new TextDecoder().decode(file))), /treated as text/);

@@ -2,7 +2,10 @@
 import { brief } from "../math/check.ts";
 import { scaledOf } from "../model/conditions.ts";
 import type { BeamList } from "../model/conditions/places.ts";
+import { OVERLAP } from "../solver/adaptivity/contact/estimate.ts";
 import { formulationOf } from "../solver/elements/registry.ts";
+import { thicknessOf } from "../solver/interactions/contact/outline.ts";
+import { ROW, totalAt } from "../solver/interactions/contact/rows.ts";
 import { MAX_STEPS } from "../solver/limits.ts";
 import type { Failure } from "../solver/stepping/cursor.ts";
 import type { Loss, Plan, Stage } from "../solver/stepping/stage.ts";
@@ -107,12 +110,17 @@ const ADRIFT = "A part slides or falls without end, because nothing holds it aga
   "obstacle or a support, or give `inertia: true` to follow its motion";
 
 /** What the last state of a run with contact shows. */
-function contactCause({ warnings }: Stage): string {
-  if (warnings.some((warning) => warning.startsWith("The radius of curvature"))) {
-    return "A beam is bent about as tightly as it is thick, as a warning says. Look at the last shape";
+function contactCause(beams: BeamList, { contacts, plan }: Stage): string {
+  const rows = contacts!.at(-1)!.subarray(totalAt(plan.contact!.obstacles.length));
+  for (let at = 0; at < rows.length; at += ROW.size) {
+    const beam = beams.all[rows[at + ROW.beam]], section = beam.sectionAt(Math.min(1, rows[at + ROW.s] / beam.length));
+    const share = -rows[at + ROW.gap] / thicknessOf(section);
+    if (share < OVERLAP) continue;
+    return `Obstacles or supports leave ${beams.label(rows[at + ROW.beam])} no room: contact presses ` +
+      `${brief(100 * share, 2)} % of its thickness into it. Look at the last shape`;
   }
-  return "The iterations with contact did not settle, even in the shortest step. Look at the last shape: obstacles " +
-    "or supports may leave the beams no room";
+  return "The iterations with contact did not settle, even in the shortest step, though nothing is crushed. Look at " +
+    "the last shape, and try another `accuracy` or `inertia: true`";
 }
 
 function reasonFor({ cause, loadFactor }: Failure, beams: BeamList, stage: Stage): string {
@@ -123,7 +131,7 @@ function reasonFor({ cause, loadFactor }: Failure, beams: BeamList, stage: Stage
     return `It has taken ${MAX_STEPS} steps, the limit. Ask for less (a larger \`accuracy\`), or split the run into stages`;
   }
   const likely = plan.contact && !stage.apart
-    ? contactCause(stage)
+    ? contactCause(beams, stage)
     : likelyCause(beams, plan, loadFactor === undefined);
   if (cause === "no headway") return `Thousands of tries took it less than 0.1 % further. ${likely}`;
   return cause === "collapse"

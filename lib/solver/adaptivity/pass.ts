@@ -12,7 +12,7 @@ import { emptyRecording, truncate } from "../stepping/record.ts";
 import { type Setup, setUp } from "../stepping/setup.ts";
 import { copyStage, type Plan, type Stage } from "../stepping/stage.ts";
 import { Clearance } from "./contact/clearance.ts";
-import { checkClear } from "./contact/start.ts";
+import { checkClear, checkRadii } from "./contact/start.ts";
 import { thrifty } from "./effort.ts";
 import type { Solved } from "./space-error.ts";
 
@@ -74,6 +74,7 @@ export function* runIncrements(
   const { beams, plan, previous } = job, setup = setUp(beams, thrifty(model, plan), plan, previous);
   checkSize(plan, setup);
   if (!resumed) {
+    checkRadii(plan, setup.program.amplitudes);
     checkClear(beams, plan, previous, setup.system);
     if (plan.inertia) checkSupportsAreSmooth(setup), launch(setup, plan, previous);
   }

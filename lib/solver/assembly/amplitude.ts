@@ -35,6 +35,11 @@ export class Amplitude {
     if (sampled) { for (let i = 0; i < SAMPLES; i++) this.#findJump(i); }
   }
 
+  /** The least value that it is seen to take. */
+  get least(): number {
+    return this.#values.reduce((a, b) => Math.min(a, b));
+  }
+
   at(t: number, after: boolean): number {
     const jump = this.#jumps.size > 0 ? this.#jumps.get(t) : undefined;
     return jump ? jump[after ? 1 : 0] : after ? this.history.at(t) : this.history.before(t);

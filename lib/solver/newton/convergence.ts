@@ -29,8 +29,8 @@ export class ConvergenceTest {
   #lastRate = 0;
   #count = 0;
 
-  /** `peak` is the largest motion before this solve. */
-  constructor(system: System, peak: number, tolerance: number) {
+  /** `peak` is the largest motion before this solve, and `floor` a length that is lost in round-off. */
+  constructor(system: System, peak: number, tolerance: number, readonly floor = 0) {
     this.#system = system;
     this.scale = this.#peak = peak;
     this.tolerance = tolerance;
@@ -38,7 +38,7 @@ export class ConvergenceTest {
 
   /** The error that may be left, as a length. */
   get goal(): number {
-    return this.tolerance * this.scale + this.#system.noise;
+    return this.tolerance * this.scale + this.#system.noise + this.floor;
   }
 
   /** Takes note of a correction that has been made. A part that runs away does not raise the scale beyond its own size. */

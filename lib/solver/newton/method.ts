@@ -32,6 +32,8 @@ export interface Method {
   readonly tangent: Tangent;
   /** The most iterations of the coming solve. */
   readonly limit: number;
+  /** A length that is lost in the round-off of positions, if the equations depend on those. */
+  readonly roundOff?: number;
   /** Starts an increment at the committed state, before its actions are set. */
   open?(): void;
   /** Forgets an increment that is not kept, once the motion has been put back. */

@@ -29,8 +29,8 @@ const INERTIA_PRICE = 15;
 /** An old tangent mistakes stretching for bending once the beams have turned by this angle. */
 const STALE_ANGLE = 0.1;
 
-/** The rate of contraction above which a tangent, old or new, is doing badly. */
-const SLOW = 0.45;
+/** The rates of contraction above which an old tangent is of no use, and a new one is not in its quadratic range. */
+const SLOW = 0.5, WANDERING = 0.4;
 
 /** A second correction of up to so many goals only takes out what the first left in the stiff directions. */
 const SECOND_CORRECTION = 30;
@@ -143,7 +143,7 @@ export class ModifiedNewton implements Method {
   adapt({ rate }: ConvergenceTest): boolean {
     // A solve that new factorisations do not speed up is to use up those that it is allowed soon.
     const limited = this.#settings.mostFactorisations < Infinity;
-    const wanders = limited && this.#fresh && this.#factorisations > 1 && rate > SLOW;
+    const wanders = limited && this.#fresh && this.#factorisations > 1 && rate > WANDERING;
     this.tangent.stale = this.#angle > 2 * STALE_ANGLE || wanders;
     return !(rate > 1 && ++this.#rises > MOST_RISES);
   }
@@ -167,7 +167,8 @@ export class ModifiedNewton implements Method {
 
   /** Whether the old factorisation, with which the correction was found, will reach the goal sooner than a new one. */
   #worthKeeping(iteration: number, test: ConvergenceTest): boolean {
-    const goals = this.#size / Math.max(test.goal, TOLERANCE * test.scale), rate = this.#size / test.size;
+    const goals = this.#size / (test.goal + Math.max(0, TOLERANCE - test.tolerance) * test.scale),
+      rate = this.#size / test.size;
     if (goals <= 1) return true;
     if (iteration === 0) return this.#angle < STALE_ANGLE;
     if (iteration === 1 && goals < SECOND_CORRECTION && rate < 2) return true;

@@ -35,7 +35,9 @@ export class Newton implements Settings {
 
   /** Iterates from the present state, and yields between iterations. Returns whether it converged. */
   *iterate(tolerance: number = TOLERANCE): Generator<undefined, boolean> {
-    const { method } = this, system = this.#system, test = new ConvergenceTest(system, this.peak, tolerance);
+    const { method } = this,
+      system = this.#system,
+      test = new ConvergenceTest(system, this.peak, tolerance, method.roundOff);
     const report = this.report = { iterations: 0, retry: CUTBACK };
     method.begin(report);
     while (report.iterations < method.limit) {

@@ -20,6 +20,9 @@ const TOO_CLOSE = 10;
 /** The first step after a descent, over the descent's own; and after a snap, at least this share of the offset. */
 const AFTER_DESCENT = 8, AFTER_SNAP = 1 / 64;
 
+/** A part counts as balanced once it has been so for this share of a load step. Under next to no load, a ripple can feign it. */
+const BALANCED = 0.05;
+
 /** The bytes that the shapes on both sides of a stage's snaps may take: as many as those of its steps. */
 const SNAP_BUDGET = 64e6;
 
@@ -32,6 +35,8 @@ export class Events {
   /** The descents in a row that found nothing. Each widens the resolution, so that a flat stretch is passed. */
   #fruitless = 0;
   #lastLoss?: { loadStep: number; offset: number };
+  /** Since when, and for what share of its load step, a loose part has been balanced where it could tip over. */
+  #balanced?: { since: number; share: number };
   /** With kinks, the books of a solve that may descend, and the state before it. */
   #descent?: { balance: EnergyBalance; point: RestartPoint };
 
@@ -64,6 +69,11 @@ export class Events {
     return cursor.increment(Math.min(size, gap / 2));
   }
 
+  /** Closes in by halves on an offset before which there may be a snap. */
+  suspect(offset: number): void {
+    this.#watch.doubt = { loadStep: this.#course.stage.position.loadStep, offset, bisecting: true };
+  }
+
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
   before({ offset, size }: Increment): void {
     const course = this.#course, { scheme, solver: { newton }, setup } = course;
@@ -78,9 +88,7 @@ export class Events {
   /** After an increment has failed and been taken back: descends if no shorter one can help. Returns whether it did. */
   *afterFailure({ offset, size, time }: Increment): Pausing<boolean> {
     const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
-    if (solver.newton.report.failure === "unstable") {
-      this.#watch.doubt = { loadStep: position.loadStep, offset, bisecting: true };
-    }
+    if (solver.newton.report.failure === "unstable") this.suspect(offset);
     if (scheme.kinked || scheme.dynamic) return false;
     if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
     if (!plan.follows) return false;
@@ -131,8 +139,8 @@ export class Events {
   /** Lists a committed solve with contact if it set energy free or left a ridge. Returns whether it breaks the stretch. */
   afterCommit(increment: Increment): boolean {
     const course = this.#course, { solver, stage, cursor, setup } = course, { report, tangent } = solver.newton;
-    if (tangent.rigidPivots > 0 && course.scheme.kinked) stage.balanced ??= increment.time;
-    if (report.descended) this.#watch.doubt = undefined;
+    if (course.scheme.kinked) this.#noteBalance(increment, tangent.rigidPivots > 0);
+    if (this.#descent && (report.descended || solver.leapt)) this.#watch.doubt = undefined;
     if (this.releasing && this.#descent) return true;
     if (!this.#descent || !(solver.leapt || report.descended)) return false;
     const { balance, point } = this.#descent;
@@ -141,8 +149,8 @@ export class Events {
     if (snap.released > 0 && !stage.plan.follows && !setup.system.model.loose) {
       course.goBack(point);
       course.failure = cursor.failure("limit point");
-    } else if (snap.released > 0 || report.branched) {
-      const kind = report.branched ? "bifurcation" : "limit point";
+    } else if (snap.released > 0 || report.branched || (report.descended && solver.leapt)) {
+      const kind = report.branched || snap.released === 0 ? "bifurcation" : "limit point";
       this.#list({ ...cursor.lossAt(increment.offset, kind), time: increment.time, snap }, increment.offset);
     }
     return snap.released > 0 || report.branched === true || solver.leapt;
@@ -166,6 +174,12 @@ export class Events {
   holdsSoFar(): boolean {
     const { unchecked, scheme, stage: { position } } = this.#course;
     return unchecked === 0 || position.unstable || scheme.dynamic || this.#watch.holdsInTheLongRun();
+  }
+
+  #noteBalance({ time, size, ends }: Increment, balanced: boolean): void {
+    const { stage, cursor } = this.#course, { since = time, share = 0 } = this.#balanced ?? {};
+    this.#balanced = balanced ? { since, share: share + size / cursor.loadStep.length } : undefined;
+    if (balanced && (ends || share > BALANCED)) stage.balanced ??= since;
   }
 
   #resolution(offset: number): number {

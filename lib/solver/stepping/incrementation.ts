@@ -114,6 +114,7 @@ export class Incrementation implements Route<Increment> {
     // Among given steps, one that may hold a snap is closed in on as an error would be.
     const abrupt = !verdict && solver.leapt && !solver.newton.descends;
     if (!abrupt && (verdict?.accepted ?? true)) return true;
+    if (solver.leapt && !opens) this.#events.suspect(increment.offset);
     // The steps that open a stretch go back with it. A transient that they missed shrinks slowly with them.
     if (opens) course.goBack(course.origin);
     else solver.reject();

@@ -286,7 +286,7 @@ export class StepControl {
 
   /** On the way into a snap an error is one of timing, and counts as its share of the time. This is what it is divided by. */
   #leeway(relative: (miss: Magnitudes) => Magnitudes, window: Window): number {
-    if (!this.#stage.plan.follows || this.#scheme.dynamic || window.length < 3) return 1;
+    if (!this.#stage.plan.follows || this.#scheme.dynamic || this.#scheme.kinked || window.length < 3) return 1;
     const [before, last, now] = window.slice(-3);
     const speed = (from: Passed, to: Passed) => relative(to.misses[1]).displacement / (to.offset - from.offset);
     return speed(last, now) > speed(before, last) ? Math.max(1, speed(last, now) * now.offset / RUNAWAY) : 1;

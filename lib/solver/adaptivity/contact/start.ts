@@ -2,10 +2,11 @@
 import { brief } from "../../../math/check.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { obstacleLabel } from "../../../model/obstacles.ts";
+import type { Amplitude } from "../../assembly/amplitude.ts";
 import type { System } from "../../assembly/system.ts";
 import { formulationOf } from "../../elements/registry.ts";
 import { Body } from "../../interactions/contact/body.ts";
-import { contactOf } from "../../interactions/contact/contact.ts";
+import { checkRadius, contactOf } from "../../interactions/contact/contact.ts";
 import { Gap } from "../../interactions/contact/gap.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 import { OVERLAP } from "./estimate.ts";
@@ -22,6 +23,14 @@ export function checkContactPlan(plan: Plan): void {
         "Press a block of cells between two planes instead",
     );
   }
+}
+
+/** Refuses a radius that is seen to vanish, before the obstacle has crushed anything on the way. */
+export function checkRadii({ contact }: Plan, amplitudes: readonly Amplitude[]): void {
+  contact?.obstacles.forEach(({ obstacle: { radius } }, i) => {
+    const own = amplitudes.find(({ history }) => history === radius);
+    if (own) checkRadius(contact, i, own.least);
+  });
 }
 
 /** Refuses what overlaps when it enters the run. */

@@ -34,6 +34,14 @@ const BLUNT = 100;
 
 const [u, v, w] = Vector3.several(3);
 
+export function checkRadius(plan: ContactPlan, obstacle: number, radius: number): void {
+  if (radius > 0) return;
+  const label = obstacleLabel(plan, obstacle);
+  throw new RangeError(
+    `simulate: the radius of ${label} must stay greater than 0, but its history reaches ${brief(radius)}`,
+  );
+}
+
 export class Contact implements Interaction {
   groups: number[][] = [];
   state: NamedArray[] = [{ ...POINTS, values: new Float64Array(0) }, { ...WORK, values: new Float64Array(1) }];
@@ -116,13 +124,7 @@ export class Contact implements Interaction {
     const { values } = this.#actions;
     this.surfaces.bodies.forEach((body, i) => {
       const factor = values[this.#inputs[2 * i]], radius = values[this.#inputs[2 * i + 1]];
-      if (body.obstacle.side && !(radius > 0)) {
-        throw new RangeError(
-          `simulate: the radius of ${obstacleLabel(this.#plan, i)} must stay greater than 0, but its history reaches ${
-            brief(radius)
-          }`,
-        );
-      }
+      if (body.obstacle.side) checkRadius(this.#plan, i, radius);
       if (this.#solving) body.aim(factor, radius);
       else body.place(factor, radius);
     });

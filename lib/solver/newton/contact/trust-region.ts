@@ -85,6 +85,10 @@ export class TrustRegion implements Method {
     this.#last = system.delta.slice();
   }
 
+  get roundOff(): number {
+    return 50 * Number.EPSILON * this.#system.model.layout.size;
+  }
+
   get limit(): number {
     return this.#settings.descends ? MOST_DOWNHILL : MOST_ITERATIONS;
   }
