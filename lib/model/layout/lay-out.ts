@@ -5,7 +5,7 @@ import { distance, dot } from "../../math/vector.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
 import { imagesOf } from "./cell.ts";
 import { Draft } from "./draft.ts";
-import type { Layout } from "./layout.ts";
+import type { Layout, Segment } from "./layout.ts";
 import { makeCell, tieNodes } from "./tie-nodes.ts";
 import { coordinates } from "./through.ts";
 
@@ -106,6 +106,12 @@ function checkImageJoints(
   }
 }
 
+/** Whether a place on a segment's beam is that beam's start or end, and this end of the segment is too. */
+function isNamedEnd({ from, to }: Segment, end: "a" | "b", { fraction }: Spot): boolean {
+  const own = end === "a" ? from : to;
+  return (own === 0 || own === 1) && Math.round(fraction!) === own;
+}
+
 /** Gives the beams that a ball or hinge releases ports of their own. A `first` stage must need the joint. The node may have an `anchor` that holds it as a clamp does: a link, or its image. */
 function release(
   what: string,
@@ -143,8 +149,11 @@ function release(
   const allReleased = released.length === bodies.length;
   if (allReleased) {
     // The node itself must be held: by the clamped beam, by the ground, or else by the first beam.
-    const clamped = joint.beams || present.length === 1 ? undefined : clamp?.beam;
-    released = released.filter(([{ segment }], i) => clamp ? segment.beam !== clamped : i > 0);
+    // A beam that is alone has two sides that a clamp can tell apart only where its own ends meet.
+    const isClamped = ({ segment, end }: typeof ends[number]) =>
+      !joint.beams && segment.beam === clamp?.beam &&
+      (present.length > 1 || (ends.length > 1 && isNamedEnd(segment, end, clamp)));
+    released = released.filter(([own], i) => clamp ? !isClamped(own) : i > 0);
   }
   for (const body of released) {
     const port = layout.ports.push({ node, axis: joint.axis }) - 1;
@@ -155,12 +164,14 @@ function release(
     [0, 1, 2].some((k) =>
       fixed[3 + k] && (!joint.axis || Math.abs(axes ? dot(axes[k], joint.axis) : joint.axis[k]) > 1e-6)
     );
-  const vague = allReleased && !clamp && present.length > 1 ? here.find(holdsRelease) : undefined;
+  const vague = allReleased && !clamp && (present.length > 1 || closesRing) ? here.find(holdsRelease) : undefined;
   if (!vague) return [];
   return [
     `supports[${
       vague.index ?? supports.indexOf(vague)
     }] fixes a rotation that ${what} releases, and names no beam, so it holds only ` +
-    `${beams.label(present[0])}. Give its place as beam.start, beam.end or beam.at(fraction).`,
+    `${present.length > 1 ? "" : "one side of "}${
+      beams.label(present[0])
+    }. Give its place as beam.start, beam.end or beam.at(fraction).`,
   ];
 }

@@ -60,14 +60,17 @@ export class Locator {
       if (needs !== "section") return { segment: -1, fraction: 0, port: found[0] };
       throw new RangeError(`${what} is ${show(spot.position)}, a point that is on no beam, and so has no section`);
     }
-    const sites = this.#atNode[found[0]].map((segment): Site => {
+    // A closed segment has both its ends there.
+    const sites = this.#atNode[found[0]].flatMap((segment): Site[] => {
       const { a, b, from, to } = segments[segment];
-      return ports[b].node === found[0] ? { segment, fraction: to, port: b } : { segment, fraction: from, port: a };
+      return [{ segment, fraction: to, port: b }, { segment, fraction: from, port: a }]
+        .filter(({ port }) => ports[port].node === found[0]);
     });
     const beams = [...new Set(sites.map(({ segment }) => segments[segment].beam))];
     if (needs === "section" ? beams.length > 1 : needs && sites.some(({ port }) => port !== sites[0].port)) {
+      const owners = `${beams.length > 1 ? "" : "the two sides of "}${this.#beams.labels(beams)}`;
       throw new RangeError(
-        `${what} is ${show(spot.position)}, a joint at which ${this.#beams.labels(beams)} each have their own ` +
+        `${what} is ${show(spot.position)}, a joint at which ${owners} each have their own ` +
           `${needs}. Choose one with beam.start, beam.end or beam.at(fraction)`,
       );
     }
