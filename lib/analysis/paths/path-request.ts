@@ -39,12 +39,7 @@ export function checkPathRequest(given: FollowPathOptions): Omit<PathJob, "stopp
   const beams = run?.beams ?? new BeamList(`${VERB}: beams`, given.beams);
   if (run && given.beams !== undefined) checkSameBeams(VERB, beams, given.beams);
   if (!run) refusePrestrain(VERB, beams);
-  if (previous?.plan.inertia) {
-    throw new RangeError(
-      `${VERB}: \`from\` ends in motion, and a path starts from rest. ` +
-        "Add a stage that brings it there: simulate({ from: result, inertia: false })",
-    );
-  }
+  if (previous) checkStart(previous.plan);
   const plan = planOf(beams, given, previous), renewed = CONDITION_OPTIONS.some((name) => given[name] !== undefined);
   if (run && !before && !renewed) {
     throw new TypeError(
@@ -64,6 +59,25 @@ export function checkPathRequest(given: FollowPathOptions): Omit<PathJob, "stopp
   if (goesOn) checkFurther(goesOn, reach, given.until !== undefined);
   const steps = goesOn ?? { factors: [], stable: [], criticalPoints: [], loaded: run !== undefined, rising: true };
   return { beams, plan, previous, path: { ...steps, reach, end: "stopped" }, legs: goesOn ? run!.stages : [] };
+}
+
+/** A path has neither inertia nor contact, and must not drop those of the run that it starts from. */
+function checkStart({ inertia, contact }: Plan): void {
+  if (inertia) {
+    throw new RangeError(
+      `${VERB}: \`from\` ends in motion, and a path starts from rest. ` +
+        "Add a stage that brings it there: simulate({ from: result, inertia: false })",
+    );
+  }
+  const touching = [
+    ...contact?.obstacles.length ? ["`obstacles`"] : [],
+    ...contact?.between !== undefined ? ["`contact`"] : [],
+  ];
+  if (touching.length === 0) return;
+  throw new RangeError(
+    `${VERB}: \`from\` has ${touching.join(" and ")}, and a path cannot model contact. Go on with simulate, ` +
+      "or end contact in a stage first: simulate({ from: result, obstacles: [], contact: false })",
+  );
 }
 
 function runOf(from: unknown) {
