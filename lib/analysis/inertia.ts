@@ -1,7 +1,8 @@
 /** Checks the options that have to do with inertia. */
 import { options, show, vector } from "../math/check.ts";
 import type { Vector } from "../math/vector.ts";
-import type { BeamList } from "../model/conditions/places.ts";
+import { hasMass } from "../model/beam.ts";
+import type { BeamList, Conditions } from "../model/conditions.ts";
 import type { Plan } from "../solver/stepping/stage.ts";
 
 /** The rigid motion with which a stage with inertia starts. */
@@ -12,13 +13,14 @@ export interface InitialMotion {
   spin?: Vector;
 }
 
-/** Throws if a beam has no mass. */
-export function checkDensities(verb: string, beams: BeamList): void {
-  const massless = beams.all.flatMap((beam, i) => beam.massAt(0.5) ? [] : i);
-  if (massless.length === 0) return;
+/** Throws if nothing has mass. A beam may be massless if something else is not. */
+export function checkMass(verb: string, beams: BeamList, { masses = [] }: Conditions): void {
+  if (beams.all.some(hasMass) || masses.some(({ mass, inertia }) => mass > 0 || inertia?.some(Boolean))) return;
   throw new RangeError(
-    `${verb}: inertia needs a mass, but a material of ${beams.labels(massless)} has no \`density\`. ` +
-      "Give one to prony({ ... }), in units that go with those of the moduli",
+    `${verb}: inertia needs a mass, but the material of ${
+      beams.labels([...beams.all.keys()])
+    } has no \`density\`, or ` +
+      "0, and there are no `masses`. Give a density to prony({ ... }), in units that go with those of the moduli",
   );
 }
 
@@ -26,7 +28,7 @@ export function checkDensities(verb: string, beams: BeamList): void {
 export function inertiaOf(
   beams: BeamList,
   given: { inertia?: boolean; initial?: InitialMotion },
-  { formulation }: Plan,
+  { formulation, conditions }: Plan,
   before: Plan | undefined,
   resumed: boolean,
 ): Pick<Plan, "inertia" | "initial"> {
@@ -41,7 +43,7 @@ export function inertiaOf(
   if (formulation !== "mixed") {
     throw new RangeError(`simulate: formulation: "${formulation}" cannot model inertia. Leave \`formulation\` out`);
   }
-  checkDensities("simulate", beams);
+  checkMass("simulate", beams, conditions);
   if (initial === undefined) return { inertia };
   options("simulate: initial", initial, ["velocity", "spin"]);
   const [velocity, spin] = (["velocity", "spin"] as const).map((name) =>

@@ -52,7 +52,7 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
   obstacles?: readonly Obstacle[];
   /** Lets beams touch each other and themselves, with Coulomb's `friction` if that is given. */
   contact?: boolean | { friction?: number };
-  /** Whether the beams and the point masses resist acceleration. The materials then need a `density`, and no part a support. */
+  /** Whether the beams and the point masses resist acceleration. Something then needs a mass, and no part a support. */
   inertia?: boolean;
   /** With inertia, the rigid motion at the start. Without it a run starts from rest, and a stage as the one before ended. */
   initial?: InitialMotion;

@@ -164,10 +164,10 @@ export class Beam extends Showable {
   }
 
   /**
-   * The mass per unit initial length, unless a density is missing.
+   * The mass per unit initial length. A material without a density has none.
    * @internal
    */
-  massAt(fraction: number, fromLeft = false): LineMass | undefined {
+  massAt(fraction: number, fromLeft = false): LineMass {
     return massOf(this.#profile.at(fraction, fromLeft), this.material);
   }
 
@@ -347,3 +347,6 @@ export function createBeam(given: BeamOptions): Beam {
   }
   return buildBeam(name === undefined ? "createBeam" : `createBeam ${show(name)}`, given);
 }
+
+/** Whether any material of a beam has a density above 0. */
+export const hasMass = ({ materials }: Beam): boolean => materials.some(({ density }) => density);

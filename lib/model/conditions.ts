@@ -11,7 +11,14 @@ import {
   type Spring,
 } from "./conditions/connectors.ts";
 import { type CheckedJoint, checkJoint, type Joint } from "./conditions/joints.ts";
-import { addLoad, type DistributedLoad, type Gravity, type Loads, type PointLoad } from "./conditions/loads.ts";
+import {
+  addLoad,
+  checkWeights,
+  type DistributedLoad,
+  type Gravity,
+  type Loads,
+  type PointLoad,
+} from "./conditions/loads.ts";
 import { type CheckedPeriodic, checkPeriodic, type Periodic } from "./conditions/periodic.ts";
 import { BeamList, type Places, type Spot } from "./conditions/places.ts";
 import type { Scaled } from "./conditions/scaled.ts";
@@ -74,11 +81,11 @@ export interface Conditions extends Loads {
   periodic?: CheckedPeriodic;
 }
 
-/** Checks the `CONDITION_OPTIONS` among what users give to `verb`. */
+/** Checks the `CONDITION_OPTIONS` among what users give to `verb`. With `inertia`, a beam needs no density for gravity. */
 export function checkConditions(
   verb: string,
   beams: BeamList,
-  given: { [Name in keyof ConditionOptions]?: unknown },
+  given: { [Name in keyof ConditionOptions | "inertia"]?: unknown },
 ): Conditions {
   const conditions: Conditions = { supports: [], loads: [], distributed: [], joints: [] };
   const each = <Given, Checked>(
@@ -95,6 +102,7 @@ export function checkConditions(
     }
   });
   each("loads", (what, beams, load, index) => addLoad(what, beams, load, index, conditions));
+  if (given.inertia !== true) each("loads", checkWeights);
   conditions.joints = each("joints", checkJoint);
   const masses = each("masses", checkMass).flat(),
     springs = each("springs", checkSpring).flat(),

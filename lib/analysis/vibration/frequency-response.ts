@@ -21,7 +21,7 @@ import { checkLimit, MAX_STORED } from "../../solver/limits.ts";
 import { printWarning } from "../drive.ts";
 import type { Solution } from "../results/solution.ts";
 import { Oscillations, type Phasor } from "./oscillation.ts";
-import { checkVibration, finish, odditiesOf, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
+import { checkVibration, vibrate, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
 
 /** The options of `frequencyResponse`. Each load, and each `move` and `rotate` of a support, is the amplitude of a cosine. */
 export interface FrequencyResponseOptions extends VibrationOptions, Pick<ConditionOptions, "loads"> {
@@ -156,12 +156,12 @@ const VERB = "frequencyResponse", MAX_FREQUENCIES = 20_000;
 
 /** The conditions of the equilibrium, with the harmonic loads and motions among them, each scaled by `history`. */
 function withHarmonics(
-  { beams, plan: { conditions }, previous }: Vibrating,
+  { beams, plan: { conditions } }: Vibrating,
   given: FrequencyResponseOptions,
   history: History,
 ): Conditions {
-  const { loads = [], supports = [], periodic } = given;
-  const own = checkConditions(VERB, beams, { supports, loads, periodic: previous ? undefined : periodic });
+  const { loads = [], supports = [] } = given;
+  const own = checkConditions(VERB, beams, { supports, loads, inertia: true });
   if (scaledOf(own).some((item) => item.history)) {
     throw new RangeError(`${VERB}: loads and supports take no \`history\` here. Each is the amplitude of a cosine`);
   }
@@ -176,7 +176,6 @@ function withHarmonics(
     ...conditions,
     // A support vibrates about where it is.
     ...given.supports && { supports: driven(own.supports).map((support) => ({ ...support, moved: [false, false] })) },
-    ...own.periodic && { periodic: { ...own.periodic, history } },
     loads: [...conditions.loads, ...driven(own.loads)],
     distributed: [...conditions.distributed, ...driven(own.distributed)],
     ...varying.length > 0 && { varying },
@@ -229,10 +228,13 @@ export async function frequencyResponse(settings: FrequencyResponseOptions): Pro
     ) => (level = value, schedule.write(job.plan.start, true, system.actions.values.slice())));
     return on.map((value, k) => value - off[k]);
   };
-  const solved = await finish(VERB, solveSteady(job, rising.map((f) => 2 * Math.PI * f), actionsOf), settings.signal);
-  const { found, equilibrium, error } = solved, { onWarning = printWarning } = settings;
-  const warnings = [...odditiesOf(job, settings), ...solved.warnings],
-    open = found.findIndex(({ converged }) => !converged);
+  const omegas = rising.map((f) => 2 * Math.PI * f), { onWarning = printWarning } = settings;
+  const { found, equilibrium, error, warnings } = await vibrate(
+    job,
+    settings,
+    (own) => solveSteady(own, omegas, actionsOf),
+  );
+  const open = found.findIndex(({ converged }) => !converged);
   if (open >= 0) {
     throw new RangeError(
       `${VERB}: there is no steady response at a frequency of ${rising[open]}. ` +

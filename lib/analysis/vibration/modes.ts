@@ -9,11 +9,11 @@ import { view, type Viewer, type ViewOptions } from "../../plot/scene/viewer.ts"
 import { table } from "../../plot/table.ts";
 import type { Vibrating } from "../../solver/adaptivity/vibration/equilibrium.ts";
 import { solveModes, type Vibrations } from "../../solver/adaptivity/vibration/run.ts";
-import type { Mode } from "../../solver/stability/vibration/modes.ts";
+import type { FoundModes } from "../../solver/stability/vibration/modes.ts";
 import { printWarning } from "../drive.ts";
 import type { Solution } from "../results/solution.ts";
 import { normalised, Oscillations, type Phasor } from "./oscillation.ts";
-import { checkVibration, finish, odditiesOf, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
+import { checkVibration, vibrate, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
 
 /** The options of `modes`. */
 export interface ModesOptions extends VibrationOptions {
@@ -57,10 +57,12 @@ export interface Modes {
   saveVtk(mode: number, path: string | URL, options?: VtkOptions): Promise<void>;
 }
 
+type Solved = Vibrations & FoundModes;
+
 /** A damping ratio below this is round-off. */
 const UNDAMPED = 1e-9;
 
-class FoundModes implements Modes {
+class SolvedModes implements Modes {
   readonly frequencies: number[];
   readonly dampingRatios: number[];
   readonly decayRates: number[];
@@ -70,7 +72,7 @@ class FoundModes implements Modes {
   #source: Oscillations | (() => Oscillations);
   #shapes?: Solution[];
 
-  constructor({ beams, plan }: Vibrating, { found, equilibrium, error }: Vibrations<Mode>, warnings: string[]) {
+  constructor({ beams, plan }: Vibrating, { modes: found, equilibrium, error }: Solved, warnings: string[]) {
     const { system, snapshots: { layout: { offsets } } } = equilibrium.setup;
     this.frequencies = found.map(({ s }) => s.im / (2 * Math.PI));
     this.decayRates = found.map(({ s }) => Math.abs(s.re) > 1e-14 * modulus(s) ? -s.re : 0);
@@ -151,7 +153,34 @@ class FoundModes implements Modes {
   }
 }
 
-function growthWarnings({ found }: Vibrations<Mode>): string[] {
+/** Without `from` nothing is solved statically, so a support cannot be moved. */
+function motionWarnings({ plan: { conditions }, previous }: Vibrating): string[] {
+  const moved = conditions.supports.flatMap(({ value, index }, i) => value.some(Boolean) ? index ?? i : []);
+  if (previous || moved.length === 0) return [];
+  return [
+    `The \`move\` or \`rotate\` of ${
+      [...new Set(moved)].map((i) => `supports[${i}]`).join(", ")
+    } is left out, with any ` +
+    "`history`: these are vibrations about the initial shape. Give the result of `simulate` as `from`.",
+  ];
+}
+
+function accuracyWarnings({ accuracy }: Vibrating, { error, residual, roundOff }: Solved): string[] {
+  const warnings: string[] = [], size = error < 1 ? `about ${error.toExponential(1)}` : "unknown";
+  if (residual !== 0) {
+    warnings.push(
+      `Some modes meet their equation only to ${residual.toExponential(0)}: their damping is near critical. ` +
+        "Check them with a run with inertia.",
+    );
+  }
+  const cause = error === roundOff
+    ? "The springs are so much softer than the beams that round-off blurs the lowest mode: lower the beams' modulus."
+    : "Finer meshes did not help: ask for less, or for fewer modes.";
+  if (error <= accuracy) return warnings;
+  return [...warnings, `The relative error of the modes is ${size}, and \`accuracy\` is ${accuracy}. ${cause}`];
+}
+
+function growthWarnings({ modes: found }: Solved): string[] {
   const mode = found.findIndex(({ s }) => s.re > 1e-6 * modulus(s));
   if (mode < 0) return [];
   const { s } = found[mode],
@@ -185,14 +214,20 @@ export async function modes(settings: ModesOptions): Promise<Modes> {
   }
   options(verb, settings, [...VIBRATION_OPTIONS, "count"]);
   const job = checkVibration(verb, settings, 1e-6), count = integer(`${verb}: count`, settings.count ?? 6, 1, 200);
-  const solved = await finish(verb, solveModes(job, count), settings.signal), { onWarning = printWarning } = settings;
-  const warnings = [...odditiesOf(job, settings), ...solved.warnings, ...growthWarnings(solved)];
-  if (!(solved.error <= job.accuracy)) {
-    const size = solved.error < 1 ? `about ${solved.error.toExponential(1)}` : "unknown";
-    warnings.push(
-      `The relative error of the modes is ${size}, and \`accuracy\` is ${job.accuracy}. Finer meshes did not help: ask for less, or for fewer modes.`,
-    );
+  const solved = await vibrate(job, settings, (own) => solveModes(own, count)), { onWarning = printWarning } = settings;
+  const { length } = solved.modes;
+  if (length === 0) {
+    throw new RangeError(`${verb}: the supports hold all the \`masses\`, and the beams have no \`density\`. Give one`);
+  }
+  const warnings = [
+    ...motionWarnings(job),
+    ...solved.warnings,
+    ...growthWarnings(solved),
+    ...accuracyWarnings(job, solved),
+  ];
+  if (length < count && settings.count !== undefined) {
+    warnings.push(`Only ${length} of the ${count} modes were found: the masses can move in no more ways.`);
   }
   warnings.forEach((warning) => onWarning(warning));
-  return new FoundModes(job, solved, warnings);
+  return new SolvedModes(job, solved, warnings);
 }

@@ -3,15 +3,19 @@ import { finite, show } from "../../math/check.ts";
 import type { Beam } from "../../model/beam.ts";
 import { BeamList, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
 import type { Vibrating } from "../../solver/adaptivity/vibration/equilibrium.ts";
+import type { Vibrations } from "../../solver/adaptivity/vibration/run.ts";
+import { spansOf } from "../../solver/elements/data/discretisation.ts";
 import type { Plan } from "../../solver/stepping/stage.ts";
 import { checkControl, drive, type RunControl, stopRequested } from "../drive.ts";
-import { checkDensities } from "../inertia.ts";
+import { checkMass } from "../inertia.ts";
+import { stabilityWarnings } from "../messages.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
+import { settle } from "./settle.ts";
 
 /** What `modes` and `frequencyResponse` both take. Without supports the structure is free. */
-export interface VibrationOptions extends Omit<ConditionOptions, "loads">, RunControl {
-  /** The beams, whose materials need a `density`. Needed unless `from` is given. */
+export interface VibrationOptions extends Omit<ConditionOptions, "loads" | "periodic">, RunControl {
+  /** The beams. One without a `density` is massless. Needed unless `from` is given. */
   beams?: readonly Beam[];
   /** A result without inertia, about whose last state the structure vibrates, with its stresses. What is left out stays as it was. */
   from?: Result;
@@ -45,7 +49,12 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
   const run = given.from === undefined ? undefined : runOf(verb, given.from), previous = run?.stages.at(-1);
   const beams = run?.beams ?? new BeamList(`${verb}: beams`, given.beams), before = previous?.plan;
   if (run && given.beams !== undefined) checkSameBeams(verb, beams, given.beams);
-  checkDensities(verb, beams);
+  if ((given as ConditionOptions).periodic !== undefined || before?.conditions.periodic) {
+    throw new RangeError(
+      `${verb}: a \`periodic\` cell cannot have inertia: a mean strain does not accelerate all cells alike. ` +
+        "Model a block of cells",
+    );
+  }
   accuracy = checkAccuracy(`${verb}: accuracy`, given.accuracy ?? accuracy);
   const own = { ...given, loads: undefined, supports: given.supports ?? (before ? undefined : []) },
     now = before?.end ?? 0;
@@ -61,6 +70,7 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
     keeping: "auto",
     inertia: true,
   };
+  checkMass(verb, beams, plan.conditions);
   if (before && before.formulation !== "mixed") {
     throw new RangeError(
       `${verb}: \`from\` has formulation: "${before.formulation}", which cannot model inertia. Run it without \`formulation\``,
@@ -73,7 +83,7 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
 }
 
 /** What there is to say of a request that is valid. */
-export function odditiesOf({ beams }: Vibrating, { temperature, from }: VibrationOptions): string[] {
+function odditiesOf({ beams }: Vibrating, { temperature, from }: VibrationOptions): string[] {
   const materials = beams.all.flatMap((beam) => beam.materials), warnings: string[] = [];
   if (temperature !== undefined && materials.every(({ shift }) => !shift)) {
     warnings.push("A `temperature` is given, but no material has a `shift`, so it has no effect. Add one to `prony`.");
@@ -86,8 +96,42 @@ export function odditiesOf({ beams }: Vibrating, { temperature, from }: Vibratio
   return warnings;
 }
 
-/** Does the work, which has nothing to show if it is stopped. */
-export const finish = <T>(verb: string, work: Generator<undefined, T>, signal?: AbortSignal): Promise<T> =>
-  drive(work, () => {
-    if (stopRequested(signal)) throw new DOMException(`${verb} was stopped before it had an answer`, "AbortError");
+/** The mesh must carry the waves, so a beam's own `points` and `degree` cannot be kept. */
+function meshWarnings({ beams }: Vibrating, { equilibrium }: Vibrations): string[] {
+  const { layout: { segments }, meshes } = equilibrium.setup.system.model, knots = beams.all.map(() => 0);
+  segments.forEach(({ beam }, i) => knots[beam] += spansOf(meshes[i]) - 1);
+  const changed = new Set(
+    segments.filter(({ beam }, i) => {
+      const { degree = meshes[i].degree, points = Infinity } = beams.all[beam];
+      return degree !== meshes[i].degree || knots[beam] + degree + 1 > points;
+    }).map(({ beam }) => beam),
+  );
+  if (changed.size === 0) return [];
+  return [
+    `The \`points\` or \`degree\` of ${beams.labels([...changed])} only gave the mesh to start from: it was refined ` +
+    "to carry the vibration. Leave them out, and choose the mesh by `accuracy`.",
+  ];
+}
+
+/**
+ * Lets the end of `from` settle if what holds or weighs on it has changed, and then solves about that state. There is
+ * nothing to show if it is stopped.
+ */
+export function vibrate<T extends Vibrations>(
+  job: Vibrating,
+  given: VibrationOptions,
+  solve: (job: Vibrating) => Generator<undefined, T>,
+): Promise<T> {
+  function* work() {
+    const changed = [given.supports, given.springs, given.masses].some((own) => own !== undefined);
+    const settled = job.previous && changed ? yield* settle(job, job.previous) : undefined;
+    const solved = yield* solve({ ...job, previous: settled ?? job.previous });
+    const ofSettling = settled ? [...settled.warnings, ...stabilityWarnings(settled)] : [];
+    const all = [...odditiesOf(job, given), ...ofSettling, ...solved.warnings, ...meshWarnings(job, solved)];
+    return { ...solved, warnings: [...new Set(all)] };
+  }
+  return drive(work(), () => {
+    if (!stopRequested(given.signal)) return;
+    throw new DOMException(`${job.verb} was stopped before it had an answer`, "AbortError");
   });
+}

@@ -35,7 +35,7 @@ export interface DistributedLoad {
   history?: History | HistorySource;
 }
 
-/** The weight of all the beams, whose materials need a `density`, and of the point masses. */
+/** The weight of all the beams and point masses. Without inertia, every material needs a `density`, which may be 0. */
 export interface Gravity {
   /** The acceleration, such as `[0, 0, -9.81]`. */
   gravity: Vector;
@@ -62,7 +62,7 @@ export function addLoad(what: string, beams: BeamList, item: unknown, index: num
   }
   const timing = () => load.history !== undefined && { history: asHistory(`${what}.history`, load.history) };
   if (load.gravity !== undefined) {
-    return void (all.varying ??= []).push({ gravity: checkGravity(what, beams, load), ...timing() });
+    return void (all.varying ??= []).push({ gravity: checkGravity(what, load), ...timing() });
   }
   if (load.force === undefined && load.moment === undefined) {
     throw new TypeError(`${what} needs a \`force\` or a \`moment\`, got ${show(load)}`);
@@ -85,12 +85,18 @@ export function addLoad(what: string, beams: BeamList, item: unknown, index: num
   } else all.distributed.push({ ...checkScaled(what, load, "force", "moment"), beams: loaded });
 }
 
-function checkGravity(what: string, beams: BeamList, load: Gravity): Vec3 {
+function checkGravity(what: string, load: Gravity): Vec3 {
   options(`${what}, which is gravity,`, load, ["gravity", "history"]);
-  const gravity = vector(`${what}.gravity`, load.gravity);
-  const weightless = beams.all.flatMap((beam, i) => beam.massAt(0.5) ? [] : i);
-  if (weightless.length === 0) return gravity;
+  return vector(`${what}.gravity`, load.gravity);
+}
+
+/** Throws if a load is gravity and a density was left out, which would silently leave out a beam's weight. */
+export function checkWeights(what: string, beams: BeamList, { gravity }: Partial<Gravity>): void {
+  if (gravity === undefined) return;
+  const unknown = beams.all.flatMap(({ materials }, i) => materials.some((own) => own.density === undefined) ? i : []);
+  if (unknown.length === 0) return;
   throw new RangeError(
-    `${what} is gravity, but a material of ${beams.labels(weightless)} has no \`density\`. Give one to prony({ ... })`,
+    `${what} is gravity, but a material of ${beams.labels(unknown)} has no \`density\`. ` +
+      "Give one to prony({ ... }), or 0 for a beam without weight",
   );
 }

@@ -91,7 +91,7 @@ export function intensityOn(
 
 /** The mass per unit length times the way from the axis to its centre, in the initial shape. */
 export function massMomentAt(beam: Beam, fraction: number, fromLeft: boolean): Vec3 {
-  const { mass, offset } = beam.massAt(fraction, fromLeft)!;
+  const { mass, offset } = beam.massAt(fraction, fromLeft);
   if (Math.abs(offset) <= 1e-12 * beam.length) return [0, 0, 0];
   beam.frame(beam.axis.path.parameterAt(fraction * beam.length), scratch);
   return scale(vectorAt(scratch, 6), mass * offset);
@@ -100,7 +100,7 @@ export function massMomentAt(beam: Beam, fraction: number, fromLeft: boolean): V
 /** The couple is that of a centre of mass beside the axis, in the initial shape. */
 function weightAt(beam: Beam, fraction: number, fromLeft: boolean, gravity: Vec3): number[] {
   return [
-    ...scale(gravity, beam.massAt(fraction, fromLeft)!.mass),
+    ...scale(gravity, beam.massAt(fraction, fromLeft).mass),
     ...cross(massMomentAt(beam, fraction, fromLeft), gravity),
   ];
 }

@@ -22,7 +22,7 @@ export interface PronyOptions {
   poisson: number;
   /** How the relaxation times change with temperature. */
   shift?: Shift | { readonly table: Table };
-  /** The mass per unit volume, for gravity and inertia. */
+  /** The mass per unit volume, for gravity and inertia. It may be 0. */
   density?: number;
   /** The coefficient of linear expansion, or rows `[temperature, thermal strain]`, or a table of them. */
   expansion?: Expansion | Table;
@@ -39,7 +39,7 @@ export function checkedProperties(
   return {
     poisson: checkedPoisson(what, poisson),
     shift: shift === undefined ? undefined : checkedShift(`${what}: shift`, shift),
-    density: density === undefined ? undefined : positive(`${what}: density`, density),
+    density: density === undefined ? undefined : nonNegative(`${what}: density`, density),
     expansion: expansion === undefined ? undefined : checkedExpansion(`${what}: expansion`, expansion),
   };
 }

@@ -11,18 +11,14 @@ export interface LineMass {
   inertia: Vec3;
 }
 
-/** The mass of a section of `material`, or of its layers' own, unless a density is missing. */
-export function massOf({ layers, area, inertia: [j2, j3] }: Section, { density }: Material): LineMass | undefined {
-  if (!layers) {
-    if (density === undefined) return;
-    return { mass: density * area, offset: 0, inertia: [density * (j2 + j3), density * j2, density * j3] };
-  }
+/** The mass of a section of `material`, or of its layers' own. A material without a density has none. */
+export function massOf({ layers, area, inertia: [j2, j3] }: Section, { density = 0 }: Material): LineMass {
+  if (!layers) return { mass: density * area, offset: 0, inertia: [density * (j2 + j3), density * j2, density * j3] };
   let mass = 0, moment = 0, about2 = 0, about3 = 0;
   for (const { material, width, thickness, offset } of layers) {
-    if (material.density === undefined) return;
-    const own = material.density * width * thickness;
+    const own = (material.density ?? 0) * width * thickness;
     mass += own, moment += own * offset;
     about2 += own * (offset ** 2 + thickness ** 2 / 12), about3 += own * width ** 2 / 12;
   }
-  return { mass, offset: moment / mass, inertia: [about2 + about3, about2, about3] };
+  return { mass, offset: mass && moment / mass, inertia: [about2 + about3, about2, about3] };
 }

@@ -9,7 +9,15 @@ export const FORMULATIONS: Record<FormulationName, Formulation> = { mixed, displ
 
 export const formulationOf = ({ formulation }: Physics): Formulation => FORMULATIONS[formulation];
 
-export function gridsOf({ beams, layout, meshes, physics }: Discretisation): Grid[] {
-  const { shapeOf } = formulationOf(physics);
-  return layout.segments.map((segment, i) => new Grid(beams[segment.beam], segment, meshes[i], shapeOf));
+/** The least mass of any beam or point mass that has some. A moment of inertia counts as a mass at the model's size. */
+function lightestMassOf({ beams, layout: { size }, physics: { conditions } }: Discretisation): number {
+  const ofPoints = (conditions.masses ?? []).map(({ mass, inertia = [0] }) => mass || Math.max(...inertia) / size ** 2);
+  const ofBeams = beams.map((beam) => beam.massAt(0.5).mass * beam.length);
+  return [...ofPoints, ...ofBeams].reduce((least, mass) => mass > 0 ? Math.min(least, mass) : least, Infinity);
+}
+
+export function gridsOf(model: Discretisation): Grid[] {
+  const { beams, layout, meshes, physics } = model, { shapeOf } = formulationOf(physics);
+  const lightestMass = physics.inertia ? lightestMassOf(model) : 0;
+  return layout.segments.map((segment, i) => new Grid(beams[segment.beam], segment, meshes[i], shapeOf, lightestMass));
 }

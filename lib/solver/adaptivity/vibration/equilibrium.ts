@@ -1,11 +1,15 @@
 /** The state about which a structure vibrates. */
-import { largest } from "../../../math/arrays.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
+import { Bodies } from "../../assembly/constraints/bodies.ts";
+import { holdMassless } from "../../assembly/constraints/massless.ts";
 import { bodyGroupsOf } from "../../assembly/masses.ts";
 import { Newton } from "../../assembly/newton.ts";
-import type { Problem, System } from "../../assembly/system.ts";
+import type { Problem } from "../../assembly/system.ts";
+import { Contact } from "../../interactions/contact/contact.ts";
+import { springsOf } from "../../interactions/springs.ts";
 import { Stability } from "../../stability/stability.ts";
 import { Linearised } from "../../stability/vibration/linearised.ts";
+import { lowRate } from "../../stability/vibration/scales.ts";
 import { type Setup, setUp } from "../../stepping/setup.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 
@@ -26,41 +30,54 @@ export interface Equilibrium {
   rate: number;
   /** Whether all loads have a potential. */
   symmetric: boolean;
+  /** The share of its forces that may be out of balance. The initial shape has none. */
+  imbalance?: number;
 }
 
-/** About that of the softest beam as a cantilever as long as the model, with the mass of a patch at least. */
-function lowRate({ patches, model: { layout: { size } } }: System): number {
-  const square = patches.reduce((least, { grid: { beam, segment }, section: { rigidities } }) => {
-    return Math.min(least, Math.min(rigidities[4], rigidities[5]) / beam.massAt(segment.from)!.mass);
-  }, Infinity);
-  return 3 * Math.sqrt(square) / size ** 2;
+/** Newton's tolerance, relative to the model's size since a free part drifts by round-off, and the imbalance it leaves. */
+const TOLERANCE = 1e-9, IMBALANCE = 1e-7;
+
+/**
+ * What keeps Newton's tangent regular: the inertia of this share of the lowest rate holds the rigid motions, and this
+ * share more stiffness a neutral mode. Both are far above round-off, and too small to slow the other modes.
+ */
+const RATE_SHARE = 0.03, STIFFENING = 1e-5;
+
+/** The rigid motions that supports, joints and springs leave free, up to `most` of them. */
+export function* countFreeMotions(model: Problem, most: number): Generator<undefined, number> {
+  let count = 0;
+  for (const _ of new Bodies(model.layout, model.restraints, springsOf(model)).holdFreeMotions().take(most)) {
+    count++, yield;
+  }
+  return count;
 }
 
-export function equilibriumOf({ verb, beams, plan, previous }: Vibrating, model: Problem): Equilibrium {
-  const setup = setUp(beams, model, plan, previous), { system, program, snapshots } = setup, rate = lowRate(system);
+/** Carries the state over to a mesh, and takes out the imbalance that this causes. */
+export function* equilibriumOf(job: Vibrating, model: Problem): Generator<undefined, Equilibrium> {
+  const { verb, beams, plan, previous } = job, restraints = holdMassless(verb, beams, model, model.restraints);
+  const setup = setUp(beams, { ...model, restraints }, plan, previous), { system, program, snapshots } = setup;
+  const loose = (yield* countFreeMotions(system.model, 1)) > 0, rate = lowRate(system, loose);
   for (const { bodies } of bodyGroupsOf(system)) {
-    bodies.harmonic = { rate: 1e-3 * rate, probe: new Float64Array(6 * bodies.bodies.length) };
+    bodies.harmonic = { rate: RATE_SHARE * rate, probe: new Float64Array(6 * bodies.bodies.length) };
   }
-  const newton = new Newton(system, { iterations: 0, factorisations: 0, cutbacks: 0 }), start = system.motion.slice();
-  // The mesh is another, and the supports may be, so the state is brought back to equilibrium.
-  const settles = (count: number) => {
-    system.motion.set(start);
-    newton.peak = largest(system.lengths, system.coordinates, system.rest);
-    return Array.from({ length: count }).every((_, k) => {
-      program.load(program.loadSteps[0], k / count, (k + 1) / count, plan.start);
-      newton.stale = true;
-      return newton.solve(1e-9);
-    });
-  };
-  if (previous && !plan.contact && !settles(1) && !settles(20)) {
-    throw new RangeError(
-      `${verb}: with these supports and springs, the end of \`from\` is far from any equilibrium. ` +
-        "Make the change in a stage of `simulate` first",
-    );
-  }
+  yield;
   if (previous) program.load(program.loadSteps[0], 0, 1, plan.start);
   else system.begin();
   system.evaluate();
-  const symmetric = !previous || new Stability(system, newton, snapshots).conservative();
-  return { setup, linearised: new Linearised(system, snapshots), rate, symmetric };
+  if (!previous) return { setup, linearised: new Linearised(system, snapshots), rate, symmetric: true };
+  const newton = new Newton(system, { iterations: 0, factorisations: 0, cutbacks: 0 }), carried = system.motion.slice();
+  [newton.peak, newton.shift] = [model.layout.size, STIFFENING];
+  // Outside an increment the forces of contact are fixed, so a state that touches stays as the stage left it.
+  const touches = system.interactions.some((own) => own instanceof Contact && own.closed.length > 0);
+  const balanced = !touches && newton.solve(TOLERANCE);
+  if (!balanced && loose && !plan.contact) {
+    throw new RangeError(
+      `${verb}: these supports and springs leave a part free, and the loads of \`from\` do not balance on it. ` +
+        "Hold it, or take the loads away in a stage of `simulate` first",
+    );
+  }
+  if (!balanced) system.motion.set(carried), system.evaluate();
+  const symmetric = new Stability(system, newton, snapshots).conservative();
+  const imbalance = balanced ? IMBALANCE : previous.plan.accuracy;
+  return { setup, linearised: new Linearised(system, snapshots), rate, symmetric, imbalance };
 }

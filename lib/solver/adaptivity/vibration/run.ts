@@ -1,31 +1,58 @@
 /** Finds modes and steady responses, on better meshes until they meet their accuracy. */
 import { type ComplexVector, minus, modulus } from "../../../math/complex.ts";
 import { vectorAt } from "../../../math/vector.ts";
+import { hasMass } from "../../../model/beam.ts";
 import type { Problem } from "../../assembly/system.ts";
 import { spansOf } from "../../elements/data/discretisation.ts";
 import { Field } from "../../elements/data/field.ts";
 import { POINT } from "../../elements/data/snapshot.ts";
+import { surelyStable } from "../../stability/second-variation.ts";
 import { type Steady, steadyResponses } from "../../stability/vibration/harmonic.ts";
-import { findModes, type Mode } from "../../stability/vibration/modes.ts";
+import { findModes, type FoundModes, type Mode } from "../../stability/vibration/modes.ts";
 import { complexModulus } from "../../stability/vibration/moduli.ts";
+import { setUp } from "../../stepping/setup.ts";
 import { discretise } from "../discretise.ts";
 import { loadPointsIn, withMoreLoadPoints } from "../short-patches.ts";
-import { type Equilibrium, equilibriumOf, type Vibrating } from "./equilibrium.ts";
-import { phaseOf, remeshed, resolving, richer, waveError } from "./waves.ts";
+import { countFreeMotions, type Equilibrium, equilibriumOf, type Vibrating } from "./equilibrium.ts";
+import { checkWaves, DEGREE, phaseOf, remeshed, resolving, richer, waveError } from "./waves.ts";
 
-const MOST_PASSES = 8;
+/** Bounds on the passes. Those of a response begin on a mesh that already carries its waves. */
+const MOST_PASSES = { modes: 8, response: 4, waves: 12 };
 
-/** What was found, with its estimated relative error. */
-export interface Vibrations<T> {
-  found: T[];
+/** A richer mesh that leaves more than this share of the error has met round-off, or a resonance. */
+const STALLED = 0.5;
+
+/** A resonance magnifies the error of its frequency by the quality factor, which is taken to be this. */
+const QUALITY = 100;
+
+/** The frequencies at which the mesh of a response is checked, each for the price of a solve. */
+const CHECKED = 5;
+
+/** How something was found, and its estimated relative error. */
+export interface Vibrations {
   equilibrium: Equilibrium;
   error: number;
   passes: number;
   warnings: string[];
 }
 
+/**
+ * A patch is condensed with its ends held, which is singular if it then has a neutral mode, as a buckled round bar has.
+ * Its pieces have none, so it is cut. At the golden section no piece of a coil is a whole number of turns.
+ */
+const CUT = 0.382;
+
 function firstModel(job: Vibrating): { model: Problem; warnings: string[] } {
-  const { model, warnings } = discretise(job.verb, job.beams, job.plan, job.previous);
+  const { verb, beams, plan, previous } = job;
+  let { model, warnings } = discretise(verb, beams, plan, previous);
+  const stressed = previous ? setUp(beams, model, plan, previous).system.patches : [];
+  const places = stressed.filter((patch) => !surelyStable(patch)).map(({ grid: { beam, segment } }) => {
+    const fraction = segment.from + CUT * (segment.to - segment.from);
+    return { beam: segment.beam, fraction, position: beam.axis.point(fraction) };
+  });
+  if (places.length > 0) {
+    ({ model } = discretise(verb, beams, { ...plan, places: [...plan.places ?? [], ...places] }, previous));
+  }
   return { model: remeshed(job, model, model.meshes.map((mesh) => resolving(mesh, 0, 1))), warnings };
 }
 
@@ -41,52 +68,57 @@ function phasesAt({ setup: { system } }: Equilibrium, omega: number, temperature
 
 const rising = (a: Mode, b: Mode) => a.s.im - b.s.im || b.s.re - a.s.re;
 
-export function* solveModes(job: Vibrating, count: number): Generator<undefined, Vibrations<Mode>> {
+/**
+ * The most by which a root differs from the nearest of the `others`. Near a critical load a root is the square root of a
+ * small difference, so squares are compared, and one below the `floor` counts as that.
+ */
+function distanceOf(modes: Mode[], others: Mode[], floor: number): number {
+  const apart = (a: Mode, b: Mode) => {
+    const size = Math.max(modulus(a.s), modulus(b.s));
+    return size && modulus(minus(a.s, b.s)) * size / Math.max(size, floor) ** 2;
+  };
+  return Math.max(0, ...modes.map((mode) => Math.min(...others.map((other) => apart(mode, other)))));
+}
+
+/** Whether all patches are straight struts of one span. Those are solved exactly, but for what their load points miss. */
+const allStruts = ({ layout, beams, meshes }: Problem) =>
+  layout.segments.every(({ beam }, i) => {
+    const { axis, uniform, twisted } = beams[beam];
+    return axis.path.straight && uniform && !twisted && spansOf(meshes[i]) === 1;
+  });
+
+export function* solveModes(job: Vibrating, count: number): Generator<undefined, Vibrations & FoundModes> {
   const { plan: { conditions }, previous, temperature, accuracy } = job, first = firstModel(job), { warnings } = first;
   let { model } = first, coarser: Mode[] | undefined, lastError = Infinity;
-  const loadPoints = model.meshes.reduce((sum, mesh) => sum + loadPointsIn(mesh), 0);
-  if (loadPoints < count) {
+  // Point masses alone have only so many modes, whatever the mesh.
+  const massive = model.meshes.filter((_, i) => hasMass(model.beams[model.layout.segments[i].beam]));
+  const loadPoints = massive.reduce((sum, mesh) => sum + loadPointsIn(mesh), 0);
+  if (loadPoints > 0 && loadPoints < count) {
     model = remeshed(
       job,
       model,
-      model.meshes.map((mesh) => withMoreLoadPoints(mesh, 1.5 * count / loadPoints, 8)),
+      model.meshes.map((mesh) => withMoreLoadPoints(mesh, 1.5 * count / loadPoints, DEGREE)),
     );
   }
-  for (let passes = 1;; passes++) {
-    const equilibrium = equilibriumOf(job, model), { linearised, rate, symmetric } = equilibrium;
-    const proportional = !previous && !conditions.springs && linearised.system.materials.steps.length === 1;
-    const { modes, doubt } = yield* findModes(linearised, { count, rate, temperature, symmetric, proportional });
-    const highest = Math.max(...modes.sort(rising).map(({ s }) => modulus(s))),
-      phases = phasesAt(equilibrium, highest, temperature);
+  for (let passes = 1, free: number | undefined;; passes++) {
+    const equilibrium = yield* equilibriumOf(job, model), { linearised, rate } = equilibrium, { system } = linearised;
+    const proportional = !previous && !conditions.springs && system.materials.steps.length === 1;
+    free ??= yield* countFreeMotions(system.model, count + 2);
+    const found = yield* findModes(linearised, { ...equilibrium, count, temperature, proportional, free });
+    const modes = found.modes.sort(rising), highest = Math.max(0, ...modes.map(({ s }) => modulus(s)));
+    const phases = phasesAt(equilibrium, highest, temperature), complete = modes.length === count || loadPoints === 0;
     const meshes = model.meshes.map((mesh, i) => resolving(mesh, phases[i], accuracy));
-    const resolved = meshes.every((mesh, i) => mesh === model.meshes[i]) && modes.length === count;
-    // A straight strut of one span is solved exactly, but for what its load points miss.
-    const exact = model.layout.segments.every(({ beam }, i) => {
-      const { axis, uniform, twisted } = model.beams[beam];
-      return axis.path.straight && uniform && !twisted && spansOf(meshes[i]) === 1;
-    }) && !previous;
-    // Near a critical load a root is the square root of a small difference, so squares are compared, on a floor.
-    const apart = (a: Mode, b: Mode) => {
-      const size = Math.max(modulus(a.s), modulus(b.s)), floor = previous ? Math.min(rate, highest) : 0;
-      return size && modulus(minus(a.s, b.s)) * size / Math.max(size, floor) ** 2;
-    };
+    const resolved = complete && meshes.every((mesh, i) => mesh === model.meshes[i]);
     const error = coarser
-      ? Math.max(...modes.map((mode) => Math.min(...coarser!.map((other) => apart(mode, other)))))
-      : exact && resolved
+      ? distanceOf(modes, coarser, previous ? Math.min(rate, highest) : 0)
+      : resolved && !previous && allStruts(model)
       ? meshes.reduce((most, mesh, i) => Math.max(most, waveError(mesh, phases[i]) / 2), 0)
       : Infinity;
-    if (error <= accuracy || error > 0.5 * lastError || passes === MOST_PASSES) {
-      if (doubt !== 0) {
-        warnings.push(
-          `Some modes meet their equation only to ${
-            doubt.toExponential(0)
-          }: their damping is near critical. Check them with a run with inertia.`,
-        );
-      }
-      return { found: modes, equilibrium, error, passes, warnings };
+    if (error <= Math.max(accuracy, found.roundOff) || error > STALLED * lastError || passes === MOST_PASSES.modes) {
+      return { ...found, equilibrium, error: Math.max(error, found.roundOff), passes, warnings };
     }
     [coarser, lastError] = [resolved ? modes : undefined, error];
-    model = resolved || modes.length < count ? richer(job, model) : remeshed(job, model, meshes);
+    model = resolved || !complete ? richer(job, model) : remeshed(job, model, meshes);
   }
 }
 
@@ -106,17 +138,17 @@ export function* solveSteady(
   job: Vibrating,
   omegas: readonly number[],
   actionsOf: (equilibrium: Equilibrium) => Float64Array,
-): Generator<undefined, Vibrations<Steady>> {
+): Generator<undefined, Vibrations & { found: Steady[] }> {
   const { temperature, accuracy } = job, first = firstModel(job), { warnings } = first, highest = omegas.at(-1)!;
   const respond = (equilibrium: Equilibrium, at: readonly number[]) =>
     steadyResponses(equilibrium.linearised, actionsOf(equilibrium), at, { least: equilibrium.rate / 3, temperature });
-  let { model } = first, equilibrium = equilibriumOf(job, model);
-  // A resonance magnifies the error of its frequency.
-  for (let tries = 0; tries < 12; tries++) {
+  let { model } = first, equilibrium = yield* equilibriumOf(job, model);
+  checkWaves(job, phasesAt(equilibrium, highest, temperature), highest);
+  for (let passes = 0; passes < MOST_PASSES.waves; passes++) {
     const phases = phasesAt(equilibrium, highest, temperature),
-      meshes = model.meshes.map((mesh, i) => resolving(mesh, phases[i], accuracy / 100));
+      meshes = model.meshes.map((mesh, i) => resolving(mesh, phases[i], accuracy / QUALITY));
     if (meshes.every((mesh, i) => mesh === model.meshes[i])) break;
-    equilibrium = equilibriumOf(job, model = remeshed(job, model, meshes));
+    equilibrium = yield* equilibriumOf(job, model = remeshed(job, model, meshes));
   }
   for (let passes = 1, lastError = Infinity;; passes++) {
     const found = yield* respond(equilibrium, omegas), { norm } = equilibrium.setup;
@@ -124,10 +156,9 @@ export function* solveSteady(
     // The mesh is checked at the highest frequency and at the sharpest peaks.
     const sharpness = (k: number) =>
       k === omegas.length - 1 ? Infinity : sizes[k] ** 2 / (sizes[k - 1] ?? sizes[k]) / sizes[k + 1] || 0;
-    const checked = omegas.map((_, k) => k).sort((a, b) => sharpness(b) - sharpness(a)).slice(0, 5).sort((a, b) =>
-      a - b
-    );
-    const finer = equilibriumOf(job, model = richer(job, model)),
+    const checked = omegas.map((_, k) => k).sort((a, b) => sharpness(b) - sharpness(a)).slice(0, CHECKED);
+    checked.sort((a, b) => a - b);
+    const finer = yield* equilibriumOf(job, model = richer(job, model)),
       better = yield* respond(finer, checked.map((k) => omegas[k]));
     const error = Math.max(...checked.map((k, j) => {
       const own = samplesOf(equilibrium, found[k].shape), { rotation } = norm.of(found[k].shape.re);
@@ -137,7 +168,7 @@ export function* solveSteady(
       );
       return gap && gap / Math.max(sizes[k], 1e-3 * rotation * model.layout.size);
     }));
-    if (!(error > accuracy) || error > 0.5 * lastError || passes === MOST_PASSES / 2) {
+    if (!(error > accuracy) || error > STALLED * lastError || passes === MOST_PASSES.response) {
       return { found, equilibrium, error, passes, warnings };
     }
     [equilibrium, lastError] = [finer, error];

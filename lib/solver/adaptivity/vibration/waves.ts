@@ -1,22 +1,26 @@
 /** Chooses meshes by the waves that they must carry. */
 import { uniformKnots } from "../../../math/bspline.ts";
+import { brief } from "../../../math/check.ts";
 import type { Problem } from "../../assembly/system.ts";
 import { type Mesh, pointsOf, spansOf } from "../../elements/data/discretisation.ts";
 import { loadSplinesOf } from "../../elements/loads/load-space.ts";
 import type { Patch } from "../../elements/patch.ts";
-import { checkLimit, MAX_POINTS } from "../../limits.ts";
+import { checkLimit, MAX_POINTS, MAX_WAVES } from "../../limits.ts";
 import { loadPointsIn, withMoreLoadPoints, withShortPatches } from "../short-patches.ts";
 import type { Vibrating } from "./equilibrium.ts";
 
-/** The least degree whose load points can follow the cubic of a bent strut, and the one that long patches get. */
-const LEAST_DEGREE = 6, DEGREE = 8;
+/** The least degree whose load points can follow the cubic of a bent strut. */
+const LEAST_DEGREE = 6;
+
+/** The degree of long patches. Beyond it, more spans gain as much for less work. */
+export const DEGREE = 8;
 
 /** A bound on the wave number of a patch at an angular frequency, times its length. `softer` divides its stiffness. */
 export function phaseOf({ grid, section: { rigidities } }: Patch, omega: number, softer = 1): number {
   const square = softer * omega * omega, n = grid.space.size;
   let most = 0;
   for (const i of grid.beam.uniform ? [0] : [0, n >> 1, n - 1]) {
-    const { mass, inertia } = grid.beam.massAt(grid.fractionOf(i), i === n - 1)!, c = rigidities.subarray(6 * i);
+    const { mass, inertia } = grid.beam.massAt(grid.fractionOf(i), i === n - 1), c = rigidities.subarray(6 * i);
     const bending = (k: number) =>
       square * (inertia[k] / c[3 + k] + mass / c[3 - k]) + Math.sqrt(square * mass / c[3 + k]);
     most = Math.max(most, square * mass / c[0], square * inertia[0] / c[3], bending(1), bending(2));
@@ -43,6 +47,13 @@ export function resolving(mesh: Mesh, phase: number, allowed: number): Mesh {
     next = withMoreLoadPoints(next, next.degree < DEGREE ? 1.4 : 1.1, DEGREE);
   }
   return next;
+}
+
+/** Refuses a frequency whose waves no mesh can carry, before any is made. A strut carries its first wave as it is. */
+export function checkWaves({ verb }: Vibrating, phases: readonly number[], omega: number): void {
+  const waves = phases.reduce((sum, phase) => sum + Math.floor(phase / (2 * Math.PI)), 0);
+  const what = `${verb}: at a frequency of ${brief(omega / (2 * Math.PI))} the beams carry`;
+  checkLimit(what, waves, MAX_WAVES, "wavelengths", "Ask for lower frequencies, and check the unit of the density");
 }
 
 /** The model on these meshes. */

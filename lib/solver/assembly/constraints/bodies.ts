@@ -1,7 +1,7 @@
 /** A model as rigid bodies, on which supports, joints, springs and periodicity are linear constraints. */
 import { SparseLU } from "../../../math/sparse/lu.ts";
 import { components } from "../../../math/union-find.ts";
-import { cross, scale, subtract, unit, type Vec3 } from "../../../math/vector.ts";
+import { add, cross, scale, subtract, unit, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { PlacedSpring } from "../../interactions/springs.ts";
 import { dot6 } from "./constraints.ts";
@@ -9,6 +9,9 @@ import { AXES, type Restraint } from "./supports.ts";
 
 /** One constraint: the sum, over some bodies, of coefficients times their rigid motion (v, ω) is zero. */
 export type Row = { body: number; coefficients: number[] }[];
+
+/** In a free motion whose largest entry is 1, what moves less than this stands still. */
+export const NEGLIGIBLE = 1e-4;
 
 /** Each set of beams that are rigidly joined or linked is one body. */
 export class Bodies {
@@ -57,6 +60,30 @@ export class Bodies {
   /** The motion of a body that spins about a line through a port. */
   spinAbout(port: number, axis: Vec3): number[] {
     return [...cross(this.#arm(port), axis), ...axis];
+  }
+
+  /** The displacement, over the model's size, and the rotation of a port in a motion of the bodies. */
+  motionOf(port: number, motion: Float64Array): [displacement: Vec3, rotation: Vec3] {
+    const at = 6 * this.of[port], spin = vectorAt(motion, at + 3);
+    return [add(vectorAt(motion, at), cross(spin, this.#arm(port))), spin];
+  }
+
+  /**
+   * Restrains one freedom for each independent motion that is free, and yields it. Each is that of the `ports` which
+   * the motion moves most, so together they hold the bodies in a statically determinate way.
+   */
+  *holdFreeMotions(ports: readonly number[] = [...this.of.keys()]): Generator<{ port: number; freedom: number }> {
+    for (let motion = this.freeMotion(); motion; motion = this.freeMotion()) {
+      let most = { port: 0, freedom: 0, size: 0 };
+      for (const port of ports) {
+        this.motionOf(port, motion).flat().forEach((value, freedom) => {
+          if (Math.abs(value) > most.size) most = { port, freedom, size: Math.abs(value) };
+        });
+      }
+      if (most.size < NEGLIGIBLE) return;
+      this.#add(most.freedom < 3 ? 0 : 3, AXES[most.freedom % 3], [[most.port, 1]]);
+      yield most;
+    }
   }
 
   /** By inverse iteration, a motion of the bodies (six numbers each) that no constraint resists, if there is one. */

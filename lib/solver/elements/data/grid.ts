@@ -58,15 +58,18 @@ export class Grid {
   readonly metric: Float64Array;
   /** The basis of the unknowns, laid out as `SplineSpace.table`. */
   readonly table: Float64Array;
+  /** With inertia, the least mass of any beam or point mass that has some. It sets the time scale of a massless beam. */
+  readonly lightestMass: number;
   readonly #path: Path;
   readonly #u0: number;
   readonly #u1: number;
 
-  constructor(beam: Beam, segment: Segment, mesh: Mesh, shapeOf: ShapeMaker = exactShape) {
+  constructor(beam: Beam, segment: Segment, mesh: Mesh, shapeOf: ShapeMaker = exactShape, lightestMass = 0) {
     const space = this.space = SplineSpace.of(mesh.degree, mesh.knots);
     const shape = shapeOf(beam, segment, space), { path, u0, u1 } = shape;
     this.beam = beam;
     this.segment = segment;
+    this.lightestMass = lightestMass;
     this.table = shape.table;
     this.#path = path, this.#u0 = u0, this.#u1 = u1;
     this.length = path.lengthAt(u1) - path.lengthAt(u0);

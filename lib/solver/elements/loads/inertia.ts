@@ -16,15 +16,19 @@ const STATE = {
   width: BODY_STATE,
 };
 
-/** The time in which the fastest wave, that of stretching, runs through a patch. */
-export function transitTime({ beam, stiffness, length, segment }: Grid): number {
-  return length * Math.sqrt(beam.massAt(segment.from)!.mass / (beam.material.instantaneous * stiffness[0]));
+/**
+ * The time in which the fastest wave, that of stretching, runs through a patch. A massless patch has no waves, and is
+ * timed as if it had the model's lightest mass, which it shakes about that fast.
+ */
+export function transitTime({ beam, stiffness, length, segment, lightestMass }: Grid): number {
+  const mass = beam.massAt(segment.from).mass || lightestMass / length;
+  return length * Math.sqrt(mass / (beam.material.instantaneous * stiffness[0]));
 }
 
 function bodiesOf(grid: Grid): Body[] {
   const { beam, segment: { u0, u1 } } = grid, instant = 1e-3 * transitTime(grid);
   return loadPointsOf(grid).map(({ xi, fraction, length }) => {
-    const { mass, offset, inertia } = beam.massAt(fraction)!, axes = new Float64Array(9), shift = mass * offset ** 2;
+    const { mass, offset, inertia } = beam.massAt(fraction), axes = new Float64Array(9), shift = mass * offset ** 2;
     beam.frame(u0 + xi * (u1 - u0), axes);
     const moments: Vec3 = [inertia[0] - shift, inertia[1] - shift, inertia[2]], position = beam.axis.point(fraction);
     return { position, offset: scale(vectorAt(axes, 6), offset), mass, axes, moments, extent: length, instant };

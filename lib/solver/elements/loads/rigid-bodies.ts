@@ -149,7 +149,13 @@ export class RigidBodies {
     for (let j = 0; j < this.bodies.length; j++) {
       const own = BODY_STATE * j, at = EVALUATED * j, rates = at + RATES, per = 1 / this.#gains[j];
       r.load(now, at + OFFSET);
-      if (excess) {
+      const massless = this.bodies[j].mass === 0;
+      if (massless && step === 0) {
+        // Nothing holds it back in a jump, so that is a change of place and no acceleration.
+        this.#keepPlace(j, motion, state);
+        v.zero().store(now, rates + 3);
+      }
+      if (excess && !massless) {
         force.load(excess, 6 * j);
         v.load(now, rates + 3).addScaled(force, -1 / this.bodies[j].mass).store(now, rates + 3);
         v.load(now, rates + 9).subtract(w.load(excess, 6 * j + 3)).addCross(r, force).store(now, rates + 9);

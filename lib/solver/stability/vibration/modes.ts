@@ -21,12 +21,13 @@ import {
 } from "../../../math/complex.ts";
 import type { Linearised } from "./linearised.ts";
 import { characteristicRoot, complexModulus } from "./moduli.ts";
+import { elasticPart, noiseIn } from "./scales.ts";
 import { dot, factorsAt, snapshotOf, Subspace } from "./subspace.ts";
-import { type UndampedMode, undampedModes } from "./undamped.ts";
+import { SPAN, type UndampedMode, undampedModes } from "./undamped.ts";
 
 export interface Mode {
   s: Complex;
-  /** The change of the snapshot, at any scale. It needs the system as it was left. */
+  /** The change of the snapshot, at any scale. */
   shape(): ComplexVector;
 }
 
@@ -38,6 +39,18 @@ export interface ModeSearch {
   /** Whether all loads have a potential, and whether all stiffness is that of one material. */
   symmetric: boolean;
   proportional: boolean;
+  /** The rigid motions that supports, joints and springs leave free. */
+  free: number;
+  /** Under stress, the share of the forces that may be out of balance. */
+  imbalance?: number;
+}
+
+export interface FoundModes {
+  modes: Mode[];
+  /** The most that a mode leaves of its equation, if that is far more than was aimed at, or else 0. */
+  residual: number;
+  /** On springs, the relative error that round-off may cause in the lowest root. */
+  roundOff: number;
 }
 
 /** A root, and the weights of its motion in a subspace. */
@@ -46,58 +59,136 @@ interface Pair {
   y: ComplexVector;
 }
 
-/** What a mode may leave of its equation, and the most rounds in which the subspace grows. */
-const RESIDUAL = 1e-7, MOST_ROUNDS = 40;
+/** What a mode should leave of its equation, and what earns a warning. The error of its root is about the square. */
+const RESIDUAL = 1e-7, POOR_RESIDUAL = 1e-3;
 
-/** The modes in no particular order, and the most that any of them leaves of its equation beyond what was aimed at. */
-export function* findModes(
-  linearised: Linearised,
-  search: ModeSearch,
-): Generator<undefined, { modes: Mode[]; doubt: number }> {
-  const { count, rate, temperature, symmetric } = search, { materials } = linearised;
-  const simple = materials.length === 0 || search.proportional;
-  const ratio = (s: Complex) =>
-    materials.length === 0 ? complex(1) : plus(factorsAt(linearised, s, temperature)[1], complex(1));
-  const whole = ({ re, im }: ComplexVector) =>
-    materials.length === 0
-      ? { re, im }
-      : { re: linearised.motionUnder({ inertia: re }), im: linearised.motionUnder({ inertia: im }) };
-  linearised.tune(rate, (material) => material.instantaneous);
-  if (simple) {
-    const modes = (yield* undampedModes(linearised, count, symmetric, symmetric ? 1e-6 : 1e-9)).map(
-      ({ lambda, motion }) => {
-        const s = modulus(lambda) === 0 ? lambda : characteristicRoot((s) => times(lambda, ratio(s)));
-        const factors = () => factorsAt(linearised, modulus(s) === 0 ? complex(1e-9 * rate) : s, temperature);
-        return { s, shape: () => snapshotOf(linearised, factors(), whole(motion())) };
-      },
-    );
-    return { modes, doubt: 0 };
+/** Arnoldi's tolerance. A symmetric problem squares it, and modes that only start a subspace need few digits. */
+const TOLERANCE = { symmetric: 1e-6, unsymmetric: 1e-9, start: 1e-3 };
+
+/** Bounds that only make sure of an end. The shifts cover frequencies that are 1e15 apart. */
+const MOST_SHIFTS = 5, MOST_TUNINGS = 12, MOST_ROUNDS = 40, MOST_ITERATIONS = 30;
+
+/** A mode is neutral if the stress cancels its elastic stiffness to this share, which is the default `accuracy`. */
+const NEUTRAL = 1e-6;
+
+/** A safe bound on the round-off in a stiffness. That of a turned rod's spin has been seen at 7 ε. */
+const ROUND_OFF = 100 * Number.EPSILON;
+
+/** The share of σ at which a mode that stands still takes its moduli: a fluid has none at 0. */
+const STILL = 1e-9;
+
+/** The lowest modes, in no particular order. Those that one shift cannot resolve are found from a higher one. */
+export function* findModes(linearised: Linearised, search: ModeSearch): Generator<undefined, FoundModes> {
+  const all: FoundModes = { modes: [], residual: 0, roundOff: 0 }, { count, proportional, imbalance } = search;
+  const simple = linearised.materials.length === 0 || proportional;
+  for (let shifts = 0, { rate } = search; shifts < MOST_SHIFTS && all.modes.length < count; shifts++) {
+    const known = all.modes.length, own = { ...search, rate, copies: Math.max(known, search.free) };
+    const undamped = yield* tunedModes(linearised, own, simple);
+    if (undamped.length === 0) break;
+    const bySize = undamped.toSorted((a, b) => modulus(a.lambda) - modulus(b.lambda));
+    const old = new Set(bySize.slice(0, known)), still = new Set(old);
+    for (const [rank, mode] of bySize.entries()) {
+      if (rank >= known && standsStill(linearised, mode, rank < search.free, imbalance)) still.add(mode);
+      yield;
+    }
+    const lowest = bySize.find((mode) => !still.has(mode));
+    if (lowest && linearised.system.model.physics.conditions.springs) {
+      all.roundOff ||= noiseIn(linearised, lowest.motion().re, Number.EPSILON) / modulus(lowest.lambda) / 2;
+    }
+    const { modes, residual } = simple
+      ? proportionalModes(linearised, undamped, still, search)
+      : yield* coupledModes(linearised, undamped, still, search);
+    const { rate: tuned, moduli, materials } = linearised;
+    for (const { s, shape } of modes.filter((_, k) => !old.has(undamped[k]))) {
+      const retune = () => linearised.rate === tuned || linearised.tune(tuned, (own) => moduli[materials.indexOf(own)]);
+      all.modes.push({ s, shape: () => (retune(), shape()) });
+    }
+    all.residual = Math.max(all.residual, residual);
+    // The next shift lies a little below the end of this one's span.
+    rate = Math.sqrt(SPAN / 10 * modulus(plus(undamped[0].lambda, complex(tuned ** 2))));
   }
+  return all;
+}
+
+/**
+ * Whether a mode has no stiffness. Without stress that is just so of the `free` ones. Stress may stiffen a free motion, as
+ * in a pendulum, and may cancel the stiffness of another, as in a round bar whose buckle can turn.
+ */
+function standsStill(linearised: Linearised, mode: UndampedMode, free: boolean, imbalance?: number): boolean {
+  if (imbalance === undefined) return free;
+  const { re } = mode.motion(), size = modulus(mode.lambda);
+  if (free && size <= mode.error + noiseIn(linearised, re, ROUND_OFF, imbalance)) return true;
+  return size <= NEUTRAL * elasticPart(linearised, re);
+}
+
+/** Factors at a shift, and finds its undamped modes. Unless they are `final`, the moduli are those of the highest one. */
+function* tunedModes(
+  linearised: Linearised,
+  search: ModeSearch & { copies: number },
+  final: boolean,
+): Generator<undefined, UndampedMode[]> {
+  const { count, rate, temperature, symmetric } = search, { materials } = linearised;
+  linearised.tune(rate, (material) => material.instantaneous);
+  if (final) return yield* undampedModes(linearised, search, symmetric ? TOLERANCE.symmetric : TOLERANCE.unsymmetric);
   // With the moduli of the highest mode's own frequency, just those modes are below it that are so with their own.
-  let undamped: UndampedMode[] = [];
-  for (let tries = 0; tries < 12; tries++) {
-    undamped = yield* undampedModes(linearised, count + 2, symmetric, 1e-3);
-    const s = complex(
-      0,
-      Math.max(Math.sqrt(modulus(undamped[Math.min(count, undamped.length) - 1].lambda)), 1e-9 * rate),
-    );
-    const stored = materials.map((material) => complexModulus(material, s, temperature).re), { moduli } = linearised;
-    if (
-      tries === 11 || stored.every((own, m) => own > 0.8 * moduli[m] || moduli[m] < 1e-11 * materials[m].instantaneous)
-    ) break;
+  for (let tunings = 1;; tunings++) {
+    const undamped = yield* undampedModes(linearised, { ...search, count: count + 2 }, TOLERANCE.start);
+    const highest = Math.max(STILL * rate, ...undamped.slice(0, count).map(({ lambda }) => Math.sqrt(modulus(lambda))));
+    const stored = materials.map((material) => complexModulus(material, complex(0, highest), temperature).re);
+    const { moduli } = linearised, atLeast = (m: number) => moduli[m] < 1e-11 * materials[m].instantaneous;
+    if (tunings === MOST_TUNINGS || stored.every((own, m) => own > 0.8 * moduli[m] || atLeast(m))) return undamped;
     const softening = Math.min(...stored.map((own, m) => own / materials[m].instantaneous));
     linearised.tune(rate * Math.sqrt(Math.max(softening, 1e-6)), (material) => stored[materials.indexOf(material)]);
   }
-  const space = new Subspace(linearised, temperature), rigid = undamped.map(({ lambda }) => modulus(lambda) === 0);
-  for (const { motion } of undamped) {
-    for (const part of Object.values(whole(motion()))) {
+}
+
+/** The motion of a mode, with its strains if any material needs them. */
+function wholeMotion(linearised: Linearised, { motion }: UndampedMode): ComplexVector {
+  const { re, im } = motion();
+  if (linearised.materials.length === 0) return { re, im };
+  return { re: linearised.motionUnder({ inertia: re }), im: linearised.motionUnder({ inertia: im }) };
+}
+
+/** The mode with this root and this motion. */
+function modeOf(linearised: Linearised, s: Complex, motion: () => ComplexVector, temperature?: number): Mode {
+  const moving = modulus(s) === 0 ? complex(STILL * linearised.rate) : s;
+  return { s, shape: () => snapshotOf(linearised, factorsAt(linearised, moving, temperature), motion()) };
+}
+
+/** Where all stiffness has one modulus, each undamped mode has the root of its own characteristic equation. */
+function proportionalModes(
+  linearised: Linearised,
+  undamped: UndampedMode[],
+  still: Set<UndampedMode>,
+  { temperature }: ModeSearch,
+) {
+  const ratio = (s: Complex) => plus(factorsAt(linearised, s, temperature)[1] ?? complex(0), complex(1));
+  const modes = undamped.map((mode) => {
+    const s = still.has(mode) ? complex(0) : characteristicRoot((s) => times(mode.lambda, ratio(s)));
+    return modeOf(linearised, s, () => wholeMotion(linearised, mode), temperature);
+  });
+  return { modes, residual: 0 };
+}
+
+/** Otherwise the undamped modes start a subspace, which grows by the residuals: the nonlinear Arnoldi method. */
+function* coupledModes(
+  linearised: Linearised,
+  undamped: UndampedMode[],
+  still: Set<UndampedMode>,
+  { count, temperature }: ModeSearch,
+) {
+  const space = new Subspace(linearised, temperature), rigid = undamped.slice(0, count).map((mode) => still.has(mode));
+  for (const mode of undamped) {
+    for (const part of Object.values(wholeMotion(linearised, mode))) {
       space.add(part, 1e-6 * Math.sqrt(dot(part, part, space.counted))), yield;
     }
   }
   let pairs: Pair[] = [], worst = Infinity;
   for (let round = 0, grown = true; grown && round < MOST_ROUNDS; round++) {
-    const starts = worst > 0.03 && round < 6 ? startsIn(space, rigid.slice(0, count), temperature) : pairs;
-    pairs = starts.reduce((found: Pair[], start) => [...found, polished(space, start, found)], []);
+    // While the subspace is poor, its roots may be on the way to other modes, so they start anew.
+    const starts = worst > 0.03 && round < 6 ? yield* startsIn(space, rigid, temperature) : pairs;
+    pairs = [];
+    for (const start of starts) pairs.push(polished(space, start, pairs)), yield;
     const residuals = pairs.map(({ s, y }) => modulus(s) === 0 ? zeros(space.counted) : space.residual(s, y));
     worst = Math.max(...residuals.map((own) => space.sizeOf(own)));
     grown = false;
@@ -106,13 +197,8 @@ export function* findModes(
       for (const part of [own.re, own.im]) grown = space.add(part, least) || grown, yield;
     }
   }
-  const modes = pairs.map(({ s, y }) => (
-    {
-      s,
-      shape: () => snapshotOf(linearised, space.factors(modulus(s) === 0 ? complex(1e-9 * rate) : s), space.motion(y)),
-    }
-  ));
-  return { modes, doubt: worst <= 1e-3 ? 0 : worst };
+  const modes = pairs.map(({ s, y }) => modeOf(linearised, s, () => space.motion(y), temperature));
+  return { modes, residual: worst <= POOR_RESIDUAL ? 0 : worst };
 }
 
 const unit = (y: ComplexVector) => multiple(complex(1 / Math.sqrt(hermitian(y, y).re)), y);
@@ -147,20 +233,20 @@ function undampedIn(space: Subspace, omega?: number): ComplexVector[] {
 }
 
 /** Mode k starts as undamped mode k for the storage moduli of about its own frequency. */
-function startsIn(space: Subspace, rigid: boolean[], temperature?: number): Pair[] {
-  const first = undampedIn(space), known = new Map<number, ComplexVector[]>();
+function* startsIn(space: Subspace, rigid: boolean[], temperature?: number): Generator<undefined, Pair[]> {
+  const first = undampedIn(space), known = new Map<number, ComplexVector[]>(), starts: Pair[] = [];
   let last = 0;
-  return rigid.slice(0, space.size).map((still, k) => {
-    if (still) return { s: complex(0), y: first[k] };
-    let y = first[k], s = rootOf(space, y, temperature);
-    for (let pass = 0; pass < 2; pass++) {
+  for (const [k, still] of rigid.slice(0, space.size).entries()) {
+    let y = first[k], s = still ? complex(0) : rootOf(space, y, temperature);
+    for (let pass = 0; pass < 2 && !still; pass++) {
       // Modes that are close take their starts from one matrix, so that those are apart.
       const band = Math.abs(Math.log(modulus(s)) - last) < 0.3 && known.has(last) ? last : Math.log(modulus(s));
       if (!known.has(last = band)) known.set(band, undampedIn(space, Math.exp(band)));
       s = rootOf(space, y = known.get(band)![k], temperature);
     }
-    return { s, y };
-  });
+    starts.push({ s, y }), yield;
+  }
+  return starts;
 }
 
 /** Newton's method on T(s) y = 0 in the subspace, kept away from the motions of the same root that were `found` before. */
@@ -171,7 +257,7 @@ function polished(space: Subspace, start: Pair, found: Pair[]): Pair {
     for (const twin of twins) addMultiple(x, scaled(hermitian(twin.y, x), -1), twin.y);
     return x;
   };
-  for (let k = 0; k < 30 && modulus(s) > 0; k++) {
+  for (let k = 0; k < MOST_ITERATIONS && modulus(s) > 0; k++) {
     const h = scaled(s, 1e-5), behind = space.factors(minus(s, h));
     const slopes = space.factors(plus(s, h)).map((ahead, op) => over(minus(ahead, behind[op]), scaled(h, 2)));
     const next = apart(space.solve(s, space.apply(slopes, y = unit(apart(y)))));

@@ -5,8 +5,9 @@ import { type Complex, complex, type ComplexVector, minus, over } from "../../..
 import type { Linearised } from "./linearised.ts";
 
 export interface UndampedMode {
-  /** It is exactly 0 for a rigid motion. */
+  /** The eigenvalue, and a bound on what the iteration has left of its error. */
   lambda: Complex;
+  error: number;
   /** The motion of the bodies. */
   motion(): ComplexVector;
 }
@@ -14,8 +15,11 @@ export interface UndampedMode {
 /** Eigenvalues that differ by less than this share may be copies of one. */
 const CLUSTER = 1e-3;
 
-/** A λ below this share of σ² is round-off. */
-const RIGID = 1e-6;
+/** One shift resolves a λ + σ² up to this many times the least: Arnoldi's method drops what is below 1e-9 of a vector. */
+export const SPAN = 1e7;
+
+/** An imaginary part below this share of the real one is round-off. */
+const REAL = 1e-7;
 
 /** Numbers without any pattern, the same on every run. */
 function arbitrary(size: number, seed: number): Float64Array {
@@ -28,50 +32,46 @@ const sizeOf = ({ re, im }: RitzPair) => Math.hypot(re, im);
 /** The most copies of any of these eigenvalues. */
 const multiplicity = (pairs: RitzPair[]) =>
   Math.max(
+    0,
     ...pairs.map((a) => pairs.filter((b) => Math.hypot(a.re - b.re, a.im - b.im) <= CLUSTER * sizeOf(a)).length),
   );
 
 /**
- * There are fewer than `count` if the mesh has no more. Collocation leaves even a `symmetric` problem only nearly so: a
- * complex pair of it is a double mode.
+ * The modes nearest to −σ², nearest first, of which `copies` are known to be alike. There are fewer than `count` if the
+ * mesh or the `SPAN` has no more. Collocation leaves even a `symmetric` problem only nearly so: a complex pair of it is
+ * a double mode.
  */
 export function* undampedModes(
   linearised: Linearised,
-  count: number,
-  symmetric: boolean,
+  { count, copies, symmetric }: { count: number; copies: number; symmetric: boolean },
   tolerance: number,
 ): Generator<undefined, UndampedMode[]> {
-  const { masses, rate, system: { constraints } } = linearised, weights = new Float64Array(masses).fill(1);
+  const { masses, rate } = linearised, weights = new Float64Array(masses).fill(1);
   const apply = (inertia: Float64Array) => linearised.bodiesUnder({ inertia });
   // A block finds as many copies of a mode as it has vectors, so one that found that many is tried again larger.
-  for (
-    let block = Math.min(count, constraints.restraints.length === 0 ? 7 : 3);;
-    block = Math.min(count, 2 * block + 1)
-  ) {
-    const arnoldi = new Arnoldi(
-      weights,
-      apply,
-      Array.from({ length: block }, (_, seed) => apply(arbitrary(masses, seed))),
-    );
-    let pairs: RitzPair[] = [];
+  for (let block = Math.min(count, Math.max(2, copies) + 1);; block = Math.min(count, 2 * block + 1)) {
+    const starts: Float64Array[] = [];
+    while (starts.length < block) starts.push(apply(arbitrary(masses, starts.length))), yield;
+    const arnoldi = new Arnoldi(weights, apply, starts);
+    let pairs: RitzPair[] = [], wanted = pairs;
     for (let size = count + 2 * block + 4;; size += Math.max(block, size >> 3)) {
       while (arnoldi.size < size && !arnoldi.exhausted) arnoldi.extend(arnoldi.size + 1), yield;
       pairs = arnoldi.ritzPairs();
-      const found = pairs.slice(0, count).every((pair) => pair.residual <= tolerance * sizeOf(pair));
-      if (found || arnoldi.exhausted) break;
+      wanted = pairs.slice(0, count).filter((pair) => SPAN * sizeOf(pair) > sizeOf(pairs[0]));
+      if (arnoldi.exhausted || wanted.every((pair) => pair.residual <= tolerance * sizeOf(pair))) break;
     }
-    if (block < count && multiplicity(pairs.slice(0, count)) >= block) continue;
+    if (block < count && multiplicity(wanted) >= block) continue;
     const basis = arnoldi.basis.slice(0, arnoldi.size);
-    return pairs.slice(0, count).map((pair) => {
-      const { re, weights: own } = pair, im = !symmetric && Math.abs(pair.im) > 1e-7 * Math.abs(re) ? pair.im : 0;
-      const lambda = minus(over(complex(1), complex(re, im)), complex(rate * rate));
+    return wanted.map((pair) => {
+      const { re, weights: own } = pair, im = !symmetric && Math.abs(pair.im) > REAL * Math.abs(re) ? pair.im : 0;
       // Of a complex pair, the member with the positive imaginary part has the real part of its vector.
       const partner = im === 0 ? undefined : pairs.find((other) => other.re === re && other.im === -im)!.weights;
       const parts = !partner ? [own, own.map(() => 0)] : im > 0 ? [own, partner] : [partner, own.map((y) => -y)];
       return {
-        lambda: Math.hypot(lambda.re, lambda.im) < RIGID * rate * rate ? complex(0) : lambda,
+        lambda: minus(over(complex(1), complex(re, im)), complex(rate * rate)),
+        error: (pair.residual / sizeOf(pair) + 1 / SPAN) / sizeOf(pair),
         motion: () => ({ re: blend(basis, parts[0]), im: blend(basis, parts[1]) }),
       };
-    }).sort((a, b) => a.lambda.re - b.lambda.re);
+    });
   }
 }
