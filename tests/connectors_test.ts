@@ -222,3 +222,24 @@ Deno.test("connectors: bad input names its cause", async () => {
     /misses beams\[0\] by 0.0001/,
   );
 });
+
+Deno.test("the two sides of a closed beam's hinge take their own supports, loads and springs", async () => {
+  const ring = rod({ axis: curve.arc({ center: [0, 0, 0], start: [1, 0, 0], angle: 2 * Math.PI }) }), seam = [1, 0, 0];
+  const model = { beams: [ring], joints: [{ at: seam, type: "hinge", axis: [0, 0, 1] }] };
+  // With its ends pinned together, a thin ring has the moment M (2 cos φ + 1) / 3, and opens by 2 π M R / 3 EI.
+  const stiffness = 3 * EI / (2 * Math.PI), moment = [0, 0, SMALL * stiffness];
+  for (const [held, other] of [[ring.start, ring.end], [ring.end, ring.start]]) {
+    const supports = [{ ...clamp(held), rotate: [0, 0, SMALL] }, { at: other, fix: ["r3"] }];
+    const turned = await run({ ...model, supports });
+    near([turned.rotation(held)[2], turned.rotation(other)[2]], [SMALL, 0], 1e-9);
+    near([turned.reaction(held).moment[2], -turned.reaction(other).moment[2]], [moment[2], moment[2]], 1e-3);
+    const springs = [{ at: other, to: held, rotational: stiffness }];
+    const loaded = await run({ ...model, supports: [clamp(held)], springs, loads: [{ at: other, moment }] });
+    near(loaded.rotation(other)[2], SMALL / 2, 1e-3);
+    assert.throws(() => loaded.rotation(seam), /two sides of beams\[0\]/);
+  }
+  const supports = [clamp(ring.at(0.5))];
+  await assert.rejects(run({ ...model, supports, loads: [{ at: seam, moment }] }), /two sides of beams\[0\]/);
+  const vague = await run({ ...model, supports: [...supports, { at: seam, fix: ["r3"] }] });
+  assert.match(vague.warnings.join(), /holds only one side of beams\[0\]/);
+});

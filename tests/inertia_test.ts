@@ -250,9 +250,8 @@ Deno.test("a perfect column that long steps hold beyond its critical load is war
 
 Deno.test("bad requests for inertia name their cause", async () => {
   const beam = strip(steel), model = { beams: [beam], supports: [clamp(beam.start)], inertia: true, duration: 1 };
-  const bare = strip(elastic(1e9), 0.02, { axis: curve.line([1, 0, 0], [2, 0, 0]) }),
-    moved = (own) => ({ ...model, supports: [{ ...clamp(beam.start), ...own }] });
-  await assert.rejects(run({ ...model, beams: [beam, bare] }), /beams\[1\] has no `density`/);
+  const bare = strip(elastic(1e9)), moved = (own) => ({ ...model, supports: [{ ...clamp(beam.start), ...own }] });
+  await assert.rejects(run({ ...model, beams: [bare], supports: [] }), /beams\[0\] has no `density`/);
   await assert.rejects(run(moved({ move: [0, 0, 0.1] })), /position of supports\[0\] jumps at t = 0,/);
   await assert.rejects(
     run(moved({ rotate: [0, 0.1, 0], history: [[0, 0], [0.5, 0], [0.5, 1]] })),

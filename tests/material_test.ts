@@ -135,7 +135,7 @@ Deno.test("density and expansion are checked, give the thermal strain, and are s
   assert.deepEqual([plain, linear, measured].map((one) => one.thermalStrain(40)), [0, -0.004, 0.0025]);
   assert.deepEqual([20, 40, 70].map((t) => tabulated.thermalStrain(t)), [0, 0.002, 0.007]);
   assert.throws(() => tabulated.thermalStrain(81), /81 is outside the material's expansion table.*20 to 80/);
-  assert.throws(() => prony({ ...base, density: 0 }), /density must be greater than 0/);
+  assert.throws(() => prony({ ...base, density: -1 }), /density must/);
   assert.throws(() => prony({ ...base, expansion: [[20, 0], [80, 2]] }), /pure numbers/);
   const coefficients = await readTable("T (°C),CTE (1/K)\n20,1e-4\n60,2e-4\n");
   assert.throws(() => prony({ ...base, expansion: coefficients }), /integrate a coefficient/);

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { createBeam, curve, followPath, loadResult, section } from "../mod.ts";
+import { createBeam, curve, followPath, loadResult, obstacle, section } from "../mod.ts";
 import { elastica, follow as followRun, truss } from "./snaps.ts";
 import { clamp, EI, elastic, gap, near, RAMP, rod, run, solid } from "./structures.ts";
 
@@ -190,4 +190,14 @@ Deno.test("force against displacement sets the snaps apart, on the way out and b
     assert.equal(rows.some(({ series }) => series === "Back"), count === 2);
     assert.match(await figure.svg(), /stroke-dasharray="6,3"/);
   }
+});
+
+Deno.test("a path refuses the obstacles and the contact of its start, until a stage has ended them", async () => {
+  const beam = rod(), model = { beams: [beam], supports: [clamp(beam.start)] };
+  const loads = [{ at: beam.end, moment: [0, 0, EI] }];
+  const from = await run({ ...model, obstacles: [obstacle.plane({ point: [0, 0, -1], normal: [0, 0, 1] })] });
+  await assert.rejects(follow({ from, loads }), /`from` has `obstacles`, and a path/);
+  await assert.rejects(follow({ from: await run({ ...model, contact: true }), loads }), /`from` has `contact`/);
+  const path = await follow({ from: await run({ from, obstacles: [], contact: false }), loads });
+  near(path.rotation(beam.end), [0, 0, 1], 1e-4);
 });

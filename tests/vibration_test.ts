@@ -207,10 +207,10 @@ Deno.test("bad requests for vibrations name their cause", async () => {
   const beam = strip(steel),
     model = { beams: [beam], supports: [clamp(beam.start)] },
     loads = [{ at: beam.end, force: [0, 0, 1] }];
-  await assert.rejects(
-    find({ beams: [beam, strip(elastic(E), 0.02, { axis: curve.line([1, 0, 0], [2, 0, 0]) })] }),
-    /beams\[1\] has no `density`/,
-  );
+  await assert.rejects(find({ beams: [strip(elastic(E))] }), /beams\[0\] has no `density`/);
+  const periodic = { vectors: [[1, 0, 0]], strain: [[0, 0, 0], [0, 0, 0], [0, 0, 0]] };
+  await assert.rejects(find({ beams: [beam], periodic }), /^RangeError: modes: a `periodic` cell/);
+  await assert.rejects(frequencyResponse({ ...model, loads, frequencies: [1e12] }), /a beam has \d+ wavelengths/);
   await assert.rejects(find({ ...model, loads }), /as `from`/);
   await assert.rejects(find({ ...model, count: 0 }), /count/);
   await assert.rejects(find({ ...model, signal: AbortSignal.abort() }), { name: "AbortError" });

@@ -4,8 +4,11 @@ import { brief } from "../math/check.ts";
 export { MAX_BEAMS } from "../model/limits.ts";
 /** Collocation points in the whole model. */
 export const MAX_POINTS = 2_000_000;
-/** The wavelengths that a vibration may have along all the beams. Each takes about a dozen points, and 100 kB. */
-export const MAX_WAVES = 20_000;
+/**
+ * The wavelengths that a vibration may have. The work on one segment grows with their fourth power, and in the whole
+ * model each takes about a dozen points and 100 kB.
+ */
+export const MAX_WAVES = { segment: 500, model: 20_000 };
 export const MAX_STEPS = 2_000_000;
 /** The bytes that a run may store. */
 export const MAX_STORED = 4e9;

@@ -240,7 +240,7 @@ export async function frequencyResponse(settings: FrequencyResponseOptions): Pro
       `${VERB}: there is no steady response at a frequency of ${rising[open]}. ` +
         (rising[open] === 0
           ? "A part is free, or flows: leave 0 out"
-          : "It is that of a mode without damping: move it a little"),
+          : "It is that of a mode without damping, or hundreds of modes lie below it: move it a little, or far down"),
     );
   }
   if (error > job.accuracy) {

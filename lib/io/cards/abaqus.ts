@@ -185,7 +185,7 @@ export function toAbaqus(material: Material, settings: { name?: string } = {}): 
     dataLine(instantaneous, poisson),
     // Abaqus takes *TRS only with *VISCOELASTIC.
     ...terms.length > 0 ? ["*VISCOELASTIC, TIME=PRONY", ...terms, ...trs] : [],
-    ...density === undefined ? [] : ["*DENSITY", dataLine(density)],
+    ...density ? ["*DENSITY", dataLine(density)] : [],
     ...expansionLines(material.expansion),
     "",
   ].join("\n");

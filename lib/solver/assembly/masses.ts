@@ -46,9 +46,12 @@ export function setInMotion(
   const points = pointMassesOf(system), old = before?.state.find(({ name }) => name === MASS_STATE.name)?.values;
   if (points) {
     const values = new Float64Array(BODY_STATE * points.at.length), { tolerance } = system.model.layout;
-    points.bodies.bodies.forEach(({ position }, j) => {
-      const at = BODY_STATE *
-        (before?.masses?.findIndex(({ at }) => distance(at.position, position) <= tolerance) ?? -1);
+    const earlier = before?.masses ?? [];
+    system.model.physics.conditions.masses!.forEach(({ at: own }, j) => {
+      const near = earlier.filter(({ at }) => distance(at.position, own.position) <= tolerance);
+      // The sides of a hinge are at one position, and turn apart.
+      const twin = near.find(({ at }) => at.beam === own.beam && at.fraction === own.fraction) ?? near[0];
+      const at = BODY_STATE * earlier.indexOf(twin);
       if (old && at >= 0) values.set(old.subarray(at, at + BODY_STATE), BODY_STATE * j);
     });
     points.state = [{ ...MASS_STATE, values }];

@@ -51,9 +51,11 @@ export function resolving(mesh: Mesh, phase: number, allowed: number): Mesh {
 
 /** Refuses a frequency whose waves no mesh can carry, before any is made. A strut carries its first wave as it is. */
 export function checkWaves({ verb }: Vibrating, phases: readonly number[], omega: number): void {
-  const waves = phases.reduce((sum, phase) => sum + Math.floor(phase / (2 * Math.PI)), 0);
-  const what = `${verb}: at a frequency of ${brief(omega / (2 * Math.PI))} the beams carry`;
-  checkLimit(what, waves, MAX_WAVES, "wavelengths", "Ask for lower frequencies, and check the unit of the density");
+  const waves = phases.map((phase) => Math.floor(phase / (2 * Math.PI)));
+  const what = `${verb}: at a frequency of ${brief(omega / (2 * Math.PI))}`;
+  const mend = "Ask for lower frequencies, and check the unit of the density";
+  checkLimit(`${what} a beam has`, waves.reduce((a, b) => Math.max(a, b)), MAX_WAVES.segment, "wavelengths", mend);
+  checkLimit(`${what} the beams have`, waves.reduce((a, b) => a + b), MAX_WAVES.model, "wavelengths", mend);
 }
 
 /** The model on these meshes. */

@@ -4,7 +4,7 @@
  * At a shift σ, the pencil's operator (K_m + σ K_σ)⁻¹ K_m has the eigenvalues ν = λ / (λ − σ). With σ a little below the
  * lowest positive λ, those that are wanted stand above 1, the lowest highest, and every negative λ lies between 0 and 1.
  */
-import type { RitzPair } from "../../../math/arnoldi.ts";
+import type { Arnoldi, RitzPair } from "../../../math/arnoldi.ts";
 import { blend } from "../../../math/arrays.ts";
 import type { Work } from "../../assembly/newton.ts";
 import type { Snapshots } from "../../assembly/snapshots.ts";
@@ -42,6 +42,12 @@ const NEARLY_REAL = 0.03;
 /** The eigenvalues of the operator carry about this much round-off. */
 const NOISE = 3e-9;
 
+/** Shares of the lowest factor: a lower shift converges slowly, and a higher one drowns the other modes. */
+const WINDOW = { low: 0.5, aim: 0.85, high: 0.97 };
+
+/** The vectors that show the lowest factor roughly, and the most by which such a guess may raise the shift. */
+const PROBE = 12, GROWTH = 8;
+
 function rootOf(pair: RitzPair, shift: number): Root {
   const { re, im, residual } = pair, gap = Math.hypot(re - 1, im), factor = shift * (1 + (re - 1) / gap ** 2);
   return { factor, skew: Math.abs(shift * im / gap ** 2 / factor), error: Math.max(0, residual - NOISE) / gap, pair };
@@ -70,12 +76,16 @@ export class CriticalSearch {
       const multiples = multiplesOf(roots, count, 10 * tolerance);
       if (copies < count && multiples.some(({ length }) => length >= copies)) continue;
       pencil.close();
-      const strains = multiples.flatMap((own) => {
-        const modes = own.map(({ pair }) => pencil.mode(pair.weights, pair.re));
-        return canonicalWeights(this.#system, this.#snapshots, modes.map(({ delta }) => delta))
-          .map((weights) => blend(modes.map(({ strain }) => strain), weights));
-      });
-      return { ...rest, modes: strains.slice(0, count).map((strain, i) => this.#mode(roots[i].factor, strain, shift)) };
+      const strains: Float64Array[] = [], modes: CriticalMode[] = [];
+      for (const multiple of multiples) {
+        const own = multiple.map(({ pair }) => pencil.mode(pair.weights, pair.re));
+        const weights = canonicalWeights(this.#system, this.#snapshots, own.map(({ delta }) => delta));
+        strains.push(...weights.map((row) => blend(own.map(({ strain }) => strain), row))), yield;
+      }
+      for (const [i, strain] of strains.slice(0, count).entries()) {
+        modes.push(this.#mode(roots[i].factor, strain, shift)), yield;
+      }
+      return { ...rest, modes };
     }
   }
 
@@ -86,21 +96,24 @@ export class CriticalSearch {
     return new Pencil(this.#system, copies);
   }
 
-  /** A shift between 0.5 and 0.97 of the lowest factor, or just below the ceiling. It is approached from below. */
+  *#extend(arnoldi: Arnoldi, size: number): Generator<undefined, void> {
+    while (arnoldi.size < size && !arnoldi.exhausted) yield, arnoldi.extend(arnoldi.size + 1), this.#work.iterations++;
+  }
+
+  /** A shift within the `WINDOW` of the lowest factor, or just below the ceiling. It is approached from below. */
   *#shift(near?: number): Generator<undefined, number> {
     const { safe, ceiling } = this.#prestress, highest = 0.8 * ceiling;
-    let shift = Math.min(near === undefined ? safe : 0.85 * near, highest), passed = Infinity;
+    let shift = Math.min(near === undefined ? safe : WINDOW.aim * near, highest), passed = Infinity;
     for (let round = 0; round < 60; round++) {
       const { arnoldi } = this.#pencil(shift, 1);
-      const roots = arnoldi.extend(12).ritzPairs().filter(({ re }) => re > 1 || re < -0.02).map((pair) =>
-        rootOf(pair, shift)
-      );
-      this.#work.iterations += arnoldi.size;
+      yield* this.#extend(arnoldi, PROBE);
+      const roots = arnoldi.ritzPairs().filter(({ re }) => re > 1 || re < -0.02).map((pair) => rootOf(pair, shift));
       const lowest = Math.min(...roots.filter(({ skew }) => skew < 0.3).map(({ factor }) => factor));
       if (lowest < shift) passed = Math.min(passed, lowest);
-      else if (shift < 0.97 * lowest && (shift > 0.5 * Math.min(lowest, passed) || shift === highest)) break;
-      shift = Math.min(0.85 * lowest, 0.85 * passed, 8 * shift, highest);
-      yield;
+      else if (shift < WINDOW.high * lowest && (shift > WINDOW.low * Math.min(lowest, passed) || shift === highest)) {
+        break;
+      }
+      shift = Math.min(WINDOW.aim * Math.min(lowest, passed), GROWTH * shift, highest);
     }
     return shift;
   }
@@ -109,9 +122,7 @@ export class CriticalSearch {
   *#converge({ arnoldi }: Pencil, shift: number, count: number, tolerance: number) {
     const copies = arnoldi.basis.length, most = Math.min(600, 150 + 25 * count);
     for (let size = 5 * copies + count;; size = Math.min(most, Math.ceil(1.3 * size))) {
-      while (arnoldi.size < size && !arnoldi.exhausted) {
-        arnoldi.extend(arnoldi.size + 1), this.#work.iterations++, yield;
-      }
+      yield* this.#extend(arnoldi, size);
       const all = arnoldi.ritzPairs().filter(({ re }) => re > 1 + 1e3 * NOISE).map((pair) => rootOf(pair, shift))
         .filter(({ factor }) => factor < this.#prestress.ceiling).sort((a, b) => a.factor - b.factor);
       const real = all.filter(({ skew }) => skew < NEARLY_REAL),
