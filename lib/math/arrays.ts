@@ -75,6 +75,13 @@ export function inner(weights: Float64Array, a: Float64Array, b: Float64Array): 
   return sum;
 }
 
+/** The dot product of the first `count` entries. */
+export function dotFirst(a: Float64Array, b: Float64Array, count: number): number {
+  let sum = 0;
+  for (let k = 0; k < count; k++) sum += a[k] * b[k];
+  return sum;
+}
+
 /** The sum of arrays times weights. */
 export function blend(arrays: readonly Float64Array[], weights: readonly number[]): Float64Array {
   const [sum] = carve(arrays[0].length);

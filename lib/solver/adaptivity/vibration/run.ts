@@ -8,6 +8,7 @@ import { Field } from "../../elements/data/field.ts";
 import { POINT } from "../../elements/data/snapshot.ts";
 import { surelyStable } from "../../stability/second-variation.ts";
 import { type Steady, steadyResponses } from "../../stability/vibration/harmonic.ts";
+import { LEAST } from "../../stability/vibration/linearised.ts";
 import { findModes, type FoundModes, type Mode } from "../../stability/vibration/modes.ts";
 import { complexModulus } from "../../stability/vibration/moduli.ts";
 import { setUp } from "../../stepping/setup.ts";
@@ -62,7 +63,7 @@ function phasesAt({ setup: { system } }: Equilibrium, omega: number, temperature
     const softer = patch.section.layers.map(({ step: { material }, modulus: own }) =>
       own / modulus(complexModulus(material, { re: 0, im: omega || Number.MIN_VALUE }, temperature))
     );
-    return phaseOf(patch, omega, Math.min(1e12, ...softer));
+    return phaseOf(patch, omega, Math.min(1 / LEAST.modulus, ...softer));
   });
 }
 
@@ -122,7 +123,7 @@ export function* solveModes(job: Vibrating, count: number): Generator<undefined,
   }
 }
 
-/** The displacements at a few places on each beam. */
+/** The displacements at a few places on each beam, unevenly spaced so that they are not all nodes of one mode. */
 function samplesOf({ setup: { system: { grids }, snapshots } }: Equilibrium, { re, im }: ComplexVector): number[] {
   return grids.flatMap((grid, i) => {
     const { from, to } = grid.segment,

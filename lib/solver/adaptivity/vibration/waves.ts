@@ -15,6 +15,12 @@ const LEAST_DEGREE = 6;
 /** The degree of long patches. Beyond it, more spans gain as much for less work. */
 export const DEGREE = 8;
 
+/**
+ * Factors on the load points: of a step in degree, and in spans; of one pass, since a coarse mesh overstates the highest
+ * frequency; and of a mesh that checks another, whose error falls with the twelfth power, so to a twentieth.
+ */
+const GROWTH = { degree: 1.4, spans: 1.1, most: 3, richer: 1.3 };
+
 /** A bound on the wave number of a patch at an angular frequency, times its length. `softer` divides its stiffness. */
 export function phaseOf({ grid, section: { rigidities } }: Patch, omega: number, softer = 1): number {
   const square = softer * omega * omega, n = grid.space.size;
@@ -40,11 +46,11 @@ export function waveError(mesh: Mesh, phase: number): number {
   return Math.min(1, share * share / (2 * count + 1));
 }
 
-/** The mesh, or a better one with at most three times its load points, for a wave with this phase. */
+/** The mesh, or a better one for a wave with this phase. */
 export function resolving(mesh: Mesh, phase: number, allowed: number): Mesh {
   let next = mesh.degree < LEAST_DEGREE ? { ...mesh, degree: LEAST_DEGREE } : mesh;
-  while (waveError(next, phase) > allowed && loadPointsIn(next) < 3 * loadPointsIn(mesh)) {
-    next = withMoreLoadPoints(next, next.degree < DEGREE ? 1.4 : 1.1, DEGREE);
+  while (waveError(next, phase) > allowed && loadPointsIn(next) < GROWTH.most * loadPointsIn(mesh)) {
+    next = withMoreLoadPoints(next, next.degree < DEGREE ? GROWTH.degree : GROWTH.spans, DEGREE);
   }
   return next;
 }
@@ -67,8 +73,4 @@ export function remeshed({ verb, beams, plan }: Vibrating, model: Problem, meshe
 
 /** A model whose error is far below this one's. */
 export const richer = (job: Vibrating, model: Problem): Problem =>
-  remeshed(
-    job,
-    model,
-    model.meshes.map((mesh) => withMoreLoadPoints(mesh, 1.3, DEGREE)),
-  );
+  remeshed(job, model, model.meshes.map((mesh) => withMoreLoadPoints(mesh, GROWTH.richer, DEGREE)));

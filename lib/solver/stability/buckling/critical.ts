@@ -48,6 +48,9 @@ const WINDOW = { low: 0.5, aim: 0.85, high: 0.97 };
 /** The vectors that show the lowest factor roughly, and the most by which such a guess may raise the shift. */
 const PROBE = 12, GROWTH = 8;
 
+/** Bounds that make sure of an end. The shifts cover any range of factors, and the dense eigenproblem stays small. */
+const MOST_SHIFTS = 60, mostVectors = (count: number) => Math.min(600, 150 + 25 * count);
+
 function rootOf(pair: RitzPair, shift: number): Root {
   const { re, im, residual } = pair, gap = Math.hypot(re - 1, im), factor = shift * (1 + (re - 1) / gap ** 2);
   return { factor, skew: Math.abs(shift * im / gap ** 2 / factor), error: Math.max(0, residual - NOISE) / gap, pair };
@@ -104,7 +107,7 @@ export class CriticalSearch {
   *#shift(near?: number): Generator<undefined, number> {
     const { safe, ceiling } = this.#prestress, highest = 0.8 * ceiling;
     let shift = Math.min(near === undefined ? safe : WINDOW.aim * near, highest), passed = Infinity;
-    for (let round = 0; round < 60; round++) {
+    for (let round = 0; round < MOST_SHIFTS; round++) {
       const { arnoldi } = this.#pencil(shift, 1);
       yield* this.#extend(arnoldi, PROBE);
       const roots = arnoldi.ritzPairs().filter(({ re }) => re > 1 || re < -0.02).map((pair) => rootOf(pair, shift));
@@ -120,7 +123,7 @@ export class CriticalSearch {
 
   /** Extends the basis until the lowest real roots below the ceiling, and their copies, have converged. */
   *#converge({ arnoldi }: Pencil, shift: number, count: number, tolerance: number) {
-    const copies = arnoldi.basis.length, most = Math.min(600, 150 + 25 * count);
+    const copies = arnoldi.basis.length, most = mostVectors(count);
     for (let size = 5 * copies + count;; size = Math.min(most, Math.ceil(1.3 * size))) {
       yield* this.#extend(arnoldi, size);
       const all = arnoldi.ritzPairs().filter(({ re }) => re > 1 + 1e3 * NOISE).map((pair) => rootOf(pair, shift))

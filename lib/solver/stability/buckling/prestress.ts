@@ -8,6 +8,9 @@ import { HEADER, POINT } from "../../elements/data/snapshot.ts";
 import { addStress, derivative, extentOf } from "../modes.ts";
 import { strainsOf } from "../pencil.ts";
 
+/** The motion over which the linear solution is differenced, and the strain per motion that is round-off of that. */
+const DIFFERENCE = 1e-5, RIGID = 1e-9;
+
 /**
  * The initial shape, with λ times the loads and λ times the stress of the linear solution, and no strain. Its tangent
  * is K_m + λ K_σ, where K_σ includes the stiffness of the followers and of the joints.
@@ -34,8 +37,11 @@ export class Prestress {
     this.#rest = snapshots.partial();
     const solved = (factor: number) => (load(factor), system.evaluate(), system.solve(), system.delta.slice());
     // Only a prescribed rotation enters the equations nonlinearly, so it is kept small.
-    const first = 1e-5 / reference.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    const step = Math.min(first, 1e-5 * first / extentOf(system, blend([solved(first), solved(-first)], [1, -1])));
+    const first = DIFFERENCE / reference.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const step = Math.min(
+      first,
+      DIFFERENCE * first / extentOf(system, blend([solved(first), solved(-first)], [1, -1])),
+    );
     const rate = blend([solved(step), solved(-step)], [0.5 / step, -0.5 / step]);
     load(0), system.evaluate();
     this.linear = derivative(system, rate, () => snapshots.partial(), load);
@@ -76,8 +82,7 @@ export class Prestress {
         strain = Math.max(strain, Math.abs(force[0]) / c[e], (force[0] + norm(force)) / shear, bending);
       }
     });
-    // A rigid motion leaves only round-off.
-    if (strain <= 1e-9 * motion) return [Infinity, Infinity];
+    if (strain <= RIGID * motion) return [Infinity, Infinity];
     return [Math.min(0.5 / level, 0.5 / strain), 1 / strain];
   }
 }

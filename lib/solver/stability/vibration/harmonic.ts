@@ -1,16 +1,20 @@
 /** The steady response to actions that vary as exp(i ω t), at many frequencies from few factorisations. */
+import { dotFirst } from "../../../math/arrays.ts";
 import { addMultiple, complex, type ComplexVector, modulus } from "../../../math/complex.ts";
 import type { Linearised } from "./linearised.ts";
 import { complexModulus } from "./moduli.ts";
-import { dot, snapshotOf, Subspace } from "./subspace.ts";
+import { snapshotOf, Subspace } from "./subspace.ts";
 
-/** What a response may leave of its equation. */
-const RESIDUAL = 1e-9;
+/** What a response should leave of its equation, and what it may where round-off stops the subspace from growing. */
+const RESIDUAL = 1e-9, POOR_RESIDUAL = 1e-6;
+
+/** A static response of this many times that of the shifted system is a drift, which only round-off has stopped. */
+const DRIFT = 1e7;
 
 /** One factorisation serves frequencies and moduli up to this many times its own, and a subspace of up to this size. */
 const REACH = 4, LARGEST = 90;
 
-/** The most motions that one frequency may add. */
+/** The most motions that one frequency may add. Each costs a dense solve, so more would take hours. */
 const MOST_ADDED = 600;
 
 export interface Steady {
@@ -45,18 +49,17 @@ export function* steadyResponses(
     }
     let x: ComplexVector = { re: driven, im: driven.map(() => 0) }, converged = driven.every((value) => value === 0);
     for (const most = space.size + MOST_ADDED; !converged && space.size > 0 && space.size < most;) {
-      const { counted, basis } = space, re = Float64Array.from(basis, (v) => dot(v, driven, counted));
+      const { counted, basis } = space, re = Float64Array.from(basis, (v) => dotFirst(v, driven, counted));
       const y = space.solve(s, { re, im: re.map(() => 0) }),
         left = addMultiple(space.residual(s, y), complex(-1), { re: driven });
       const size = space.sizeOf(left), goal = RESIDUAL * space.sizeOf(x = space.motion(y));
       const grown = size > goal &&
         [left.re, left.im].filter((part) => space!.add(part, Math.max(goal / 2, 0.1 * size))).length > 0;
-      converged = !grown && size <= 1e3 * goal;
+      converged = !grown && size <= POOR_RESIDUAL * space.sizeOf(x);
       yield;
       if (!grown) break;
     }
-    // What nothing holds drifts under a steady load, until round-off stops it.
-    if (omega === 0 && space.sizeOf(x) > 1e7 * Math.sqrt(dot(driven, driven, space.counted))) converged = false;
+    if (omega === 0 && space.sizeOf(x) > DRIFT * Math.sqrt(dotFirst(driven, driven, space.counted))) converged = false;
     first ||= space.size;
     responses.push({ shape: snapshotOf(linearised, space.factors(s), x, actions), converged });
   }

@@ -8,7 +8,7 @@
  * A motion is a vector: that of the bodies, weighed by their masses; and in a `whole` one the strains, weighed by their
  * stiffness, and then their slopes. The square of its first `counted` entries is about x·A x.
  */
-import { blend, largest } from "../../../math/arrays.ts";
+import { blend, dotFirst, largest } from "../../../math/arrays.ts";
 import type { Material } from "../../../model/material/material.ts";
 import { type BodyGroup, bodyGroupsOf, pointMassesOf } from "../../assembly/masses.ts";
 import type { Snapshots } from "../../assembly/snapshots.ts";
@@ -26,8 +26,11 @@ export interface Cause {
   actions?: Float64Array;
 }
 
-/** The motion over which strains and snapshots are differenced, in radians. */
+/** The motion over which strains and snapshots are differenced, in radians: the cube root of round-off. */
 const DIFFERENCE = 1e-5;
+
+/** Floors, as shares, that keep a fluid's modulus and a quadrature weight, which are divided by, away from 0. */
+export const LEAST = { modulus: 1e-12, weight: 1e-3 };
 
 type Driven = Record<"actions" | "motion" | "delta", Float64Array>;
 
@@ -58,7 +61,7 @@ export class Linearised {
   readonly #actions: Float64Array;
   #memories: Float64Array[] = [];
   #residual = new Float64Array(0);
-  /** Causes are solved for this much magnified, so that the equilibrium's round-off does not count beside them. */
+  /** Causes are magnified to this root of an energy, so that the equilibrium's round-off does not count beside them. */
   readonly #gain: number;
   #disturbed = false;
   #lastDriven?: Driven;
@@ -76,7 +79,8 @@ export class Linearised {
     this.masses = at;
     this.#layers = patches.flatMap(({ section, grid: { metric, length, segment: { share = 1 } } }) =>
       section.layers.map((layer) => {
-        const weightAt = (e: number) => Math.max(Math.abs(metric[METRIC * Math.floor(e / 6) + WEIGHT]), 1e-3 * length);
+        const weightAt = (e: number) =>
+          Math.max(Math.abs(metric[METRIC * Math.floor(e / 6) + WEIGHT]), LEAST.weight * length);
         const weights = layer.shape.stiffness.map((own, e) => Math.sqrt(share * Math.abs(own) * weightAt(e)));
         return { layer, weights, at: (at += weights.length) - weights.length, slopesAt: 0 };
       })
@@ -96,7 +100,7 @@ export class Linearised {
     const { system, materials } = this;
     this.#restore();
     this.rate = rate;
-    this.moduli = materials.map((material) => Math.max(modulusOf(material), 1e-12 * material.instantaneous));
+    this.moduli = materials.map((material) => Math.max(modulusOf(material), LEAST.modulus * material.instantaneous));
     for (const { bodies } of this.#groups) bodies.harmonic!.rate = rate, bodies.harmonic!.probe.fill(0);
     for (const { section } of system.patches) {
       section.rescale(({ step, modulus }) => this.moduli[materials.indexOf(step.material)] ?? modulus);
@@ -148,7 +152,10 @@ export class Linearised {
   /** Leaves the increment in `system.delta`, and writes the motion of the bodies. */
   #solve({ actions, ...rest }: Cause, out: Float64Array): Float64Array {
     const driven = actions && this.#driven(actions), { delta } = this.system;
-    this.#answer(rest, this.#gain, out);
+    const sizeOf = (count: number, motion?: Float64Array) => motion ? Math.sqrt(dotFirst(motion, motion, count)) : 0;
+    const ofStresses = rest.stresses?.map((own) => sizeOf(this.counted, own)) ?? [];
+    const size = Math.hypot(sizeOf(this.masses, rest.inertia) / this.rate ** 2, ...ofStresses);
+    this.#answer(rest, this.#gain / (size || 1), out);
     driven?.delta.forEach((value, k) => delta[k] += value);
     driven?.motion.forEach((value, k) => out[k] += value);
     return out;

@@ -4,6 +4,7 @@
  * subspace, in which each is found by Newton's method, and which grows by what they leave of the whole equation.
  */
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from "../../../deps.ts";
+import { dotFirst } from "../../../math/arrays.ts";
 import {
   addMultiple,
   type Complex,
@@ -19,10 +20,10 @@ import {
   times,
   zeros,
 } from "../../../math/complex.ts";
-import type { Linearised } from "./linearised.ts";
-import { characteristicRoot, complexModulus } from "./moduli.ts";
+import { LEAST, type Linearised } from "./linearised.ts";
+import { characteristicRoot, complexModulus, REAL } from "./moduli.ts";
 import { elasticPart, noiseIn } from "./scales.ts";
-import { dot, factorsAt, snapshotOf, Subspace } from "./subspace.ts";
+import { factorsAt, snapshotOf, Subspace } from "./subspace.ts";
 import { SPAN, type UndampedMode, undampedModes } from "./undamped.ts";
 
 export interface Mode {
@@ -66,7 +67,16 @@ const RESIDUAL = 1e-7, POOR_RESIDUAL = 1e-3;
 const TOLERANCE = { symmetric: 1e-6, unsymmetric: 1e-9, start: 1e-3 };
 
 /** Bounds that only make sure of an end. The shifts cover frequencies that are 1e15 apart. */
-const MOST_SHIFTS = 5, MOST_TUNINGS = 12, MOST_ROUNDS = 40, MOST_ITERATIONS = 30;
+const MOST_SHIFTS = 5, MOST_TUNINGS = 12, MOST_ROUNDS = 40, MOST_RESTARTS = 6, MOST_ITERATIONS = 30;
+
+/** Moduli that match to this share keep the order of the modes. A lower softening would make the matrices singular. */
+const MODULUS_MATCH = 0.8, SOFTEST = 1e-6;
+
+/** Shares of a vector: a part that is too rough to trust or too small to be worth a solve, and one that is noise. */
+const ROUGH = 0.03, NEGLIGIBLE = 1e-6;
+
+/** Shares of a root: within the first the moduli are about linear, and within the second two roots count as one. */
+const NEARBY = 0.3, SAME_ROOT = 1e-5;
 
 /** A mode is neutral if the stress cancels its elastic stiffness to this share, which is the default `accuracy`. */
 const NEUTRAL = 1e-6;
@@ -135,10 +145,12 @@ function* tunedModes(
     const undamped = yield* undampedModes(linearised, { ...search, count: count + 2 }, TOLERANCE.start);
     const highest = Math.max(STILL * rate, ...undamped.slice(0, count).map(({ lambda }) => Math.sqrt(modulus(lambda))));
     const stored = materials.map((material) => complexModulus(material, complex(0, highest), temperature).re);
-    const { moduli } = linearised, atLeast = (m: number) => moduli[m] < 1e-11 * materials[m].instantaneous;
-    if (tunings === MOST_TUNINGS || stored.every((own, m) => own > 0.8 * moduli[m] || atLeast(m))) return undamped;
+    const { moduli } = linearised, atLeast = (m: number) => moduli[m] <= LEAST.modulus * materials[m].instantaneous;
+    if (tunings === MOST_TUNINGS || stored.every((own, m) => own > MODULUS_MATCH * moduli[m] || atLeast(m))) {
+      return undamped;
+    }
     const softening = Math.min(...stored.map((own, m) => own / materials[m].instantaneous));
-    linearised.tune(rate * Math.sqrt(Math.max(softening, 1e-6)), (material) => stored[materials.indexOf(material)]);
+    linearised.tune(rate * Math.sqrt(Math.max(softening, SOFTEST)), (material) => stored[materials.indexOf(material)]);
   }
 }
 
@@ -180,20 +192,20 @@ function* coupledModes(
   const space = new Subspace(linearised, temperature), rigid = undamped.slice(0, count).map((mode) => still.has(mode));
   for (const mode of undamped) {
     for (const part of Object.values(wholeMotion(linearised, mode))) {
-      space.add(part, 1e-6 * Math.sqrt(dot(part, part, space.counted))), yield;
+      space.add(part, NEGLIGIBLE * Math.sqrt(dotFirst(part, part, space.counted))), yield;
     }
   }
   let pairs: Pair[] = [], worst = Infinity;
   for (let round = 0, grown = true; grown && round < MOST_ROUNDS; round++) {
     // While the subspace is poor, its roots may be on the way to other modes, so they start anew.
-    const starts = worst > 0.03 && round < 6 ? yield* startsIn(space, rigid, temperature) : pairs;
+    const starts = worst > ROUGH && round < MOST_RESTARTS ? yield* startsIn(space, rigid, temperature) : pairs;
     pairs = [];
     for (const start of starts) pairs.push(polished(space, start, pairs)), yield;
     const residuals = pairs.map(({ s, y }) => modulus(s) === 0 ? zeros(space.counted) : space.residual(s, y));
     worst = Math.max(...residuals.map((own) => space.sizeOf(own)));
     grown = false;
     for (const own of residuals.filter((own) => space.sizeOf(own) > RESIDUAL)) {
-      const least = Math.max(RESIDUAL / 2, 0.03 * space.sizeOf(own));
+      const least = Math.max(RESIDUAL / 2, ROUGH * space.sizeOf(own));
       for (const part of [own.re, own.im]) grown = space.add(part, least) || grown, yield;
     }
   }
@@ -219,7 +231,7 @@ function undampedIn(space: Subspace, omega?: number): ComplexVector[] {
   const [mass, ...parts] = space.matrices.map((rows) => new Matrix(rows));
   const factors = omega === undefined ? [] : space.factors(complex(0, omega)).slice(1);
   const stiffness = factors.reduce(
-    (sum, { re }, m) => sum.add(parts[m].mul(Math.max(re, 1e-6 - 1))),
+    (sum, { re }, m) => sum.add(parts[m].mul(Math.max(re, SOFTEST - 1))),
     Matrix.eye(space.size),
   );
   const solved = new EigenvalueDecomposition(new LuDecomposition(stiffness).solve(mass));
@@ -227,7 +239,9 @@ function undampedIn(space: Subspace, omega?: number): ComplexVector[] {
     column = (k: number) => Float64Array.from(solved.eigenvectorMatrix.getColumn(k));
   const order = re.map((_, k) => k).sort((a, b) => Math.hypot(re[b], im[b]) - Math.hypot(re[a], im[a]));
   return order.map((k) => {
-    if (Math.abs(im[k]) <= 1e-6 * Math.abs(re[k])) return unit({ re: column(k), im: new Float64Array(space.size) });
+    if (Math.abs(im[k]) <= NEGLIGIBLE * Math.abs(re[k])) {
+      return unit({ re: column(k), im: new Float64Array(space.size) });
+    }
     return unit(im[k] > 0 ? { re: column(k), im: column(k + 1) } : { re: column(k - 1), im: column(k).map((y) => -y) });
   });
 }
@@ -240,7 +254,7 @@ function* startsIn(space: Subspace, rigid: boolean[], temperature?: number): Gen
     let y = first[k], s = still ? complex(0) : rootOf(space, y, temperature);
     for (let pass = 0; pass < 2 && !still; pass++) {
       // Modes that are close take their starts from one matrix, so that those are apart.
-      const band = Math.abs(Math.log(modulus(s)) - last) < 0.3 && known.has(last) ? last : Math.log(modulus(s));
+      const band = Math.abs(Math.log(modulus(s)) - last) < NEARBY && known.has(last) ? last : Math.log(modulus(s));
       if (!known.has(last = band)) known.set(band, undampedIn(space, Math.exp(band)));
       s = rootOf(space, y = known.get(band)![k], temperature);
     }
@@ -253,20 +267,20 @@ function* startsIn(space: Subspace, rigid: boolean[], temperature?: number): Gen
 function polished(space: Subspace, start: Pair, found: Pair[]): Pair {
   let { s } = start, y = addMultiple(zeros(space.size), complex(1), start.y);
   const apart = (x: ComplexVector) => {
-    const twins = found.filter((other) => modulus(minus(other.s, s)) <= 1e-5 * modulus(s));
+    const twins = found.filter((other) => modulus(minus(other.s, s)) <= SAME_ROOT * modulus(s));
     for (const twin of twins) addMultiple(x, scaled(hermitian(twin.y, x), -1), twin.y);
     return x;
   };
   for (let k = 0; k < MOST_ITERATIONS && modulus(s) > 0; k++) {
-    const h = scaled(s, 1e-5), behind = space.factors(minus(s, h));
+    const h = scaled(s, SAME_ROOT), behind = space.factors(minus(s, h));
     const slopes = space.factors(plus(s, h)).map((ahead, op) => over(minus(ahead, behind[op]), scaled(h, 2)));
     const next = apart(space.solve(s, space.apply(slopes, y = unit(apart(y)))));
     const step = over(complex(1), hermitian(y, next)), size = modulus(step) / modulus(s);
     if (!(size < Infinity)) break;
-    s = minus(s, scaled(step, Math.min(1, 0.3 / size)));
+    s = minus(s, scaled(step, Math.min(1, NEARBY / size)));
     y = unit(multiple(step, next));
-    if (size < 1e-7) break;
+    if (size < RESIDUAL) break;
   }
-  if (Math.abs(s.im) <= 1e-9 * modulus(s)) s = complex(s.re);
+  if (Math.abs(s.im) <= REAL * modulus(s)) s = complex(s.re);
   return s.im < 0 ? { s: complex(s.re, -s.im), y: { re: y.re, im: y.im.map((value) => -value) } } : { s, y };
 }

@@ -1,11 +1,10 @@
 /** Orders of magnitude: of the lowest frequency, and of the parts of a mode's stiffness. */
-import { largest } from "../../../math/arrays.ts";
+import { dotFirst, largest } from "../../../math/arrays.ts";
 import { norm, vectorAt } from "../../../math/vector.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { springsOf } from "../../interactions/springs.ts";
 import type { Linearised } from "./linearised.ts";
-import { dot } from "./subspace.ts";
 
 /** A stiffness below this share of the beams' own would leave too few digits in a factorisation. */
 const LEAST_STIFFNESS = 1e4 * Number.EPSILON;
@@ -41,7 +40,7 @@ export function lowRate(system: System, loose: boolean): number {
 export function elasticPart(linearised: Linearised, inertia: Float64Array): number {
   const { masses, counted, rate } = linearised, motion = linearised.motionUnder({ inertia });
   const strains = motion.subarray(masses);
-  return rate ** 2 * dot(strains, strains, counted - masses) / dot(motion, motion, masses);
+  return rate ** 2 * dotFirst(strains, strains, counted - masses) / dotFirst(motion, motion, masses);
 }
 
 /** The error in a mode's λ from a `roundOff` in the beams' stiffness, and from an `imbalance` of the forces. */
@@ -53,5 +52,5 @@ export function noiseIn(linearised: Linearised, inertia: Float64Array, roundOff:
     return sum + (c[0] * (shift(a) + shift(b)) + (c[3] + c[4] + c[5]) * turn) / length;
   }, 0);
   const energy = roundOff * ofBeams + imbalance * stressStiffness(system) * turn;
-  return rate ** 2 * energy / dot(motion, motion, masses);
+  return rate ** 2 * energy / dotFirst(motion, motion, masses);
 }

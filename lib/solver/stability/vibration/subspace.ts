@@ -6,6 +6,7 @@
  * The complex moduli enter only here, so the system is factored once, in real numbers. What a solution leaves of the
  * whole equation is the next motion to add.
  */
+import { dotFirst } from "../../../math/arrays.ts";
 import {
   addMultiple,
   type Complex,
@@ -19,12 +20,6 @@ import {
 import { denseLU } from "../../../math/dense.ts";
 import type { Cause, Linearised } from "./linearised.ts";
 import { complexModulus } from "./moduli.ts";
-
-export function dot(a: Float64Array, b: Float64Array, count: number): number {
-  let sum = 0;
-  for (let k = 0; k < count; k++) sum += a[k] * b[k];
-  return sum;
-}
 
 export class Subspace {
   readonly linearised: Linearised;
@@ -59,10 +54,10 @@ export class Subspace {
     const { basis, counted, images, linearised: { materials } } = this;
     for (let pass = 0; pass < 2; pass++) {
       for (const v of basis) {
-        for (let k = 0, part = dot(v, motion, counted); k < v.length; k++) motion[k] -= part * v[k];
+        for (let k = 0, part = dotFirst(v, motion, counted); k < v.length; k++) motion[k] -= part * v[k];
       }
     }
-    const left = Math.sqrt(dot(motion, motion, counted));
+    const left = Math.sqrt(dotFirst(motion, motion, counted));
     if (!(left > least)) return false;
     const added = motion.map((value) => value / left);
     basis.push(added);
@@ -71,8 +66,8 @@ export class Subspace {
         op === 0 ? { inertia: added } : { stresses: materials.map((_, m) => m + 1 === op ? added : undefined) },
       );
       images[op].push(image);
-      matrix.forEach((row, i) => row.push(dot(basis[i], image, counted)));
-      matrix.push(images[op].map((own) => dot(added, own, counted)));
+      matrix.forEach((row, i) => row.push(dotFirst(basis[i], image, counted)));
+      matrix.push(images[op].map((own) => dotFirst(added, own, counted)));
     });
     return true;
   }
@@ -130,7 +125,7 @@ export class Subspace {
   }
 
   sizeOf({ re, im }: ComplexVector): number {
-    return Math.sqrt(dot(re, re, this.counted) + dot(im, im, this.counted));
+    return Math.sqrt(dotFirst(re, re, this.counted) + dotFirst(im, im, this.counted));
   }
 }
 

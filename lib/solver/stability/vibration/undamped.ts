@@ -18,8 +18,8 @@ const CLUSTER = 1e-3;
 /** One shift resolves a λ + σ² up to this many times the least: Arnoldi's method drops what is below 1e-9 of a vector. */
 export const SPAN = 1e7;
 
-/** An imaginary part below this share of the real one is round-off. */
-const REAL = 1e-7;
+/** Collocation splits a double mode into a complex pair by up to this share. */
+const SPLIT = 1e-7;
 
 /** Numbers without any pattern, the same on every run. */
 function arbitrary(size: number, seed: number): Float64Array {
@@ -63,7 +63,7 @@ export function* undampedModes(
     if (block < count && multiplicity(wanted) >= block) continue;
     const basis = arnoldi.basis.slice(0, arnoldi.size);
     return wanted.map((pair) => {
-      const { re, weights: own } = pair, im = !symmetric && Math.abs(pair.im) > REAL * Math.abs(re) ? pair.im : 0;
+      const { re, weights: own } = pair, im = !symmetric && Math.abs(pair.im) > SPLIT * Math.abs(re) ? pair.im : 0;
       // Of a complex pair, the member with the positive imaginary part has the real part of its vector.
       const partner = im === 0 ? undefined : pairs.find((other) => other.re === re && other.im === -im)!.weights;
       const parts = !partner ? [own, own.map(() => 0)] : im > 0 ? [own, partner] : [partner, own.map((y) => -y)];
