@@ -24,7 +24,7 @@ import { LEAST, type Linearised } from "./linearised.ts";
 import { characteristicRoot, complexModulus, REAL } from "./moduli.ts";
 import { elasticPart, noiseIn } from "./scales.ts";
 import { factorsAt, snapshotOf, Subspace } from "./subspace.ts";
-import { SPAN, type UndampedMode, undampedModes } from "./undamped.ts";
+import { CLUSTER, SPAN, type UndampedMode, undampedModes } from "./undamped.ts";
 
 export interface Mode {
   s: Complex;
@@ -92,8 +92,9 @@ export function* findModes(linearised: Linearised, search: ModeSearch): Generato
   const all: FoundModes = { modes: [], residual: 0, roundOff: 0 }, { count, proportional, imbalance } = search;
   const simple = linearised.materials.length === 0 || proportional;
   for (let shifts = 0, { rate } = search; shifts < MOST_SHIFTS && all.modes.length < count; shifts++) {
-    const known = all.modes.length, own = { ...search, rate, copies: Math.max(known, search.free) };
-    const undamped = yield* tunedModes(linearised, own, simple);
+    // Seen from a shift far above them, modes are alike.
+    const known = all.modes.length, alike = all.modes.filter(({ s }) => modulus(s) ** 2 < CLUSTER * rate ** 2).length;
+    const undamped = yield* tunedModes(linearised, { ...search, rate, copies: Math.max(alike, search.free) }, simple);
     if (undamped.length === 0) break;
     const bySize = undamped.toSorted((a, b) => modulus(a.lambda) - modulus(b.lambda));
     const old = new Set(bySize.slice(0, known)), still = new Set(old);

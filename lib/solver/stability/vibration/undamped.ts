@@ -13,7 +13,7 @@ export interface UndampedMode {
 }
 
 /** Eigenvalues that differ by less than this share may be copies of one. */
-const CLUSTER = 1e-3;
+export const CLUSTER = 1e-3;
 
 /** One shift resolves a λ + σ² up to this many times the least: Arnoldi's method drops what is below 1e-9 of a vector. */
 export const SPAN = 1e7;
