@@ -94,12 +94,13 @@ export function checkSameBeams(verb: string, beams: BeamList, given: unknown): v
 export function conditionsOf(
   verb: string,
   beams: BeamList,
-  given: ConditionOptions,
+  given: ConditionOptions & { inertia?: boolean },
   before?: Plan,
 ): Plan["conditions"] {
   if (!before) return checkConditions(verb, beams, given);
   const old = before.conditions, periodic = given.periodic && { vectors: old.periodic?.vectors, ...given.periodic };
-  const own = checkConditions(verb, beams, { ...given, supports: given.supports ?? [], periodic });
+  const inertia = given.inertia ?? before.inertia;
+  const own = checkConditions(verb, beams, { ...given, supports: given.supports ?? [], periodic, inertia });
   const varying = succeeding(old.varying ?? [], own.varying ?? []), merged = { ...old };
   if (given.loads !== undefined) {
     Object.assign(merged, { loads: own.loads, distributed: own.distributed }, varying.length > 0 && { varying });

@@ -15,6 +15,9 @@ const MARKED = 0.3;
 /** The load points of a patch grow by at least and at most this factor in a pass, and with this root of the excess. */
 const LEAST_GROWTH = 1.25, MOST_GROWTH = 2, WAVE_ORDER = 5;
 
+/** Less growth than this would not add a point. Beyond this degree, round-off in the accelerations outweighs the gain. */
+const WORTHWHILE = 1.05, HIGHEST_DEGREE = 8;
+
 /** For a mesh that must stay as it is. */
 export const FIXED: MeshMaker = { refined: (model) => model, doubled: (model) => model };
 
@@ -52,9 +55,7 @@ export function byWavelength(list: BeamList, plan: Plan): MeshMaker {
   function grown(model: Problem, factor: number, all: boolean): Problem {
     const { beams, layout: { segments }, meshes } = model;
     const phases = segments.map(({ beam: index, from, to }, i) => {
-      const beam = beams[index],
-        { inertia } = beam.sectionAt((from + to) / 2),
-        mass = beam.massAt((from + to) / 2)?.mass ?? 0;
+      const beam = beams[index], { inertia } = beam.sectionAt((from + to) / 2), { mass } = beam.massAt((from + to) / 2);
       const slowness = (mass / (beam.material.instantaneous * Math.min(...inertia))) ** (1 / 4);
       return slowness * (to - from) * beam.length / loadPointsIn(meshes[i]);
     });
@@ -62,8 +63,9 @@ export function byWavelength(list: BeamList, plan: Plan): MeshMaker {
     const next = withMeshes(
       model,
       meshes.map((mesh, i) => {
-        const growth = all || wanted === 0 ? factor : phases[i] / wanted, highest = beams[segments[i].beam].degree ?? 8;
-        return isFree(model, i) && growth > 1.05 ? withMoreLoadPoints(mesh, growth, highest) : mesh;
+        const growth = all || wanted === 0 ? factor : phases[i] / wanted;
+        const highest = beams[segments[i].beam].degree ?? HIGHEST_DEGREE;
+        return isFree(model, i) && growth > WORTHWHILE ? withMoreLoadPoints(mesh, growth, highest) : mesh;
       }),
     );
     return next === model ? model : withShortPatches("simulate", list, model, next.meshes, plan);

@@ -9,6 +9,7 @@ import { type PlacedSpring, springsOf } from "../../interactions/springs.ts";
 import { Bodies } from "./bodies.ts";
 import { holdCell, holdCellSpin } from "./cell.ts";
 import { dot6 } from "./constraints.ts";
+import { holdMassless } from "./massless.ts";
 import { AXES, holdStill, type Restraint } from "./supports.ts";
 
 /**
@@ -102,7 +103,8 @@ export function holdAll(
     motion = (bodies = new Bodies(layout, [...restraints, ...idle], springs)).freeMotion();
   }
   if (!motion) return { restraints: [...restraints, ...idle] };
-  if (model.physics.inertia || model.physics.contact) return { restraints, loose: true };
+  if (model.physics.contact) return { restraints, loose: true };
+  if (model.physics.inertia) return { restraints: holdMassless(verb, beams, model, restraints), loose: true };
   throw new RangeError([`${verb}: ${faultOf(beams, model, bodies, motion)}.`, ...hints].join(" "));
 }
 
