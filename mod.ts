@@ -129,6 +129,7 @@ export type { ParameterValue, Shard, SweepCase, SweepGrid } from "./lib/study/sw
 export type { Sweep, SweepPlotOptions, SweepRow } from "./lib/study/sweep/table.ts";
 export { type FileNet, readNet, type ReadNetOptions } from "./lib/io/meshes/read-net.ts";
 export type { FileEdge, StrutOptions } from "./lib/io/meshes/graph/beams.ts";
+export type { InpOptions } from "./lib/io/meshes/inp/read.ts";
 export type { LengthUnit } from "./lib/io/meshes/graph/graph.ts";
 export type { WarningOptions } from "./lib/io/meshes/warnings.ts";
 export { save3mf, type Save3mfOptions } from "./lib/io/meshes/3mf/write.ts";

@@ -129,3 +129,13 @@ Deno.test("readAnsys: seeded damage gives a material or a clear error", async ()
     );
   }
 });
+
+Deno.test("readAnsys: MP without a number defines the material of MAT, and MPDATA and TB material 1", async () => {
+  const text = "MAT,3\nMP,EX,,300\nN=2\nMAT,N\nN=7\nMP,EX,0,200\nMPDATA,EX,0,,2000\nMPDATA,PRXY,,,.35\n" +
+    (series("SHEAR") + series("BULK")).replaceAll("PRONY,1", "PRONY,");
+  assert.deepEqual(await readAnsys(text, { id: 1 }), prony(base));
+  for (const id of [2, 3]) assert.equal((await readAnsys(text, { id })).longTerm, 100 * id);
+  assert.equal((await readAnsys("MAT,4\nMAT\nMP,EX,,5\n", { id: 1 })).longTerm, 5);
+  assert.equal((await readAnsys(text + "MPDELE,ALL,1,3,2\nTBDELE,ALL,1\n")).longTerm, 200);
+  await assert.rejects(readAnsys("*IF,A,EQ,1,THEN\nMAT,2\n*ENDIF\nMP,EX,,5\n"), /line 4: MP has no material number/);
+});

@@ -27,7 +27,10 @@ export const random = (seed: number) => () => (seed = seed * 16807 % 2147483647)
 export type SheetRow = (number | string | undefined)[];
 
 /** A workbook as ECMA-376 lays it out. Style 1 is a percentage, and style 2 a date. */
-export function workbook(sheets: Record<string, { rows: SheetRow[]; merged?: string[]; hidden?: boolean }>) {
+export function workbook(
+  sheets: Record<string, { rows: SheetRow[]; merged?: string[]; hidden?: boolean }>,
+  settings = "",
+) {
   const strings: string[] = [],
     list = Object.entries(sheets),
     type = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
@@ -56,7 +59,7 @@ export function workbook(sheets: Record<string, { rows: SheetRow[]; merged?: str
   return packZip({
     ...Object.fromEntries(parts),
     "_rels/.rels": `<Relationships>${link("a", "officeDocument", "xl/workbook.xml")}</Relationships>`,
-    "xl/workbook.xml": `<workbook xmlns:r="${type}"><sheets>${tabs.join("")}</sheets></workbook>`,
+    "xl/workbook.xml": `<workbook xmlns:r="${type}">${settings}<sheets>${tabs.join("")}</sheets></workbook>`,
     "xl/_rels/workbook.xml.rels": "<Relationships>" + list.map((_, k) =>
       link(`s${k}`, "worksheet", `worksheets/${k}.xml`)
     ).join("") +

@@ -265,3 +265,39 @@ Deno.test("input file: generated meshes, includes, and faults by their own file 
     await assert.rejects(read(path), /outside the deck's folder/);
     await assert.rejects(read(deck), /Give readNet the deck's path/);
   }));
+
+Deno.test("input file: a circle has a radius in Abaqus and a diameter in CalculiX, and a doubt is told", async () => {
+  const deck = withSection("CIRC", "2.").replace("B31", "B32").replace("3, 0, 3, 4", "3, 20").replace(
+    "1, 2\n",
+    "1, 2, 3\n",
+  );
+  const cases = [
+    [`${deck}*Step\n*Static\n*Node File, output=3D\nU\n`, {}, 1, /OUTPUT on \*NODEFILE.*diameters/],
+    [`${deck}*Step\n*Static, solver=Pardiso\n`, {}, 1, /SOLVER=PARDISO/],
+    [`** written by FreeCAD\n${deck}`, {}, 1, /names FreeCAD/],
+    [deck.replace("B32", "B32R"), {}, 1, /B32R/],
+    [deck, { program: "CalculiX" }, 1, /^$/],
+    [deck, {}, 2, /does not show which program/],
+    [`*Preprint, echo=NO\n${deck}`, {}, 2, /^$/],
+    [`** For Abaqus\n** Not for CalculiX\n${deck}`, {}, 2, /^$/],
+    [`** Checked with ccx\n${deck}`, { program: "Abaqus" }, 2, /^$/],
+  ];
+  for (const [text, given, radius, warning] of cases) {
+    const net = await read(text, given);
+    assert.deepEqual(radii(net), [[radius, radius]], text);
+    assert.match(net.warnings.join(), warning);
+  }
+});
+
+Deno.test("input file: one side makes a square, and what follows a section is read or named", async () => {
+  assert.equal((await read(withSection("RECT", "3."))).beams[0].sectionAt(0).area, 9);
+  for (const card of ["*Beam Section Offset", "*Centroid", "*Shear Center"]) {
+    const deck = (values) => withSection("RECT", `2., 2.\n0, 0, -1\n${card}\n${values}`);
+    await assert.rejects(read(deck("0., 5.")), new RegExp(`line 10: \\${card} 0, 5 is an offset`, "i"));
+    assert.match((await read(deck("0., 5."), ROUND)).warnings.join(), /offset.*centred on the nodes/);
+    assert.deepEqual((await read(deck("0., 0."))).warnings, []);
+  }
+  assert.match((await read(withSection("RECT", "2., 2.\n*Beam Added Inertia\n1."))).warnings.join(), /lighter/);
+  const general = withSection("RECT, density=2.", "2., 2.").replace("Beam", "Beam General") + "*Density\n7.\n";
+  assert.equal((await read(general)).beams[0].material.density, 2);
+});

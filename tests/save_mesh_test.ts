@@ -120,6 +120,12 @@ Deno.test("a history becomes a static step at each jump, and viscous steps with 
   await assert.rejects(roundTrip(saveCalculix, model), /beams\[0\] is viscoelastic, and CalculiX has no such material/);
 });
 
+Deno.test("a temperature that jumps at t = 0 starts from its value before the jump", async () => {
+  const beams = [strut(ORIGIN, [100, 0, 0], { material: pla })];
+  const text = await textOf({ beams, supports: [clamp(ORIGIN)], temperature: [[0, 20], [0, 80]] });
+  assert.match(text, /TYPE=TEMPERATURE\n\w+, 20\.\n[^]*\*TEMPERATURE\n\w+, 80\./);
+});
+
 Deno.test("whatever a file cannot hold is refused by name", async () => {
   const beam = strut(ORIGIN, [9, 0, 0]), model = { beams: [beam], supports: [clamp(ORIGIN)] };
   await assert.rejects(textOf({ ...model, contact: true }), /the model has `contact`, which cannot be written/);
@@ -209,6 +215,11 @@ const CALCULIX_CASES = {
     }];
     const loads = [{ gravity: [0, 0, -10] }, along], masses = [{ at: beams[0].at(0.7), mass: 1e-3 }];
     return [{ beams, supports: [clamp(beams.map(({ start }) => start))], springs, masses, loads }, end];
+  },
+  "a bar that is heated by a jump at t = 0, and grows by 0.6": () => {
+    const warm = prony({ longTerm: 3000, terms: [], poisson: 0.35, expansion: 1e-4 });
+    const beam = strut(ORIGIN, [100, 0, 0], { material: warm });
+    return [{ beams: [beam], supports: [clamp(ORIGIN)], temperature: [[0, 20], [0, 80]] }, beam.end];
   },
   "a pinned beam whose end is turned by a history with a jump": () => {
     const beam = strut(ORIGIN, [20, 0, 0]), history = [[0, 0], [1, 1], [1, -1], [2, -0.5]];

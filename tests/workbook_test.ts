@@ -78,3 +78,26 @@ Deno.test("readTable: seeded damage to a workbook gives its table or a clear err
     await readTable(await packZip({ ...Object.fromEntries(parts), [name]: damaged })).catch(refusal);
   }
 });
+
+Deno.test("readTable: only a column's own heading puts its percentages in percent", async () => {
+  const share = (value: number) => `<c s="1"><v>${value}</v></c>`, body = [[share(0.01), 20], [share(0.02), 40]];
+  const read = async (rows, given = {}) => (await readTable(await workbook({ Test: { rows } }), given)).column(0);
+  for (const title of ["PLA, 20% infill", "Strains are given in percent", "%"]) {
+    assert.deepEqual(await read([[title], ["Strain", "Stress"], ...body]), [0.01, 0.02], title);
+  }
+  for (const name of ["Strain at 20% infill", "Strain (20 % infill)"]) {
+    assert.deepEqual(await read([[name, "Stress"], ...body]), [0.01, 0.02], name);
+  }
+  assert.deepEqual(await read([["Strain", "Stress"], ["%", "MPa"], ...body, [3, 60]]), [1, 2, 3]);
+  assert.deepEqual(await read(body, { names: ["Strain (%)", "Stress"] }), [1, 2]);
+  const blocks = [["Strain (%)", "Stress"], ...body, ["Strain (mm/mm)", "Stress"], ...body];
+  assert.deepEqual(await read(blocks), [1, 2, 1, 2]);
+});
+
+Deno.test("readTable: times keep their milliseconds, and an extension leaves the date system alone", async () => {
+  const time = (days: number) => `<c s="2"><v>${days}</v></c>`, second = 1 / 86400;
+  const rows = [1.25 * second, 1.5 - 1e-4 * second, -second, 43830.5 + 0.5 * second].map((days) => [1, 2, time(days)]);
+  const settings = '<workbookPr date1904="1"/><extLst><ext><x15:workbookPr xmlns:x15="x15"/></ext></extLst>';
+  const { labels } = await readTable(await workbook({ Test: { rows: [["t", "E", "When"], ...rows] } }, settings));
+  assert.deepEqual(labels.When, ["0:00:01.250", "36:00:00", "-0:00:01", "2024-01-01 12:00:00.500"]);
+});

@@ -1,5 +1,6 @@
 /** The record of a raw test: time, strain and stress, counted from a specimen at rest. */
 import { brief, show } from "../../math/check.ts";
+import { isInPercent } from "../../model/tables/meaning.ts";
 import type { Table } from "../../model/tables/table.ts";
 import { strainScale } from "../../model/tables/units.ts";
 import { columnsOf, type DataOptions } from "./columns.ts";
@@ -29,7 +30,7 @@ const meanOf = (values: readonly number[]) => values.reduce((a, b) => a + b, 0) 
 const RISEN = 0.1;
 
 function strainOf(what: string, table: Table, j: number, warnings: string[]): number[] {
-  const name = table.columns[j], unit = table.units[j] || (/%|percent|pct/i.test(name) ? "%" : "");
+  const name = table.columns[j], unit = table.units[j] || (isInPercent(name, "") ? "%" : "");
   const scale = strainScale(unit), values = table.column(j), peak = peakOf(values);
   const mend = 'Give its unit with readTable\'s names, as "strain (%)" or "strain (mm/mm)"';
   if (scale === undefined) {

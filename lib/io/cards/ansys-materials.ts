@@ -50,12 +50,26 @@ function fill(entry: Pick<Entry, "values" | "fault">, command: Command, start: s
 /** The fields of MPTEMP or MPDATA without the format and the count that an archive (.cdb) puts first. */
 const unarchived = ({ fields }: Command) => /^(R5\.\d|UNBL)$/.test(fields[0]) ? fields.slice(2) : fields;
 
+/** A material's number, or the unknown parameter that stands for it. Undefined for a blank or 0. */
+function idOf(command: Command, field = ""): string | undefined {
+  const value = command.evaluate(field);
+  return field && value !== 0 ? String(value || field) : undefined;
+}
+
 /** The materials that commands define. */
 export function deckOf(commands: Iterable<Command>, ignore: readonly string[]): Deck {
   const deck: Deck = { materials: new Map() };
   let table: Entry | undefined, temperatures: Pick<Entry, "values" | "fault"> = { values: [] };
+  let selection: Command | undefined, selected = "1";
+  // Only MP takes a blank number from MAT. For MPDATA and TB it is 1.
+  const selectedFor = ({ where }: Command) => {
+    if (!selection?.isNested) return selected;
+    throw new RangeError(
+      `${where}: MP has no material number, and MAT stands in a loop, branch or macro. Add the number`,
+    );
+  };
   const materialOf = (command: Command, field = "") => {
-    const id = String(field ? command.evaluate(field) || field : 1);
+    const id = idOf(command, field) ?? "1";
     return deck.materials.get(id) ?? deck.materials.set(id, new Map()).get(id)!;
   };
   const create = (command: Command, id: string, key: string, label: string) => {
@@ -68,17 +82,24 @@ export function deckOf(commands: Iterable<Command>, ignore: readonly string[]): 
     throw new RangeError(`${where}: these data belong to no table. Put a TB command before them`);
   };
   const remove = (command: Command, kind: string) => {
-    const [label = "", id] = command.fields;
-    for (const entries of id === "ALL" ? deck.materials.values() : [materialOf(command, id)]) {
-      for (const key of entries.keys()) {
-        if (key.startsWith(label === "ALL" ? kind : `${kind} ${label.slice(0, 4)}`)) entries.delete(key);
+    const [label = "", first = "", last = "", step = "", option = ""] = command.fields;
+    const [from, to, stride] = [command.evaluate(first), command.evaluate(last), command.evaluate(step) || 1];
+    const isMeant = (id: string) =>
+      first === "ALL" || id === (idOf(command, first) ?? "1") || +id > from && +id <= to && (+id - from) % stride === 0;
+    const part = label.startsWith("PRON") && /^(SHEA|BULK)/.test(option) ? ` ${option.slice(0, 4)}` : "";
+    for (const [id, entries] of deck.materials) {
+      for (const key of isMeant(id) ? entries.keys() : []) {
+        if (key.startsWith(label === "ALL" ? kind : `${kind} ${label.slice(0, 4)}${part}`)) entries.delete(key);
       }
     }
   };
   const handlers: Record<string, (command: Command) => void> = {
+    MAT(command) {
+      [selection, selected] = [command, idOf(command, command.fields[0]) ?? "1"];
+    },
     MP(command) {
       const [label = "", id, value = "", ...slopes] = command.fields;
-      const entry = create(command, id, `MP ${label.slice(0, 4)}`, label);
+      const entry = create(command, idOf(command, id) ? id : selectedFor(command), `MP ${label.slice(0, 4)}`, label);
       fill(entry, command, "1", [value]);
       if (slopes.some((slope) => slope && command.evaluate(slope) !== 0)) {
         entry.fault =

@@ -6,7 +6,7 @@ import type { Vec3 } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
 import { Net } from "../../model/nets/net.ts";
 import { Section } from "../../model/section/section.ts";
-import { type CardOptions, checkedCardOptions } from "../cards/constants.ts";
+import { checkedCardOptions } from "../cards/constants.ts";
 import { type FileKind, kindOf } from "../formats/kind.ts";
 import { type FileSource, linesOf, openFile } from "../tables/text.ts";
 import { filePath } from "../write.ts";
@@ -14,14 +14,14 @@ import { read3mf } from "./3mf/read.ts";
 import { beamsOf, type Built, type StrutOptions } from "./graph/beams.ts";
 import { type Graph, LENGTH_UNITS, type LengthUnit, listed, MILLIMETRES, type Request } from "./graph/graph.ts";
 import { type Tidy, tidy, warnOfCrossings } from "./graph/tidy.ts";
-import { readInp } from "./inp/read.ts";
+import { type InpOptions, readInp } from "./inp/read.ts";
 import { readLtcx } from "./ltcx.ts";
 import { readObj } from "./obj.ts";
 
 import { listener, type WarningOptions } from "./warnings.ts";
 
 /** What {@linkcode readNet} can be told. */
-export interface ReadNetOptions extends StrutOptions, CardOptions, WarningOptions {
+export interface ReadNetOptions extends StrutOptions, InpOptions, WarningOptions {
   /** The net's unit of length, to which 3MF and LTCX files are converted from their own. Defaults to "mm". */
   unit?: LengthUnit;
   /** Multiplies the file's lengths, those of its sections included. Defaults to 1. */
@@ -40,7 +40,7 @@ export interface FileNet extends Net {
 
 const OPTIONS: (keyof ReadNetOptions)[] = [
   ...["section", "material", "up", "twist", "prestrain", "degree", "points"] as const,
-  ...["unit", "scale", "smooth", "bulk", "ignore", "onWarning"] as const,
+  ...["unit", "scale", "smooth", "program", "bulk", "ignore", "onWarning"] as const,
 ];
 
 function requestOf(what: string, given: ReadNetOptions, warnings: Set<string>): Request {
@@ -80,7 +80,7 @@ async function graphOf(
   if (kind === "ltcx") return await readLtcx(content, request);
   const lines = linesOf(what, content);
   if (kind === "obj") return readObj(lines, request);
-  if (kind === "abaqus-mesh") return await readInp(lines, request, path, { bulk: given.bulk, ignore: given.ignore });
+  if (kind === "abaqus-mesh") return await readInp(lines, request, path, given);
   throw new RangeError(
     `${what} is not OBJ, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
       "If it is a table of nodes or edges, open it with readTable and give it to net.fromEdges",
@@ -132,6 +132,7 @@ function netOf(graph: Graph, tidied: Tidy, built: readonly Built[], { warn }: Re
 export async function readNet(source: FileSource, given: ReadNetOptions = {}): Promise<FileNet> {
   options("readNet", given, OPTIONS);
   if (given.unit !== undefined) oneOf("readNet: unit", given.unit, LENGTH_UNITS);
+  if (given.program !== undefined) oneOf("readNet: program", given.program, ["Abaqus", "CalculiX"]);
   checkedCardOptions("readNet", given);
   positive("readNet: scale", given.scale ?? 1);
   flag("readNet: smooth", given.smooth ?? false);

@@ -1,5 +1,7 @@
 /** From the cells of a block to rows of numbers. */
 import { show } from "../../math/check.ts";
+import { isInPercent } from "../../model/tables/meaning.ts";
+import type { Headings } from "../../model/tables/table.ts";
 import { conversion } from "../../model/tables/units.ts";
 import type { Block, Column } from "./blocks.ts";
 import type { Joined, Sorted } from "./columns.ts";
@@ -77,17 +79,31 @@ export interface Filling {
   comments: string[];
 }
 
+/** How the cells of a table are read. */
+export interface Reading {
+  decimal: Decimal;
+  skipsGaps: boolean;
+  /** The headings that the table will have. */
+  headings: Headings;
+}
+
 /** Adds a block's rows to a table. */
-export function readRows(block: Block, columns: Sorted, decimal: Decimal, skipsGaps: boolean, table: Filling): void {
+export function readRows(block: Block, columns: Sorted, reading: Reading, table: Filling): void {
+  const { decimal, skipsGaps, headings } = reading, { showsPercent } = block.page;
   const sources = columns.numeric.map((column) => sourceIn(block, column));
+  // A cell that shows 1.5 % holds 0.015. In a column whose own heading is in percent, what it shows is meant.
+  const inPercent = sources.map(({ unit, factor }, k) =>
+    showsPercent && isInPercent(headings.columns[k], factor === 1 ? headings.units[k] : unit)
+  );
   const labelCells = columns.labels.map(({ sources }) => sources.get(block)?.cell ?? -1);
   for (const line of block.rows) {
     unfold(block.page, line, (row) => {
       const { cells } = row;
       if (block.has?.(cells) === false) return;
-      const values = sources.map(({ cell, value, factor }) =>
-        factor * (value ?? parseNumber(cells[cell] ?? "", decimal))
-      );
+      const values = sources.map(({ cell, value, factor }, k) => {
+        const held = value ?? parseNumber(cells[cell] ?? "", decimal);
+        return factor * (inPercent[k] && showsPercent!(row.number - 1, cell) ? +(100 * held).toPrecision(15) : held);
+      });
       if (values.every(Number.isFinite)) {
         table.rows.push(Object.freeze(values));
         labelCells.forEach((cell, k) => table.labels[k].push(cells[cell] ?? ""));

@@ -30,10 +30,13 @@ export async function formatsOf(what: string, part: Uint8Array): Promise<Format[
   return ids.map((id) => own.get(id) ?? builtIn(id));
 }
 
-/** A count of days as text: a duration if it is short, and else a date. */
+const DAY = 864e5;
+
+/** A count of days as text, to the millisecond: a duration if it is short, and else a date. */
 export function dateText(days: number, from1904: boolean): string {
-  const date = new Date(Math.round((days + (from1904 ? 1462 : 0) - 25569) * 864e5));
+  const milliseconds = Math.round(Math.abs(days) * DAY), isDuration = days < 366;
+  const date = new Date(isDuration ? milliseconds : milliseconds - (from1904 ? 24107 : 25569) * DAY);
   if (Number.isNaN(date.getTime())) return "#DATE!";
-  const stamp = date.toISOString();
-  return days < 366 ? `${Math.floor(24 * days + 1e-7)}${stamp.slice(13, 19)}` : stamp.slice(0, 19).replace("T", " ");
+  const [day, time] = date.toISOString().replace(/(\.000)?Z$/, "").split("T");
+  return isDuration ? `${days < 0 ? "-" : ""}${Math.floor(24 * milliseconds / DAY)}${time.slice(2)}` : `${day} ${time}`;
 }

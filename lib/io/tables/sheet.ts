@@ -7,6 +7,13 @@ import { dateText, type Format } from "./sheet-styles.ts";
 /** A sheet's cells by row and column. Rows and cells that are empty are holes. */
 export type Grid = (number | string | undefined)[][];
 
+/** What is read from a sheet. */
+export interface Cells {
+  grid: Grid;
+  /** Whether a cell holds a number that is shown as a percentage. Rows and columns count from 0. */
+  showsPercent(row: number, column: number): boolean;
+}
+
 /** What the sheets of a workbook share. */
 export interface Shared {
   strings: readonly string[];
@@ -16,6 +23,9 @@ export interface Shared {
 
 /** The size of a sheet in Excel, and the most cells that are read from one, counting the empty ones left of the others. */
 const LIMITS = { rows: 2 ** 20, columns: 2 ** 14, cells: 2e7, characters: 2 ** 27 };
+
+/** Where the elements that are read must stand. Extensions use the same names elsewhere. */
+const PARENTS = new Map([["row", "sheetData"], ["c", "row"], ["f", "c"], ["mergeCell", "mergeCells"]]);
 
 /** Stands for a formula whose value was not saved. */
 export const UNCALCULATED = "#UNCALCULATED!";
@@ -61,8 +71,8 @@ function spread(
 }
 
 /** The cells of a sheet. A formula counts by its saved value. */
-export async function gridOf(what: string, part: Uint8Array, shared: Shared): Promise<Grid> {
-  const grid: Grid = [], merged: number[][][] = [], headedPercent = new Set<number>();
+export async function readCells(what: string, part: Uint8Array, shared: Shared): Promise<Cells> {
+  const grid: Grid = [], merged: number[][][] = [], percentages: boolean[][] = [];
   let row = -1, column = -1, text = "", isFormula = false, cells = 0, characters = 0;
   const put = (i: number, j: number, value: number | string) => {
     cells += Math.max(1, j + 1 - (grid[i] ??= []).length);
@@ -73,27 +83,33 @@ export async function gridOf(what: string, part: Uint8Array, shared: Shared): Pr
     grid[i][j] = value;
   };
   await scanXml(what, part, {
-    open({ name, attributes: { r, ref = "" } }) {
+    open({ name, parent, attributes: { r, ref = "" } }) {
+      if (PARENTS.get(name) !== parent?.name) return;
       if (name === "row") [row, column] = [r ? placeOf(what, `A${r}`)[0] : row + 1, -1];
       else if (name === "c") [[row, column], text, isFormula] = [r ? placeOf(what, r) : [row, column + 1], "", false];
       else if (name === "f") isFormula = true;
       else if (name === "mergeCell") merged.push(ref.split(":").map((corner) => placeOf(what, corner)));
     },
     text(piece, tag) {
-      if (tag.name === "v" || isStringText(tag)) text += piece;
+      if (tag.name === "v" && tag.parent?.name === "c" || isStringText(tag)) text += piece;
     },
-    close({ name, attributes }) {
-      if (name !== "c") return;
+    close({ name, parent, attributes }) {
+      if (name !== "c" || parent?.name !== "row") return;
       if (text === "") return isFormula && attributes.t !== "str" ? put(row, column, UNCALCULATED) : undefined;
       const value = valueOf(what, attributes, text, shared);
-      if (typeof value === "string" && /%|percent/i.test(value)) headedPercent.add(column);
-      // A cell that shows 1.5 % holds 0.015. Under a heading in percent, what it shows is meant.
-      const isShown = shared.formats[Number(attributes.s ?? 0)] === "percent" && headedPercent.has(column);
-      put(row, column, isShown && typeof value === "number" ? Number((100 * value).toPrecision(15)) : value);
+      put(row, column, value);
+      if (typeof value === "number" && shared.formats[Number(attributes.s ?? 0)] === "percent") {
+        (percentages[column] ??= [])[row] = true;
+      }
     },
   });
-  for (const [from, to = from] of merged) spread(grid, from, to, put);
-  return grid;
+  for (const [from, to = from] of merged) {
+    spread(grid, from, to, (i, j, value) => {
+      put(i, j, value);
+      if (percentages[from[1]]?.[from[0]]) percentages[j][i] = true;
+    });
+  }
+  return { grid, showsPercent: (i, j) => percentages[j]?.[i] === true };
 }
 
 /** The decimal mark of the numbers that are stored as text. */

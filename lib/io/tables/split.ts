@@ -29,6 +29,8 @@ export interface Page {
   sheet?: string;
   texts: readonly string[];
   delimiter: string;
+  /** Of a sheet: whether a cell is shown as a percentage. Rows and columns count from 0. */
+  showsPercent?(row: number, column: number): boolean;
 }
 
 /** How many lines with numbers must follow one another before any is folded. */

@@ -89,6 +89,7 @@ function tableOf(what: string, all: readonly Block[], settings: ReadTableOptions
     : sortColumns(joined, blocks.length, skipsGaps);
   const numbers = columns.numeric.map((column) => cellsOfColumn(column).filter(({ cell }) => isNumber(cell)));
   const decimal = settings.decimal ?? decimalMark(what, numbers, blocks[0].page.delimiter), kept = new Set(blocks);
+  const headings = headingsOf(columns.numeric, settings.names);
   const table: Filling = {
     rows: [],
     labels: columns.labels.map(() => []),
@@ -96,7 +97,7 @@ function tableOf(what: string, all: readonly Block[], settings: ReadTableOptions
   };
   const counted = blocks.map((block) => {
     const before = table.rows.length;
-    readRows(block, columns, decimal, skipsGaps, table);
+    readRows(block, columns, { decimal, skipsGaps, headings }, table);
     return { comments: block.comments, count: table.rows.length - before };
   });
   if (table.rows.length === 0 || numbers.length === 0) throw new RangeError(`${what} has no complete row of numbers`);
@@ -111,7 +112,7 @@ function tableOf(what: string, all: readonly Block[], settings: ReadTableOptions
     `The block from ${placeOf(block)} holds no test, and was left out`
   );
   return new Table({
-    ...headingsOf(columns.numeric, settings.names),
+    ...headings,
     rows: table.rows,
     comments: [...table.comments, ...left, ...columns.notes],
     labels: Object.fromEntries(labels),
@@ -124,10 +125,13 @@ async function workbookTable(what: string, bytes: Uint8Array, settings: ReadTabl
   const sheets = await readSheets(what, bytes, settings.sheet);
   const decimal: Decimal = settings.decimal ?? decimalOf(what, sheets.map(({ grid }) => grid));
   try {
-    const blocks = sheets.flatMap(({ name, grid }) => {
+    const blocks = sheets.flatMap(({ name, grid, showsPercent }) => {
       const notes = settings.columns ? [] : takeNotes(grid);
       const sheet = `sheet ${show(name)}`, texts = chosenLines(linesOfGrid(grid, decimal), settings.lines);
-      const own = blocksIn({ what: `${what}, ${sheet}`, sheet: `${sheet}, `, texts, delimiter: "\t" }, settings);
+      const own = blocksIn(
+        { what: `${what}, ${sheet}`, sheet: `${sheet}, `, texts, delimiter: "\t", showsPercent },
+        settings,
+      );
       // A sheet's name is often the only place that gives its temperature.
       if (sheets.length > 1) own[0].comments.unshift(name);
       own[0].comments = own[0].comments.concat(notes);

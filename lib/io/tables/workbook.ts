@@ -3,16 +3,15 @@ import { show } from "../../math/check.ts";
 import { relationshipsOf } from "../formats/package.ts";
 import { scanXml } from "../formats/xml.ts";
 import { type Archive, openZip } from "../formats/zip.ts";
-import { type Grid, gridOf, isStringText, isValue, type Shared } from "./sheet.ts";
+import { type Cells, isStringText, isValue, readCells, type Shared } from "./sheet.ts";
 import { formatsOf } from "./sheet-styles.ts";
 
 /** A sheet by its name or its index from 0, or a list of them. */
 export type SheetChoice = string | number | readonly (string | number)[];
 
 /** A sheet that was read. */
-export interface Sheet {
+export interface Sheet extends Cells {
   name: string;
-  grid: Grid;
 }
 
 interface Listed {
@@ -44,13 +43,14 @@ async function listSheets(archive: Archive): Promise<Listed[]> {
     from1904: false,
   };
   await scanXml(`${what}, ${book}`, await archive.read(book), {
-    open({ name: tag, attributes: { name = "", id, state = "visible", date1904 } }) {
-      if (tag === "workbookPr") shared.from1904 = date1904 === "1" || date1904 === "true";
-      if (tag !== "sheet") return;
+    open({ name: tag, parent, attributes: { name = "", id, state = "visible", date1904 } }) {
+      // Extensions have elements of the same names, further in.
+      if (tag === "workbookPr" && parent?.name === "workbook") shared.from1904 = /^(1|true)$/.test(date1904 ?? "");
+      if (tag !== "sheet" || parent?.name !== "sheets") return;
       const link = links.find((one) => one.id === id), where = `${what}, sheet ${show(name)}`;
       if (!link) throw new RangeError(`${where} is missing from the file. Save the workbook anew`);
-      let grid: Grid | undefined = link.type === "worksheet" ? undefined : [];
-      const read = async () => ({ name, grid: grid ??= await gridOf(where, await archive.read(link.target), shared) });
+      let cells: Cells | undefined = link.type === "worksheet" ? undefined : { grid: [], showsPercent: () => false };
+      const read = async () => ({ name, ...cells ??= await readCells(where, await archive.read(link.target), shared) });
       sheets.push({ name, isHidden: state !== "visible", read });
     },
   });

@@ -84,6 +84,11 @@ export function testAmong(found: readonly (Quantity | undefined)[]): TestKind | 
   return (Object.keys(TESTS) as TestKind[]).find((kind) => TESTS[kind].every((needed) => found.includes(needed)));
 }
 
+/** Whether a heading says that its numbers are percentages. The "20%" of "Strain, 20% infill" does not. */
+export function isInPercent(name: string, unit: string): boolean {
+  return /%|percent|(?<![a-z])pct(?![a-z])/i.test((unit || name).replace(/(?<!\p{L})\d+ ?(%|percent|pct)/giu, ""));
+}
+
 const SHEAR_WORDS = /shear|schub|\bscher|torsion|cisaillement|rigidity|^(γ|gamma)\b|^γ/;
 const SHEAR_SYMBOL = /^g($|[ '(*\d]|([irtn]|p{1,2})$|stor|loss|rel|prime|double|real|imag)|\bg ?('|\(t\)|$)/;
 

@@ -8,7 +8,8 @@ import { type Scope, scopesOf } from "./assembly.ts";
 import { readDeck, required } from "./deck.ts";
 import { Materials } from "./materials.ts";
 import { type Element, keyOf, Mesh } from "./mesh.ts";
-import { SectionCard } from "./sections.ts";
+import { type Evidence, type Program, programOf } from "./program.ts";
+import { OFFSETS, SectionCard } from "./sections.ts";
 import { ALL_NODES, AXES_SET, BEAM_SET, SECTION_SET, STUB_SET } from "./sets.ts";
 
 /** Keywords that make or move nodes and elements. Without them the mesh would be another. */
@@ -17,6 +18,29 @@ const MESHING = /^(NFILL|NCOPY|NMAP|ELCOPY|IMPORT|IMPERFECTION|INCLUDE)$/;
 /** Keywords that change nothing by themselves, or only what is printed. */
 const HARMLESS =
   /^(HEADING|PREPRINT|(END)?ASSEMBLY|(END)?STEP|STATIC|VISCO|CONTROLS|RESTART|PHYSICAL.*|AMPLITUDE|TIMEPOINTS|SURFACE|ORIENTATION|SECTIONPOINTS|(SOLID|SHELL|MEMBRANE)SECTION|MONITOR|.*(OUTPUT|PRINT|FILE))$/;
+
+/** Keywords that are not read and are no supports, loads or joints, with what the net then lacks. */
+const LOSSES = new Map([
+  ["BEAMADDEDINERTIA", "*BEAM ADDED INERTIA, which is not read, so the beams are lighter"],
+  ["BEAMFLUIDINERTIA", "*BEAM FLUID INERTIA, which is not read, so the beams are lighter"],
+  ["NONSTRUCTURALMASS", "*NONSTRUCTURAL MASS, which is not read, so the beams are lighter"],
+  ["NODALTHICKNESS", "*NODAL THICKNESS, which is not read, so each beam has the sizes of its section"],
+]);
+
+/** What only an input file can be told. */
+export interface InpOptions extends CardOptions {
+  /**
+   * The program that an input file is for. `SECTION=CIRC` gives a radius in Abaqus and a diameter in CalculiX. By
+   * default the file's keywords or comments tell.
+   */
+  program?: "Abaqus" | "CalculiX";
+}
+
+/** A request, with the program that the user named and the one that the file shows. */
+interface InpRequest extends Request {
+  named?: Program;
+  shown?: Evidence;
+}
 
 /** What the elements of a set get. */
 type Assigned = Pick<Strut, "section" | "material"> & { across: Vec3 };
@@ -34,6 +58,8 @@ function readCards(scopes: readonly Scope[], materials: Materials, { what, secti
         continue;
       }
       if (/^BEAM(GENERAL)?SECTION$/.test(keyword)) sections.push([new SectionCard(card), scope]);
+      else if (OFFSETS.has(keyword) && sections.length > 0) sections.at(-1)![0].offsets.push(card);
+      else if (LOSSES.has(keyword)) warn(`has ${LOSSES.get(keyword)}`);
       else if (keyword !== "TRANSVERSESHEARSTIFFNESS" || sections.length === 0) unread.add(`*${keyword}`);
       else if (wanted) sections.at(-1)![0].shear = card;
     }
@@ -59,24 +85,49 @@ function readCards(scopes: readonly Scope[], materials: Materials, { what, secti
   return { mesh, sections };
 }
 
+/** Whether a circle is given by diameters, as in CalculiX, and not by its radius. Any doubt is a warning. */
+function isByDiameters(circle: SectionCard, elements: readonly Element[], request: InpRequest): boolean {
+  const { named, shown, warn } = request;
+  if (named) return named === "CalculiX";
+  if (shown?.program === "CalculiX") {
+    const isCertain = circle.hasDiameters && elements.some(({ type }) => type.endsWith("R"));
+    if (!isCertain) {
+      warn(
+        `has ${shown.sign}, so it is taken to be for CalculiX, and SECTION=CIRC to give diameters. If it gives ` +
+          'a radius, pass { program: "Abaqus" }',
+      );
+    }
+    return true;
+  }
+  // CalculiX refuses a circle on elements of two nodes.
+  if (!shown && elements.every(({ nodes }) => nodes.length === 3)) {
+    warn(
+      "does not show which program it is for. SECTION=CIRC is read as a radius, as in Abaqus, but is a diameter in " +
+        'CalculiX. Say which with { program: "Abaqus" } or { program: "CalculiX" }',
+    );
+  }
+  return false;
+}
+
 async function assign(
   [definition, { direction }]: [SectionCard, Scope],
   elements: readonly Element[],
   materials: Materials,
-  request: Request,
+  request: InpRequest,
 ): Promise<Assigned> {
   const { card } = definition, isOwn = card.keyword === "BEAMGENERALSECTION" && !card.parameters.has("MATERIAL");
-  const materialOf = () => isOwn ? definition.ownMaterial() : materials.get(card.where, required(card, "MATERIAL"));
+  const materialOf = async () =>
+    isOwn
+      ? definition.ownMaterial()
+      : definition.withDensity(await materials.get(card.where, required(card, "MATERIAL")));
   const material = request.materials ? await materialOf() : undefined, across = direction(definition.across);
-  if (!request.sections) return { material, across };
-  // Only CalculiX has reduced beam elements.
-  const isCalculix = elements.some(({ type }) => type.endsWith("R")), factor = request.scaleFor();
-  if (definition.isCircle && definition.hasDiameters !== isCalculix) {
-    request.warn(
-      "gives SECTION=CIRC in CalculiX's way, so its numbers are read as diameters. In Abaqus they are a radius",
-    );
+  if (!request.sections) {
+    const { offset } = definition;
+    if (offset) request.warn(`has the offset ${offset.text}. It is not read, so the sections are centred on the nodes`);
+    return { material, across };
   }
-  const section = definition.section(factor, isCalculix);
+  const factor = request.scaleFor();
+  const section = definition.section(factor, definition.isCircle && isByDiameters(definition, elements, request));
   if (!definition.shear) return { section, material, across };
   if (section.data.kind === "custom") {
     return { section: definition.withShear(section, material ?? await materialOf(), factor), material, across };
@@ -88,7 +139,7 @@ async function assign(
 }
 
 /** Like sections share one object, by which the elements of one beam are known to be alike. */
-async function assignments(mesh: Mesh, sections: [SectionCard, Scope][], materials: Materials, request: Request) {
+async function assignments(mesh: Mesh, sections: [SectionCard, Scope][], materials: Materials, request: InpRequest) {
   const assigned = new Map<Element, Assigned>(), known = new Map<string, unknown>();
   const shared = <T extends { data: unknown } | undefined>(value: T): T => {
     const key = JSON.stringify(value?.data ?? null);
@@ -176,7 +227,7 @@ function graphOf(mesh: Mesh, assigned: Map<Element, Assigned>, request: Request)
   };
 }
 
-async function readMesh(cards: readonly Card[], request: Request, given: CardOptions): Promise<Graph> {
+async function readMesh(cards: readonly Card[], request: InpRequest, given: CardOptions): Promise<Graph> {
   const materials = new Materials(cards, given);
   const { mesh, sections } = readCards(scopesOf(request.what, cards), materials, request);
   return graphOf(mesh, await assignments(mesh, sections, materials, request), request);
@@ -187,10 +238,10 @@ export async function readInp(
   lines: readonly string[],
   request: Request,
   path: string | undefined,
-  given: CardOptions,
+  { program: named, bulk, ignore }: InpOptions,
 ): Promise<Graph> {
-  const { cards, locate } = await readDeck(request.what, lines, path);
-  return await readMesh(cards, request, given).catch((cause) => {
+  const { cards, locate } = await readDeck(request.what, lines, path), shown = programOf(cards, lines);
+  return await readMesh(cards, { ...request, named, shown }, { bulk, ignore }).catch((cause) => {
     throw cause instanceof RangeError ? new RangeError(locate(cause.message), { cause }) : cause;
   });
 }

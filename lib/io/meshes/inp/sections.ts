@@ -1,7 +1,7 @@
 /** Beam sections. Abaqus's first and second axes are directors 2 and 3. */
 import { brief } from "../../../math/check.ts";
 import { norm, type Vec3, vectorAt } from "../../../math/vector.ts";
-import { type Material, prony } from "../../../model/material/material.ts";
+import { type Material, materialFromData, prony } from "../../../model/material/material.ts";
 import { type Section, section } from "../../../model/section/section.ts";
 import { type Card, squeezed } from "../../cards/abaqus-cards.ts";
 import { parseNumber } from "../../tables/number.ts";
@@ -11,6 +11,8 @@ import { required, rowFault, valuesOf } from "./deck.ts";
 interface Shape {
   needs: string;
   count: number;
+  /** How many of the numbers must be given, if not all. */
+  least?: number;
   /** The power of length in each number, if it is not 1. */
   powers?: number[];
   /** Undefined if the shape is not symmetric about both axes. */
@@ -29,7 +31,12 @@ const PIPE: Shape = {
 /** The torsion constants and shear areas of boxes and I-beams are those of thin walls. */
 const SHAPES = new Map<string, Shape>([
   ["CIRC", { needs: "the radius", count: 1, make: ([radius]) => section.circle({ radius }) }],
-  ["RECT", { needs: "two sides", count: 2, make: ([width, height]) => section.rectangle({ width, height }) }],
+  ["RECT", {
+    needs: "two sides, or one for a square",
+    count: 2,
+    least: 1,
+    make: ([width, height = width]) => section.rectangle({ width, height }),
+  }],
   ["PIPE", PIPE],
   ["THICKPIPE", PIPE],
   ["BOX", {
@@ -90,10 +97,19 @@ const HARMLESS = [
   "DEPENDENCIES",
 ];
 
-/** A *BEAM SECTION or *BEAM GENERAL SECTION, and the *TRANSVERSE SHEAR STIFFNESS after it. */
+/** The cards that follow a section, and move it or its centres off the line of the nodes. */
+export const OFFSETS = new Map([
+  ["BEAMSECTIONOFFSET", "*BEAM SECTION OFFSET"],
+  ["CENTROID", "*CENTROID"],
+  ["SHEARCENTER", "*SHEAR CENTER"],
+]);
+
+/** A *BEAM SECTION or *BEAM GENERAL SECTION, and the cards after it that belong to it. */
 export class SectionCard {
   readonly card: Card;
+  /** Its *TRANSVERSE SHEAR STIFFNESS. */
   shear: Card | undefined;
+  readonly offsets: Card[] = [];
 
   constructor(card: Card) {
     this.card = card;
@@ -129,10 +145,23 @@ export class SectionCard {
     return this.#kind === "CIRC";
   }
 
+  /** What puts the section off the line of its nodes, if anything does, and where the file says so. */
+  get offset(): { where: string; text: string } | undefined {
+    for (const [name, value] of this.card.parameters) {
+      const isOffset = name.startsWith("OFFSET") && parseNumber(value, ".") !== 0;
+      if (isOffset) return { where: this.card.where, text: `${name}=${value}` };
+    }
+    for (const card of this.offsets) {
+      const values = card.data.flatMap((row) => valuesOf(card, row, "two coordinates", 0, 2));
+      if (values.some(Boolean)) return { where: card.where, text: `${OFFSETS.get(card.keyword)} ${values.join(", ")}` };
+    }
+    return undefined;
+  }
+
   /** The section, with its lengths times `scale`. */
-  section(scale: number, isCalculix: boolean): Section {
+  section(scale: number, byDiameters: boolean): Section {
     const { card } = this, mend = "Pass { section }";
-    const shape = this.isCircle && (isCalculix || this.hasDiameters) ? DIAMETERS : SHAPES.get(this.#kind);
+    const shape = this.isCircle && byDiameters ? DIAMETERS : SHAPES.get(this.#kind);
     if (!shape) {
       throw new RangeError(
         `${card.where}: SECTION=${this.#kind} is not read, only ${[...SHAPES.keys()].join(", ")}. ${mend}`,
@@ -144,7 +173,14 @@ export class SectionCard {
       ) continue;
       throw new RangeError(`${card.where}: a section with ${name} is not read. ${mend}`);
     }
-    const least = this.isCircle ? 1 : shape.count, most = this.isCircle ? 2 : shape.powers ? 7 : shape.count;
+    if (this.offset) {
+      throw new RangeError(
+        `${this.offset.where}: ${this.offset.text} is an offset, but here the centroid and the shear centre lie on ` +
+          "the nodes. Move the nodes there and remove it, or pass { section } to do without it",
+      );
+    }
+    const least = this.isCircle ? 1 : shape.least ?? shape.count,
+      most = this.isCircle ? 2 : shape.powers ? 7 : shape.count;
     const sizes = valuesOf(card, card.data[0], shape.needs, least, most).slice(0, shape.count);
     if (!shape.powers && sizes.some((size) => size <= 0)) {
       throw rowFault(card, card.data[0], `${shape.needs}, greater than 0 and with decimal points`);
@@ -163,6 +199,13 @@ export class SectionCard {
     const [k23, k13 = 0] = valuesOf(this.shear!, row, "K23 and K13", 1, 3), { area, torsion, inertia } = plain;
     const shearAreas = [k13 || k23, k23 || k13].map((k) => k * scale ** 2 * 2 * (1 + poisson) / instantaneous);
     return this.#about(() => section.custom({ area, shearAreas, torsion, inertia }));
+  }
+
+  /** A named material, with the density that a general section may put in place of its own. */
+  withDensity(material: Material): Material {
+    const given = this.card.parameters.get("DENSITY");
+    if (!given) return material;
+    return this.#about(() => materialFromData({ ...material.data, density: parseNumber(given, ".") || undefined }));
   }
 
   /** The material of a general section that names none. */

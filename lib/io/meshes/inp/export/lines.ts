@@ -1,7 +1,6 @@
 /** The lines of an input file. */
 
-/** The two programs read most keywords alike, but not circles, pipes and viscoelasticity. */
-export type Program = "Abaqus" | "CalculiX";
+export type { Program } from "../program.ts";
 
 /** A real number in the 20 characters that a field may have. */
 export function real(value: number): string {

@@ -218,7 +218,7 @@ function inputFile(
     program === "CalculiX" ? stubLines(beams, layout, mesh, actions, mesh.elements.length + springs.length + 1) : [],
     jointLines(layout),
     transformLines(transforms),
-    temperature ? ["*INITIAL CONDITIONS, TYPE=TEMPERATURE", `${ALL_NODES}, ${real(temperature.at(0))}`] : [],
+    temperature ? ["*INITIAL CONDITIONS, TYPE=TEMPERATURE", `${ALL_NODES}, ${real(temperature.before(0))}`] : [],
     actions.length ? stepLines(actions, { caller, program, duration, dt, fastest, output }) : [],
   ];
   warnings.forEach((warning) => hear(`${caller}: ${warning}`));
