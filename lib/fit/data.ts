@@ -5,6 +5,7 @@ import type { Table } from "../model/tables/table.ts";
 import { conversion, radiansPerSecond, strainScale } from "../model/tables/units.ts";
 import { columnsOf, type DataOptions } from "./measured/columns.ts";
 import type { Sample } from "./curves.ts";
+import { idleRows } from "./measured/idle.ts";
 import { type Modulus, modulusOf } from "./measured/modulus.ts";
 
 export type { DataOptions };
@@ -26,9 +27,10 @@ export interface Data {
   curves: Measured[];
 }
 
-function checkPositive(what: string, table: Table, j: number, zeroToo: boolean): number[] {
-  const values = table.column(j), i = values.findIndex((value) => zeroToo ? value < 0 : value <= 0);
-  if (i < 0) return values;
+function checkPositive(what: string, table: Table, j: number, zeroToo: boolean, idle: ReadonlySet<number>): void {
+  const values = table.column(j),
+    i = values.findIndex((value, i) => (zeroToo ? value < 0 : value <= 0) && !idle.has(i));
+  if (i < 0) return;
   throw new RangeError(
     `${what}: row ${i + 1} has ${values[i]} in column ${table.columns[j] ? show(table.columns[j]) : j}, which must ` +
       `be ${zeroToo ? "0 or greater" : "greater than 0"}. ` +
@@ -38,7 +40,7 @@ function checkPositive(what: string, table: Table, j: number, zeroToo: boolean):
 
 /** The loss modulus in the unit of the storage modulus. A column without a unit is taken to share the other's. */
 function lossOf(what: string, table: Table, storage: number, loss: number, isTangent: boolean): number[] {
-  const [from, to] = [table.units[loss], table.units[storage]], values = checkPositive(what, table, loss, false);
+  const [from, to] = [table.units[loss], table.units[storage]], values = table.column(loss);
   if (isTangent) return values.map((value, i) => value * (strainScale(from) ?? 1) * table.rows[i][storage]);
   const scale = from && to ? conversion(from, to) : 1;
   if (scale !== undefined) return values.map((value) => value * scale);
@@ -48,10 +50,23 @@ function lossOf(what: string, table: Table, storage: number, loss: number, isTan
   );
 }
 
-/** The curves that a table holds. */
-export function dataOf(what: string, table: Table, kind: Data["kind"], given: DataOptions, warnings: string[]): Data {
-  const [{ index: at }, main, second] = columnsOf(what, table, kind), unit = table.units[main.index];
-  const x = checkPositive(what, table, at, kind !== "dynamic"), values = checkPositive(what, table, main.index, false);
+/** The curves that a table holds, and the table of just the rows that they come from. */
+export function dataOf(
+  what: string,
+  whole: Table,
+  kind: Data["kind"],
+  given: DataOptions,
+  warnings: string[],
+): Data & { table: Table } {
+  const columns = columnsOf(what, whole, kind), [{ index: at }, main, second] = columns;
+  const idle = idleRows(whole, main.index), table = idle.size > 0 ? whole.filter((_, i) => !idle.has(i)) : whole;
+  for (const { index } of columns) checkPositive(what, whole, index, index === at && kind !== "dynamic", idle);
+  if ([...idle].some((i) => whole.rows[i][at] !== 0)) {
+    warnings.push(
+      `The test starts with ${idle.size === 1 ? "a row" : `${idle.size} rows`} of 0, which the fit leaves out.`,
+    );
+  }
+  const x = table.column(at), values = table.column(main.index), unit = table.units[main.index];
   const inverted = kind === "creep" && main.quantity === "modulus";
   const curves: Measured[] = [{
     curve: kind === "dynamic" ? "storage" : kind,
@@ -65,6 +80,7 @@ export function dataOf(what: string, table: Table, kind: Data["kind"], given: Da
   }
   const names = [main, second].flatMap((column) => column ? [table.columns[column.index]] : []);
   return {
+    table,
     kind,
     modulus: modulusOf(what, table, names, given.modulus, warnings),
     x,

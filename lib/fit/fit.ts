@@ -5,11 +5,12 @@ import { quantities, type TestKind } from "../model/tables/meaning.ts";
 import type { Table } from "../model/tables/table.ts";
 import { inverseUnit } from "../model/tables/units.ts";
 import type { Figure } from "../plot/figure.ts";
-import { type DataOptions, kindOf, temperatureColumns } from "./measured/columns.ts";
+import { columnsOf, type DataOptions, kindOf, temperatureColumns } from "./measured/columns.ts";
 import { fitRecord, lateUncertainty, stressErrors, stressOf } from "./convolution.ts";
 import { fitCurves, type Sample, type Series } from "./curves.ts";
 import { angularScale, type Data, dataOf } from "./data.ts";
-import { DRIFT, statedTemperatures } from "./isotherms.ts";
+import { statedTemperatures } from "./isotherms.ts";
+import { DRIFT, driftWarning, isDriftingSweep } from "./measured/drift.ts";
 import { isMasterCurve, type MasterCurve } from "./master.ts";
 import type { Modulus } from "./measured/modulus.ts";
 import { curvesFigure, type FitReport, recordFigure, showsAs } from "./plot.ts";
@@ -81,12 +82,16 @@ const OUTLIER = 3;
 const percent = (fraction: number) => `${brief(100 * fraction, 3)} %`;
 const rmsOf = (errors: readonly number[]) => Math.sqrt(errors.reduce((sum, e) => sum + e * e, 0) / errors.length);
 
-function checkIsothermal(table: Table): void {
+/** Refuses a table of several temperatures. `x` is the time or the frequency of each row. */
+function checkIsothermal(table: Table, x: readonly number[], warnings: string[]): void {
   const [j] = temperatureColumns(table), names = Object.keys(table.labels);
   const patchy = names[quantities({ columns: names, units: names.map(() => "") }).indexOf("temperature")];
   const logged = j === undefined ? table.labels[patchy]?.map(parseFloat).filter(Number.isFinite) : table.column(j);
   const sorted = Float64Array.from(logged ?? statedTemperatures(table)?.values ?? []).sort();
   if (!(sorted.at(-1)! - sorted[0] > DRIFT)) return;
+  if (logged?.length === x.length && isDriftingSweep(x, logged)) {
+    return void warnings.push(driftWarning(sorted[0], sorted.at(-1)!));
+  }
   throw new RangeError(
     `fitProny: the table's temperatures run from ${sorted[0]} to ${sorted.at(-1)}. Shift the isotherms with ` +
       "masterCurve first, or fit one of table.blocks. If they are shifted already, leave the column out with " +
@@ -203,10 +208,11 @@ export function fitProny(source: Table | MasterCurve, settings: FitOptions): Pro
   const master = isMasterCurve(source) ? source : undefined, table = master?.table ?? source as Table;
   const told = master ? { ...settings, kind: undefined, modulus: settings.modulus ?? master.modulus } : settings;
   const kind = kindOf("fitProny", table, told), warnings: string[] = [];
-  checkIsothermal(table);
-  const test = kind === "raw"
-    ? rawTest(recordOf("fitProny", table, told, warnings), settings, warnings)
-    : curvesTest(dataOf("fitProny", table, kind, told, warnings), settings, warnings);
+  const data = kind === "raw" ? undefined : dataOf("fitProny", table, kind, told, warnings);
+  checkIsothermal(data?.table ?? table, data?.x ?? table.column(columnsOf("fitProny", table, kind)[0].index), warnings);
+  const test = data
+    ? curvesTest(data, settings, warnings)
+    : rawTest(recordOf("fitProny", table, told, warnings), settings, warnings);
   const factors = unitFactors(test.units, settings.units), { series, errors, figure } = test.fit();
   const { poisson, tolerance, density, expansion } = settings, rmsError = rmsOf(errors);
   if (tolerance !== undefined && rmsError > tolerance) {

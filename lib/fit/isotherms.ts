@@ -5,6 +5,7 @@ import { quantities, statedTemperature } from "../model/tables/meaning.ts";
 import { describeColumns, type Table } from "../model/tables/table.ts";
 import { conversion } from "../model/tables/units.ts";
 import { temperatureColumns } from "./measured/columns.ts";
+import { DRIFT, driftWarning, isDriftingSweep, sweepsOf } from "./measured/drift.ts";
 import type { Data } from "./data.ts";
 
 /** The rows measured at one temperature. */
@@ -13,9 +14,6 @@ export interface Isotherm {
   temperature: number;
   rows: number[];
 }
-
-/** The most that the temperature may drift within an isotherm, in degrees. */
-export const DRIFT = 3;
 
 /** Temperatures with their unit. */
 interface Temperatures {
@@ -56,8 +54,8 @@ function grouped(rows: readonly number[], keys: readonly number[], everyGap: boo
 }
 
 /**
- * The isotherms from cold to hot. They are told apart by the table's blocks, by a column of set numbers, or by gaps in
- * the temperature. Blocks that are no isotherm, such as the ramps between them, are left out with a warning.
+ * The isotherms from cold to hot. They are told apart by the table's blocks, by a column of set numbers, by gaps in
+ * the temperature, or by where each sweep starts. Blocks that are no isotherm, such as the ramps between them, are left out with a warning.
  */
 export function isothermsOf(table: Table, x: readonly number[], warnings: string[]): Isotherm[] {
   const temperatures = temperaturesOf(table).values, set = quantities(table).indexOf("set");
@@ -67,8 +65,19 @@ export function isothermsOf(table: Table, x: readonly number[], warnings: string
     const temperature = low + own.reduce((sum, value) => sum + (value - low), 0) / own.length;
     return { temperature, rows, low, high, isIsotherm: points >= 2 && high - low <= DRIFT };
   };
+  // A sweep may drift further, while that stays well short of the way to the next. A ramp between two does not.
+  const describeAll = (groups: number[][]) =>
+    groups.map(describe).map((group, _, all) => {
+      const { rows, low, high, temperature } = group;
+      const isApart = (other: typeof group) =>
+        other === group || high - low < 0.8 * Math.abs(other.temperature - temperature);
+      if (high - low <= DRIFT || !all.every(isApart)) return group;
+      return { ...group, isIsotherm: isDriftingSweep(rows.map((row) => x[row]), rows.map((row) => temperatures[row])) };
+    });
+  const areIsotherms = (groups: readonly { isIsotherm: boolean }[]) =>
+    groups.length >= 3 && groups.every(({ isIsotherm }) => isIsotherm);
   let next = 0;
-  const blocks = table.blocks.map(({ rows }) => describe(rows.map(() => next++)));
+  const blocks = describeAll(table.blocks.map(({ rows }) => rows.map(() => next++)));
   const steady = blocks.filter(({ isIsotherm }) => isIsotherm), all = [...temperatures.keys()];
   let groups = set < 0 ? grouped(all, temperatures, false) : grouped(all, table.column(set), true);
   if (steady.length >= 3) {
@@ -77,7 +86,13 @@ export function isothermsOf(table: Table, x: readonly number[], warnings: string
     const others = blocks.flatMap(({ isIsotherm }, k) => isIsotherm ? [] : [`blocks[${k}]`]);
     if (others.length > 0) warnings.push(`Left out, as no sweep at one temperature: ${others.join(", ")}.`);
   }
-  const isotherms = groups.map(describe), odd = isotherms.find(({ isIsotherm }) => !isIsotherm);
+  let isotherms = describeAll(groups.map((rows) => rows.sort((a, b) => a - b)));
+  if (set < 0 && steady.length < 3 && !areIsotherms(isotherms)) {
+    // Drift may close the gaps between isotherms, or open some within them.
+    const sweeps = describeAll(sweepsOf(x)), means = sweeps.map(({ temperature }) => temperature).sort((a, b) => a - b);
+    if (areIsotherms(sweeps) && means.every((mean, k) => k === 0 || mean - means[k - 1] > DRIFT)) isotherms = sweeps;
+  }
+  const odd = isotherms.find(({ isIsotherm }) => !isIsotherm);
   if (odd) {
     throw new RangeError(
       `masterCurve: the rows from ${odd.low} to ${odd.high} degrees are no isotherm, which needs at least 2 times ` +
@@ -88,6 +103,8 @@ export function isothermsOf(table: Table, x: readonly number[], warnings: string
     const found = isotherms.map(({ temperature }) => brief(temperature, 4)).join(" and ");
     throw new RangeError(`masterCurve needs at least 3 temperatures to fit the two WLF constants, got ${found}`);
   }
+  const worst = isotherms.reduce((a, b) => b.high - b.low > a.high - a.low ? b : a);
+  if (worst.high - worst.low > DRIFT) warnings.push(driftWarning(worst.low, worst.high));
   return isotherms.sort((a, b) => a.temperature - b.temperature);
 }
 

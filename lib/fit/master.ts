@@ -8,7 +8,8 @@ import type { Figure } from "../plot/figure.ts";
 import { columnsOf, type DataOptions, kindOf } from "./measured/columns.ts";
 import { fitRecord } from "./convolution.ts";
 import { type Data, dataOf } from "./data.ts";
-import { DRIFT, type Isotherm, isothermsOf, slideBetween, temperaturesOf } from "./isotherms.ts";
+import { DRIFT } from "./measured/drift.ts";
+import { type Isotherm, isothermsOf, slideBetween, temperaturesOf } from "./isotherms.ts";
 import { masterFigure, showsAs } from "./plot.ts";
 import { peakOf, recordOf } from "./measured/record.ts";
 
@@ -105,7 +106,8 @@ interface Isotherms {
 }
 
 function fromCurves(table: Table, kind: Data["kind"], settings: DataOptions, warnings: string[]): Isotherms {
-  const data = dataOf("masterCurve", table, kind, settings, warnings), isotherms = isothermsOf(table, data.x, warnings);
+  const data = dataOf("masterCurve", table, kind, settings, warnings),
+    isotherms = isothermsOf(data.table, data.x, warnings);
   const spans = isotherms.map(({ rows }) => rows.map((row) => data.x[row]).sort((a, b) => a - b));
   spans.sort((a, b) => a[0] - b[0]);
   if (kind !== "dynamic" && spans.every((span, k) => k === 0 || span[0] >= spans[k - 1].at(-1)!)) {

@@ -30,7 +30,12 @@ const kindsOf = (columns: readonly Pick<Column, "name" | "unit">[]) =>
   quantities({ columns: columns.map(({ name }) => name), units: columns.map(({ unit }) => unit) });
 
 const kindsIn = ({ cells }: Line) =>
-  kindsOf(cells.filter((cell) => !isNumberLike(cell)).map(splitHeading).map(([name, unit]) => ({ name, unit })));
+  kindsOf(
+    cells.filter((cell) => !isNumberLike(cell)).map((cell) => splitHeading(cell)).map(([name, unit]) => ({
+      name,
+      unit,
+    })),
+  );
 
 /** Whether a line names columns that are known, or repeats the `first` heading. */
 function isHeading(line: Line, first: Line | undefined): boolean {

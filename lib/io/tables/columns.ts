@@ -60,10 +60,15 @@ function isText(cells: readonly string[]): boolean {
 function spareAmong(columns: readonly Joined[], flawed: ReadonlySet<Joined>): Joined[] {
   const kinds = quantities(headingsOf(columns)), whole = kinds.filter((_, j) => !flawed.has(columns[j]));
   const test = testAmong(whole);
-  if (!test || test !== "dynamic" && kinds.includes("storage")) return [];
+  const hasNumbers = (column: Joined) => cellsOfColumn(column).some(({ cell }) => isNumber(cell));
+  if (!test || test !== "dynamic" && columns.some((one, j) => kinds[j] === "storage" && hasNumbers(one))) return [];
   const needed: (string | undefined)[] = [...TESTS[test]];
   if (test === "dynamic" && !whole.includes("loss") && !whole.includes("tanDelta")) needed.push("loss", "tanDelta");
-  return columns.filter((column, j) => flawed.has(column) && !needed.includes(kinds[j]));
+  // A shear rate has the unit of a frequency, but is not needed beside a whole column that has the name.
+  const byName = quantities({ ...headingsOf(columns), units: columns.map(() => "") });
+  const isOutranked = (j: number) =>
+    !byName[j] && columns.some((other, k) => byName[k] === kinds[j] && !flawed.has(other));
+  return columns.filter((column, j) => flawed.has(column) && (!needed.includes(kinds[j]) || isOutranked(j)));
 }
 
 /**

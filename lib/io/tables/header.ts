@@ -1,10 +1,14 @@
 /** The names and units of the columns, from the lines above the numbers. */
-import { quantities } from "../../model/tables/meaning.ts";
+import { show } from "../../math/check.ts";
+import { quantities, type Quantity, testAmong } from "../../model/tables/meaning.ts";
 import { quantityOfUnit } from "../../model/tables/units.ts";
 import { isNumber, isNumberLike, isPlaceholder } from "./number.ts";
 import { cellsOf, type Line } from "./split.ts";
 
 const OTHER_UNITS = /^([-–—%°1]|[mcdkμµun]?m|[kmμµ]?n([·.* ]?m{1,2})?|in|rad|deg|pa[·.* ]?s|m{1,2}\/m{1,2}|k?g|m?v)$/i;
+
+/** What parts names that may have single spaces in them. */
+const WIDE_GAP = /\s*\t\s*|\s{2,}/;
 
 const unbracketed = (cell: string) => cell.replace(/^[([{]\s*(.*?)\s*[)\]}]$/, "$1");
 
@@ -14,14 +18,24 @@ export function isUnit(cell: string): boolean {
     quantityOfUnit(cell) !== undefined;
 }
 
-/** The name and the unit in a heading such as "E (MPa)", "E [MPa]", "E / MPa", "E in MPa" or "E_MPa". */
-export function splitHeading(cell: string): [string, string] {
+/** Words in brackets that say which quantity is meant, as in "Strain (step)". */
+const REMARK =
+  /^(step|total|sample|specimen|set( ?point)?|target|command(ed)?|actual|true|eng(ineering|\.)?|nominal|axial|shear|tensile|flexural|raw|corr(ected|\.)?|calc(ulated|\.)?|measured|mean|average|avg|absolute|relative|elapsed|interval|segment|angular|storage|loss|creep|relaxation|young'?s|tan ?(d|δ|delta)|[egjd] ?(['′"″*]+|\(t\)))$|\d ?% ?\p{L}{3}/iu;
+
+const isKnownUnit = (text: string) => OTHER_UNITS.test(text) || quantityOfUnit(text) !== undefined;
+
+/**
+ * The name and the unit in a heading such as "E (MPa)", "E [MPa]", "E / MPa", "E in MPa" or "E_MPa". If a unit stands
+ * `below` the heading, its brackets hold one only if that is known.
+ */
+export function splitHeading(cell: string, below = ""): [string, string] {
   const heading = cell.replace(/[！-～]/g, (wide) => wide.normalize("NFKC")).replace(/\s+/g, " ").replace(
     /^'(.*)'$/,
     "$1",
   );
   if (heading.length > 200) return [heading, ""];
   const [, name, gap, open, unit] = /^(.*?)( ?)([([])((?:[^()[\]]|\([^()]*\))*)[)\]]$/.exec(heading) ?? [];
+  if (unit !== undefined && !isKnownUnit(unit.trim()) && (below || REMARK.test(unit.trim()))) return [heading, ""];
   if (unit !== undefined && (open === "[" || isUnit(unit) || gap && !/^(t|ω|δ|delta)$/i.test(unit))) {
     return [name, unit.trim()];
   }
@@ -51,7 +65,7 @@ export function isUnitsRow(cells: readonly string[]): boolean {
 function fitted(line: Line, width: number, delimiter: string): string[] | undefined {
   const { text, cells, comment } = line;
   const splits = delimiter !== " " ? [cells] : [
-    text.split(/\s*\t\s*|\s{2,}/).map((cell) => cell.replace(/^"(.*)"$/, "$1")),
+    text.split(WIDE_GAP).map((cell) => cell.replace(/^"(.*)"$/, "$1")),
     /^[^([]/.test(text) ? text.split(/\s+(?![\s([])/).map((cell) => cell.replace(/^"(.*)"$/, "$1")) : [],
     cells,
     text.split(/(?<=[)\]])\s+/),
@@ -70,6 +84,8 @@ export interface Header {
   units: string[];
   /** The lines that it was read from. */
   lines: Line[];
+  /** What the table's comments should say of it. */
+  note?: string;
 }
 
 /** The header of TA's Universal Analysis, which lists the columns among its settings as "Sig1 Time (min)" and so on. */
@@ -91,7 +107,7 @@ const QUALIFIER =
 
 /** The cells of a plain line of words, up to the table's width. Between spaces, only wide gaps part them. */
 function padded({ cells, span, comment, text }: Line, width: number, delimiter: string): string[] | undefined {
-  const own = delimiter === " " ? text.split(/\s*\t\s*|\s{2,}/) : cells;
+  const own = delimiter === " " ? text.split(WIDE_GAP) : cells;
   const fits = delimiter === " " ? own.length === width : own.length <= width && span >= width;
   if (comment || !fits || own.length < 2 || own.some((cell) => isNumber(cell))) return undefined;
   return Array.from({ length: width }, (_, j) => own[j] ?? "");
@@ -99,7 +115,7 @@ function padded({ cells, span, comment, text }: Line, width: number, delimiter: 
 
 /** Whether a row holds the first parts of the headings in the row below, as "Shear storage" does over "modulus". */
 function continuesIn(upper: readonly string[], lower: readonly string[]): boolean {
-  const headings = upper.filter(Boolean).map(splitHeading), names = headings.map(([name]) => name);
+  const headings = upper.filter(Boolean).map((cell) => splitHeading(cell)), names = headings.map(([name]) => name);
   const kinds = quantities({ columns: names, units: headings.map(([, unit]) => unit) });
   const known = names.filter((name, j) => QUALIFIER.test(name) || !/^(index|set|ratio)?$/.test(kinds[j] ?? "")).length;
   if (upper.some((cell) => cell.endsWith(":")) || isUnitsRow(upper)) return false;
@@ -119,6 +135,27 @@ function stackOver(near: readonly Candidate[], last: Candidate, width: number, d
     stack.unshift({ line, cells });
   }
   return stack;
+}
+
+/**
+ * A header that names more columns than the rows have, as some rheometers write. The last names are taken to have no
+ * values, but only if the first make a test by themselves, and the others would add nothing to it.
+ */
+export function longHeader(above: readonly Line[], width: number, delimiter: string): Header | undefined {
+  const counts = above.slice(-2).map(({ text, cells }) => (delimiter === " " ? text.split(WIDE_GAP) : cells).length);
+  // Between single spaces, only a row of units that agrees shows that no name has two words.
+  const [upper, lower] = above.slice(-2).map(({ cells }) => cells.length),
+    count = Math.max(...counts, upper === lower ? upper : 0);
+  if (count <= width) return undefined;
+  const { names, units, lines } = findHeader(above, count, delimiter), kinds = quantities({ columns: names, units });
+  const kept = kinds.slice(0, width), test = testAmong(kept), spare = kinds.slice(width);
+  const isCurve = (kind?: Quantity) => /^(storage|loss|compliance)$/.test(kind ?? "") && !kept.includes(kind);
+  // Row numbers are the column that is most often left out, and then every name would be one place off.
+  if (!test || kept[0] === undefined || kept[0] === "index" || spare.some(isCurve)) return undefined;
+  const note = `The headings ${
+    names.slice(width).map((name) => show(name)).join(", ")
+  } have no values, and were left out`;
+  return { names: names.slice(0, width), units: units.slice(0, width), lines, note };
 }
 
 /** The header among the lines above the numbers. A plain line is preferred to a comment. */
@@ -146,11 +183,11 @@ export function findHeader(above: readonly Line[], width: number, delimiter: str
   const overUnits = unitsAt > 0 ? pick(near.slice(0, unitsAt)) : undefined;
   const names = overUnits ?? pick(near), units = overUnits && near[unitsAt];
   const stack = names ? stackOver(near, names, width, delimiter) : [];
+  const unitCells = units?.cells ?? units?.line.cells ?? [];
   const headings = Array.from({ length: width }, (_, j) => {
-    const parts = stack.map(({ cells }) => splitHeading(cells![j]));
+    const parts = stack.map(({ cells }) => splitHeading(cells![j], unitCells[j]));
     return [[...new Set(parts.map(([name]) => name))].join(" ").trim(), parts.findLast(([, unit]) => unit)?.[1] ?? ""];
   });
-  const unitCells = units?.cells ?? units?.line.cells ?? [];
   return {
     names: headings.map(([name]) => name),
     units: headings.map(([, unit], j) => unit || unbracketed(unitCells[j] ?? "")),

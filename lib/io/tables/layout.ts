@@ -1,5 +1,5 @@
 /** Which lines of a file are its rows. A line that could be a damaged row counts as one, so that it is reported. */
-import { findHeader, type Header, isUnitsRow, listedHeader } from "./header.ts";
+import { findHeader, type Header, isUnitsRow, listedHeader, longHeader } from "./header.ts";
 import { isNumber, isNumberLike, isPlaceholder } from "./number.ts";
 import { type Line, type Page, unfold } from "./split.ts";
 
@@ -71,6 +71,9 @@ function headerOf(what: string, above: Line[], rows: Line[], width: number, deli
     count = names?.cells.length ?? 0;
   const fits = (size: number) => size > width && delimiter !== " " && rows.some(({ span }) => span >= size);
   const header = findHeader(above, [count, above.at(-1)?.cells.length ?? 0].find(fits) ?? width, delimiter);
+  const isEven = rows.every(({ cells }) => cells.length === width);
+  const long = header.lines.length === 0 && isEven ? longHeader(above, width, delimiter) : undefined;
+  if (long) return long;
   if (!names || header.lines.length > 0 || count < 2 || delimiter === " " || /[:=]$/.test(names.cells[0])) {
     return header;
   }
@@ -125,5 +128,6 @@ export function layOut(
   for (const line of lines) {
     if (!used.has(line)) unfold(page, line, ({ text, cells }) => comments.push(cells.length === 1 && cells[0] || text));
   }
+  if (header.note && !inherited) comments.push(header.note);
   return { rows, header, comments };
 }

@@ -55,7 +55,7 @@ function headingsOf(numeric: readonly Joined[], names: ReadTableOptions["names"]
       `readTable: names must have one entry for each of ${numeric.length} columns, got ${show(names)}`,
     );
   }
-  const given = names?.map(splitHeading);
+  const given = names?.map((name) => splitHeading(name));
   return {
     columns: numeric.map(({ name }, k) => given?.[k][0] ?? name),
     units: numeric.map(({ unit }, k) => given?.[k][1] || unit),
