@@ -38,6 +38,22 @@ export const ELBOWS = {
     "*Beam Section, elset=all, material=resin, section=CIRC\n0.5\n*Material, name=resin\n*Elastic\n1000., 0.3\n",
     {},
   ],
+  vtk: [
+    "# vtk DataFile Version 3.0\nelbow\nASCII\nDATASET POLYDATA\nPOINTS 3 float\n0 0 0 10 0 0\n10 1e1 0\nLINES 1 4\n3 0 1 2\n",
+    { section: wire, material },
+  ],
+  vtp: [
+    '<VTKFile type="PolyData"><PolyData><Piece NumberOfPoints="3" NumberOfLines="1">\n<Points>' +
+    '<DataArray type="Float32" NumberOfComponents="3" format="ascii">0 0 0 10 0 0 10 10 0</DataArray></Points>\n<Lines>' +
+    '<DataArray type="Int32" Name="connectivity">0 1 2</DataArray><DataArray type="Int32" Name="offsets">3</DataArray>' +
+    "</Lines></Piece></PolyData></VTKFile>\n",
+    { section: wire, material },
+  ],
+  msh: [
+    "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n3\n7 0 0 0\n8 10 0 0\n9 10 10 0\n$EndNodes\n" +
+    "$Elements\n2\n1 1 2 0 1 7 8\n2 1 2 0 1 8 9\n$EndElements\n",
+    { section: wire, material },
+  ],
   model: [ELBOW_MODEL, { material }],
   "3mf": [await packZip({ "3D/3dmodel.model": ELBOW_MODEL }), { material }],
 };

@@ -301,3 +301,48 @@ Deno.test("input file: one side makes a square, and what follows a section is re
   const general = withSection("RECT, density=2.", "2., 2.").replace("Beam", "Beam General") + "*Density\n7.\n";
   assert.equal((await read(general)).beams[0].material.density, 2);
 });
+
+Deno.test("OBJ: a spline with unclamped knots runs between its inner knots, and a closed one closes", async () => {
+  const spline = (points, corners, range = "0 1") => {
+    const knots = Array.from({ length: corners.length + 4 }, (_, i) => (i / (corners.length + 3)).toFixed(6));
+    return `v ${points.join("\nv ")}\ncstype bspline\ndeg 3\ncurv ${range} ${corners.join(" ")}\nparm u ${
+      knots.join(" ")
+    }\nend\n`;
+  };
+  const row = ["0 0 0", "3 0 0", "6 0 0", "9 0 0"];
+  for (const range of ["0 1", "0.428571 0.571429"]) {
+    close(ends(await read(spline(row, [1, 2, 3, 4], range), ROUND)), [3, 0, 0, 6, 0, 0]);
+  }
+  await assert.rejects(read(spline(row, [1, 2, 3, 4], "0 0.5"), ROUND), /not the whole/);
+  const loop = await read(
+    spline(["6 0 0", "0 6 0", "-6 0 0", "0 -6 0"], [1, 2, 3, 4, 1, 2, 3, 4, 1].slice(0, 7)),
+    ROUND,
+  );
+  close(ends(loop), [0, 4, 0, 0, 4, 0]);
+});
+
+Deno.test("LTCX: rad is a radius, and each graph has its own nodes and unit", async () => {
+  const graph = (name, units) =>
+    `<graph name="${name}" units="${units}"><nodegroup><node id="0" x="0" y="0" z="1" rad="0.1"/>` +
+    '<node id="1" x="2" y="0" z="1" rad="0.2"/></nodegroup><beamgroup><beam n1="0" n2="1"/></beamgroup></graph>\n';
+  const both = graph("core", "mm") + graph("skin", "cm");
+  for (const text of [both, `<?xml version="1.0"?>\n${both}`, `<?xml version="1.0"?><graphs>${both}</graphs>`]) {
+    const net = await read(text, { material, unit: "mm" });
+    close([ends(net), radii(net)], [0, 0, 1, 2, 0, 1, 0, 0, 10, 20, 0, 10, 0.1, 0.2, 1, 2]);
+    assert.deepEqual([Object.keys(net.beamGroups), net.warnings], [["core", "skin"], []]);
+  }
+});
+
+Deno.test("3MF: a known extension that is required stops the reading only if it is used", async () => {
+  const requiring = (extension, more = "") =>
+    model3mf(
+      more + lattice3mf(1, ONE),
+      ITEM,
+      `xmlns:x="http://schemas.3mf.io/3dmanufacturing/${extension}" requiredextensions="b x"`,
+    );
+  for (const extension of ["securecontent/2019/04", "volumetric/2022/01"]) {
+    assert.deepEqual(ends(await read(requiring(extension), { material })), [ELBOW[0]]);
+  }
+  await assert.rejects(read(requiring("volumetric/2022/01", "<x:image3d/>"), { material }), /extension "volumetric/);
+  await assert.rejects(read(await packZip({ "3D/3dmodel.model": "%3McF\0\0\0" }), { material }), /is encrypted/);
+});

@@ -13,6 +13,9 @@ const KINDS = {
   "obj": { is: "an OBJ file", readers: ["readNet"] },
   "3mf": { is: "a 3MF file", readers: ["readNet"] },
   "ltcx": { is: "an LTCX lattice", readers: ["readNet"] },
+  "gmsh": { is: "a Gmsh mesh", readers: ["readNet"] },
+  "vtk": { is: "a VTK file", readers: ["readNet"] },
+  "vtk-xml": { is: "a VTK file", readers: ["readNet"] },
   "run": { is: "a saved run", readers: ["loadResult"] },
   "stl": {
     is: "an STL file, which has a surface and no axes of beams",
@@ -29,7 +32,7 @@ const KINDS = {
   "gzip": { is: "compressed with gzip", mend: "Unpack it first" },
   "pdf": { is: "a PDF", mend: "Copy the table into a text file, and open that with readTable" },
   "xml": {
-    is: "XML or HTML, but neither an LTCX lattice nor a 3MF model",
+    is: "XML or HTML, but neither an LTCX lattice, a 3MF model nor a VTK file",
     mend: "Export a table as CSV for readTable, or a lattice as LTCX or 3MF for readNet",
   },
 } as const satisfies Record<string, { is: string; readers: readonly Reader[] } | { is: string; mend: string }>;
@@ -49,6 +52,8 @@ const SIGNATURES: [string, FileKind][] = [
 
 /** Lines that give a text format away, the surest first. A spreadsheet may have put them in quotes. */
 const MARKS: [RegExp, FileKind][] = [
+  [/^[ \t]*# vtk DataFile/im, "vtk"],
+  [/^[ \t]*\$(MeshFormat|NOD)[ \t]*$/im, "gmsh"],
   [/^[ \t"]*\*[ \t]*(node|element|include|part|beam[ \t]*(general[ \t]*)?section)[ \t"]*([,;]|$)/im, "abaqus-mesh"],
   [/^[ \t"]*\*[ \t]*(material[ \t]*[,;\t][ \t]*name|elastic[ \t"]*([,;]|$))/im, "abaqus-material"],
   [/^[ \t"]*(tb[ \t]*,[ \t]*(pron|shif|elas)|tbdata[ \t]*,|mp(data)?[ \t]*,[ \t]*(ex|prxy|nuxy)\b|\/prep7)/im, "ansys"],
@@ -83,7 +88,8 @@ function rootOf(text: string): string | undefined {
 
 function textKind(text: string): FileKind | undefined {
   const root = rootOf(text);
-  if (root === "graph") return "ltcx";
+  if (root === "graph" || root && /<graph\b[^<]*<nodegroup\b/i.test(text)) return "ltcx";
+  if (root === "vtkfile") return "vtk-xml";
   if (root === "model" && text.includes("3dmanufacturing")) return "3mf";
   if (root === "html" || /^\s*<\?xml/i.test(text)) return "xml";
   const marked = MARKS.find(([mark]) => mark.test(text));

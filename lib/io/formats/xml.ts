@@ -23,6 +23,8 @@ export interface XmlHandlers {
   /** Text or CDATA directly inside `tag`. It may come in several pieces. */
   text?(text: string, tag: XmlTag): void;
   close?(tag: XmlTag): void;
+  /** Lets one root element follow another, which XML forbids and some formats do. */
+  manyRoots?: boolean;
 }
 
 /** The first bytes say more than the declaration, which editors leave as it was when they change the encoding. */
@@ -46,6 +48,7 @@ export async function scanXml(what: string, source: Uint8Array | string, handler
   let current: XmlTag | undefined, depth = 0;
   parser.on("error", ({ message }) => {
     const problem = message.replace(/^\d+:\d+: |\.$/g, "").slice(0, 100);
+    if (handlers.manyRoots && problem.includes("only one root")) return;
     throw fault(`the XML is damaged or cut short (${problem}). Copy or export the file again`);
   });
   parser.on("doctype", (doctype) => {

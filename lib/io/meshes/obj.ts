@@ -28,6 +28,12 @@ function* statementsOf(lines: readonly string[]): Generator<[line: number, words
   }
 }
 
+/** Knots that are even but for their six decimals, made exactly so. A closed curve then closes. */
+function evened(knots: readonly number[]): readonly number[] {
+  const span = knots.at(-1)! - knots[0], even = knots.map((_, i) => knots[0] + span * i / (knots.length - 1));
+  return even.every((knot, i) => Math.abs(knot - knots[i]) <= 1e-6 * span) ? even : knots;
+}
+
 class ObjReader {
   readonly nodes: Vec3[] = [];
   readonly struts: Strut[] = [];
@@ -132,7 +138,9 @@ class ObjReader {
     const [first, last] = /bspline$/.test(this.#basis)
       ? [knots[degree], knots.at(-1 - degree)!]
       : [knots[0], knots.at(-1)!];
-    if (!(Math.abs(range[0] - first) + Math.abs(range[1] - last) <= 1e-6 * (last - first))) {
+    // Blender gives the range of all knots, though a curve with unclamped knots is defined only between the inner ones.
+    const slack = 1e-6 * (knots.at(-1)! - knots[0]);
+    if (!(last > first && range[0] <= first + slack && range[1] >= last - slack)) {
       throw this.#fault(
         `the curve is used from ${range.join(" to ")}, which is not the whole of its parm. ${mend}`,
         line,
@@ -146,7 +154,7 @@ class ObjReader {
     const weights = corners.map((corner) => this.#basis.startsWith("rat") ? this.#weights[corner - 1] : 1);
     let axis: Curve;
     try {
-      axis = curve.nurbs({ degree, knots, controlPoints, weights });
+      axis = curve.nurbs({ degree, knots: evened(knots), controlPoints, weights });
     } catch (error) {
       throw this.#fault((error as Error).message, line);
     }

@@ -30,7 +30,7 @@ export interface ReadNetOptions extends StrutOptions, InpOptions, WarningOptions
 
 /** A net that was read from a file. */
 export interface FileNet extends Net {
-  /** The node sets of an input file, by their names. Their coordinates serve as places. */
+  /** The node sets of an input file or a Gmsh mesh, by their names. Their coordinates serve as places. */
   readonly groups: Readonly<Record<string, readonly Vec3[]>>;
   /** The beams of each element set, object, group or beam set, by its name. */
   readonly beamGroups: Readonly<Record<string, readonly Beam[]>>;
@@ -42,6 +42,9 @@ const OPTIONS: (keyof ReadNetOptions)[] = [
   ...["section", "material", "up", "twist", "prestrain", "degree", "points"] as const,
   ...["unit", "scale", "smooth", "program", "bulk", "ignore", "onWarning"] as const,
 ];
+
+/** The formats that give only the axes of struts. */
+const LINES_ONLY: FileKind[] = ["obj", "gmsh", "vtk", "vtk-xml"];
 
 function requestOf(what: string, given: ReadNetOptions, warnings: Set<string>): Request {
   const warn = (message: string) => void warnings.add(`${what} ${message}.`);
@@ -68,21 +71,26 @@ async function graphOf(
   if (content.length === 0) throw new RangeError(`${what} is empty. Export it again`);
   // A function may give layered sections, which bring their own materials.
   const lacks = [
-    ...kind === "obj" && request.sections ? ["section"] : [],
+    ...LINES_ONLY.includes(kind) && request.sections ? ["section"] : [],
     ...request.materials && typeof given.section !== "function" ? ["material"] : [],
   ];
   if (kind !== "abaqus-mesh" && kind !== "table" && lacks.length > 0) {
     throw new TypeError(
-      `${what} is ${kind.toUpperCase()}, which has no ${lacks.join(" or ")}. Pass { ${lacks.join(", ")} }`,
+      `${what} is ${kind === "gmsh" ? "Gmsh" : kind.split("-")[0].toUpperCase()}, which has no ${
+        lacks.join(" or ")
+      }. Pass { ${lacks.join(", ")} }`,
     );
   }
   if (kind === "3mf") return await read3mf(content, request);
   if (kind === "ltcx") return await readLtcx(content, request);
+  if (kind === "gmsh") return (await import("./lines/gmsh.ts")).readGmsh(content, request);
+  if (kind === "vtk") return (await import("./lines/vtk-legacy.ts")).readLegacyVtk(content, request);
+  if (kind === "vtk-xml") return (await import("./lines/vtk-pieces.ts")).readXmlVtk(content, request);
   const lines = linesOf(what, content);
   if (kind === "obj") return readObj(lines, request);
   if (kind === "abaqus-mesh") return await readInp(lines, request, path, given);
   throw new RangeError(
-    `${what} is not OBJ, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
+    `${what} is not OBJ, VTK, Gmsh, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
       "If it is a table of nodes or edges, open it with readTable and give it to net.fromEdges",
   );
 }
@@ -115,8 +123,9 @@ function netOf(graph: Graph, tidied: Tidy, built: readonly Built[], { warn }: Re
 }
 
 /**
- * Reads a net from OBJ lines, a 3MF beam lattice, LTCX, or the beam mesh of an Abaqus or CalculiX input file. It takes
- * from the file what the options leave out, and warns of whatever it does not read that could change the answer.
+ * Reads a net from the lines of an OBJ, VTK or Gmsh file, a 3MF beam lattice, LTCX, or the beam mesh of an Abaqus or
+ * CalculiX input file. It takes from the file what the options leave out, and warns of whatever it does not read that
+ * could change the answer.
  *
  * @example
  * ```ts

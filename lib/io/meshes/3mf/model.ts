@@ -12,8 +12,14 @@ export const START_PART = `${SCHEMAS}2013/01/3dmodel`;
 /** How the identifier of a beam set starts if its struts are the pieces of one beam. */
 export const WHOLE_BEAM = "viscobeam-beam-";
 
-/** The extensions that are read, or that do not change the shape. */
-const HARMLESS = /\/3dmanufacturing\/(core|beamlattice|material|production|slice)\//;
+/** The extensions that are read, or that do not change the shape. An encrypted part is refused when it is opened. */
+const HARMLESS = /\/3dmanufacturing\/(core|beamlattice|material|production|slice|trianglesets|securecontent)\//;
+
+/** Extensions that change the shape, but only by elements of their own. Some writers require them and use none. */
+const SHAPING = /\/3dmanufacturing\/(booleanoperations|displacement|volumetric|implicit)\//;
+
+/** How the secure content extension starts an encrypted part. */
+const ENCRYPTED = "%3McF";
 
 const UNITS = new Map<string, LengthUnit>(
   [["micron", "um"], ["millimeter", "mm"], ["centimeter", "cm"], ["meter", "m"], ["inch", "in"], ["foot", "ft"]],
@@ -68,6 +74,8 @@ class ModelReader {
   /** What a beam takes from its lattice and its object. */
   #defaults: { radius?: number; pid?: string; pindex?: string } = {};
   #set: { name: string; isWhole: boolean } | undefined;
+  /** The required extensions that must not be used. */
+  readonly #unread = new Set<string>();
   #vertices = 0;
   #beams = 0;
 
@@ -78,6 +86,7 @@ class ModelReader {
   open(tag: XmlTag): void {
     const { name, parent, namespace } = tag;
     if (!parent) return this.#root(tag);
+    if (this.#unread.has(namespace)) throw this.#needs(tag, namespace);
     if (namespace !== CORE && !namespace.includes("/beamlattice/")) return;
     if (name === "object") return this.#startObject(tag);
     if (name === "item") return void this.model.build.push(this.#placement(tag));
@@ -121,14 +130,14 @@ class ModelReader {
     this.model.unit = UNITS.get(unit)!;
     for (const prefix of requiredextensions.match(/\S+/g) ?? []) {
       const extension = tag.attributes[`xmlns:${prefix}`] ?? prefix;
-      if (HARMLESS.test(extension)) continue;
-      throw this.#fault(
-        tag,
-        `the file needs the extension ${
-          quote(extension.replace(/.*3dmanufacturing\//, ""))
-        }, which is not read. Export a plain beam lattice`,
-      );
+      if (SHAPING.test(extension)) this.#unread.add(extension);
+      else if (!HARMLESS.test(extension)) throw this.#needs(tag, extension);
     }
+  }
+
+  #needs(tag: XmlTag, extension: string): RangeError {
+    const name = quote(extension.replace(/.*3dmanufacturing\//, ""));
+    return this.#fault(tag, `the file needs the extension ${name}, which is not read. Export a plain beam lattice`);
   }
 
   #startObject(tag: XmlTag): void {
@@ -187,6 +196,9 @@ class ModelReader {
 }
 
 export async function readModel(what: string, content: Uint8Array | string): Promise<Model> {
+  if (typeof content !== "string" && String.fromCharCode(...content.subarray(0, ENCRYPTED.length)) === ENCRYPTED) {
+    throw new RangeError(`${what} is encrypted. Export the lattice without secure content`);
+  }
   const reader = new ModelReader(what);
   await scanXml(what, content, { open: (tag) => reader.open(tag) });
   return reader.model;
