@@ -54,6 +54,7 @@ export {
 } from "./lib/model/nets/net.ts";
 export type { NetEdge } from "./lib/model/nets/edges.ts";
 export { saveStl, type StlOptions } from "./lib/io/meshes/stl.ts";
+export { saveSolid, type SolidOptions } from "./lib/io/meshes/solid/save.ts";
 export type { VtkOptions } from "./lib/io/meshes/vtk.ts";
 export { readAbaqus, type ReadAbaqusOptions, toAbaqus } from "./lib/io/cards/abaqus.ts";
 export { readAnsys, type ReadAnsysOptions, toAnsys } from "./lib/io/cards/ansys.ts";

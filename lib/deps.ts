@@ -24,6 +24,13 @@ export const loadZip = () => import("npm:fflate@0.8.4");
 /** A streaming XML parser that expands no entities. */
 export const loadXml = () => import("npm:saxes@6.0.0");
 
+/** Unions of closed meshes. Each call gives a new instance, whose memory is freed with it. */
+export async function loadManifold() {
+  const library = await (await import("npm:manifold-3d@4.0.0")).default();
+  library.setup();
+  return library;
+}
+
 /** Dense least squares and eigenvalues. */
 export {
   EigenvalueDecomposition,

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { curve } from "../lib/geometry/curve.ts";
 import { saveStl } from "../lib/io/meshes/stl.ts";
 import { saveVtk } from "../lib/io/meshes/vtk.ts";
-import { add, cross, scale, subtract, unit, type Vec3 } from "../lib/math/vector.ts";
+import { add, scale, type Vec3 } from "../lib/math/vector.ts";
 import { type Beam, type BeamPlace, createBeam } from "../lib/model/beam.ts";
 import { net } from "../lib/model/nets/net.ts";
 import type { StructuralResponse } from "../lib/model/response/response.ts";
@@ -10,7 +10,7 @@ import type { Station } from "../lib/model/response/station.ts";
 import { section } from "../lib/model/section/section.ts";
 import { loadResult, table } from "../mod.ts";
 import { inFolder } from "./folder.ts";
-import { closedVolume, material, near, steps } from "./geometry_support.ts";
+import { closedVolume, material, near, readStl, steps } from "./geometry_support.ts";
 import { bundleOf } from "./plot_fixtures.ts";
 import { clamp, EI, rod, run, solid } from "./structures.ts";
 
@@ -39,19 +39,6 @@ function stretching(beams: Beam[]): StructuralResponse {
   };
   const along = (beam: Beam, t?: number, count = 5) => steps(count - 1).map((f) => station(beam.at(f), t));
   return { beams, shapeTimes: [0, 1e-7, 0.5, 0.75, 1], station, along } as unknown as StructuralResponse;
-}
-
-/** The triangles of an STL file, after asserting its size and that the normals agree with the corners. */
-async function readStl(path: string): Promise<Vec3[][]> {
-  const view = new DataView((await Deno.readFile(path)).buffer), count = view.getUint32(80, true);
-  assert.equal(view.byteLength, 84 + 50 * count);
-  return Array.from({ length: count }, (_, i) => {
-    const [normal, a, b, c] = [0, 1, 2, 3].map((k) =>
-      [0, 4, 8].map((at) => view.getFloat32(84 + 50 * i + 12 * k + at, true)) as Vec3
-    );
-    near(normal, unit(cross(subtract(b, a), subtract(c, a))), 1e-3);
-    return [a, b, c];
-  });
 }
 
 Deno.test("saveStl writes watertight struts, initial or deformed, scaled and moved", () =>

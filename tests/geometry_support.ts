@@ -1,7 +1,7 @@
 /** What the tests of curves, sections, nets and exports share. */
 import assert from "node:assert/strict";
 import { curve } from "../lib/geometry/curve.ts";
-import { cross, dot, subtract, type Vec3 } from "../lib/math/vector.ts";
+import { cross, dot, subtract, unit, type Vec3 } from "../lib/math/vector.ts";
 import { prony } from "../lib/model/material/material.ts";
 
 export const material = prony({ longTerm: 1e6, terms: [], poisson: 0.3 });
@@ -49,4 +49,17 @@ export function closedVolume(triangles: Vec3[][]): number {
     (sum, [a, b, c]) => sum + dot(subtract(a, origin), cross(subtract(b, a), subtract(c, a))) / 6,
     0,
   );
+}
+
+/** The triangles of an STL file, after asserting its size and that the normals agree with the corners. */
+export async function readStl(path: string): Promise<Vec3[][]> {
+  const view = new DataView((await Deno.readFile(path)).buffer), count = view.getUint32(80, true);
+  assert.equal(view.byteLength, 84 + 50 * count);
+  return Array.from({ length: count }, (_, i) => {
+    const [normal, a, b, c] = [0, 1, 2, 3].map((k) =>
+      [0, 4, 8].map((at) => view.getFloat32(84 + 50 * i + 12 * k + at, true)) as Vec3
+    );
+    near(normal, unit(cross(subtract(b, a), subtract(c, a))), 1e-3);
+    return [a, b, c];
+  });
 }

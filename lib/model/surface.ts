@@ -29,6 +29,14 @@ export interface SurfaceOptions {
   thicken?: number;
   /** Of a layered beam, the first and the last layer to be swept, as one rectangle. Defaults to all. */
   layers?: readonly [number, number];
+  /** What is swept of each section, in place of what `segments` and `layers` say. */
+  part?(section: Section): Part;
+}
+
+/** The outline of what is swept of a section, and where its middle lies along director 3. */
+export interface Part {
+  outline: Outline;
+  offset: number;
 }
 
 /** The sides for a circle: the `usual` number, or down to `fewest` where so many stations would exceed `vertices`. */
@@ -115,8 +123,8 @@ interface Slice {
   outline: Outline;
 }
 
-/** The outline of what is swept of a section, and where its middle lies along director 3. */
-function partOf(section: Section, { segments, layers }: SurfaceOptions): { outline: Outline; offset: number } {
+function partOf(section: Section, { segments, layers, part }: SurfaceOptions): Part {
+  if (part) return part(section);
   const own = section.layers?.slice(layers?.[0], layers && layers[1] + 1);
   if (!own) return { outline: section.outline(segments), offset: 0 };
   const y = Math.max(...own.map(({ width }) => width)) / 2,

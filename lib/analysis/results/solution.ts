@@ -1,3 +1,4 @@
+import { saveSolid, type SolidOptions } from "../../io/meshes/solid/save.ts";
 import { saveStl, type StlOptions } from "../../io/meshes/stl.ts";
 import { saveVtk, type VtkOptions } from "../../io/meshes/vtk.ts";
 import { brief } from "../../math/check.ts";
@@ -73,6 +74,8 @@ export interface Solution extends StructuralResponse {
   saveVtk(path: string | URL, options?: VtkOptions): Promise<void>;
   /** Writes the deformed shape for printing. */
   saveStl(path: string | URL, options?: StlOptions): Promise<void>;
+  /** Writes the deformed shape as one united solid, in STL or 3MF. */
+  saveSolid(path: string | URL, options?: SolidOptions): Promise<void>;
 }
 
 /** What a stage, or a path, has to say about itself. */
@@ -128,6 +131,10 @@ export class Solved extends Queries implements Solution {
 
   saveStl(path: string | URL, options?: StlOptions): Promise<void> {
     return saveStl(this, path, options);
+  }
+
+  saveSolid(path: string | URL, options?: SolidOptions): Promise<void> {
+    return saveSolid(this, path, options);
   }
 
   [Symbol.for("Jupyter.display")](): unknown {

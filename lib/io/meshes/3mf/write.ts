@@ -1,4 +1,4 @@
-/** A net as a 3MF beam lattice, for printing. */
+/** A net as a 3MF beam lattice, for lattice tools and industrial printers. */
 import { angleBetween } from "../../../geometry/paths/regularity.ts";
 import { brief, oneOf, options, positive } from "../../../math/check.ts";
 import { cross, distance, norm, subtract, type Vec3 } from "../../../math/vector.ts";
@@ -9,12 +9,12 @@ import type { Segment } from "../../../model/layout/layout.ts";
 import { MAX_BEAMS } from "../../../model/limits.ts";
 import type { Net } from "../../../model/nets/net.ts";
 import { xmlText } from "../../formats/xml.ts";
-import { packZip } from "../../formats/zip.ts";
 import { writeAtomic } from "../../write.ts";
 import { BEAM_OPTIONS, beamGroupsOf, beamListOf, onlyKnown } from "../exportable.ts";
 import { LENGTH_UNITS, type LengthUnit, MILLIMETRES } from "../graph/graph.ts";
 import { listener, type WarningOptions } from "../warnings.ts";
-import { CORE, LATTICE, START_PART, WHOLE_BEAM } from "./model.ts";
+import { modelOfMesh, pack3mf } from "./archive.ts";
+import { LATTICE, WHOLE_BEAM } from "./model.ts";
 
 /** What {@linkcode save3mf} can be told. */
 export interface Save3mfOptions extends WarningOptions {
@@ -23,16 +23,6 @@ export interface Save3mfOptions extends WarningOptions {
   /** How far the straight struts may stray from a curved or unevenly tapered beam, over its radius. Defaults to 0.02. */
   tolerance?: number;
 }
-
-const OPC = "http://schemas.openxmlformats.org/package/2006", HEAD = '<?xml version="1.0" encoding="UTF-8"?>\n';
-
-const PACKAGE = {
-  "[Content_Types].xml": `${HEAD}<Types xmlns="${OPC}/content-types">` +
-    '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>' +
-    '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
-  "_rels/.rels": `${HEAD}<Relationships xmlns="${OPC}/relationships">` +
-    `<Relationship Target="/3D/3dmodel.model" Id="rel0" Type="${START_PART}"/></Relationships>`,
-};
 
 /** The largest turn from one strut to the next, in radians. */
 const TURN = 0.2;
@@ -45,7 +35,9 @@ function checkPrintable(beams: BeamList, warn: (message: string) => void): void 
     const what = `save3mf: ${beams.label(i)}`, { kind } = beam.sectionAt(0).data;
     onlyKnown(what, beam.data, [...BEAM_OPTIONS, "prestrain"]);
     if (kind === "circle") return;
-    throw new RangeError(`${what} has a ${kind} section, but a 3MF lattice has only solid round struts. Use saveStl`);
+    throw new RangeError(
+      `${what} has a ${kind} section, but a 3MF lattice has only solid round struts. Use saveStl or saveSolid`,
+    );
   });
   if (beams.all.some(({ prestrained }) => prestrained)) {
     warn("save3mf: the beams have a `prestrain`, which 3MF cannot hold. The file has their initial shape.");
@@ -122,10 +114,8 @@ function modelOf({ vertices, struts }: Lattice, sets: readonly string[], scale: 
     (least, { v1, v2 }) => Math.min(least, distance(vertices[v1], vertices[v2])),
     Infinity,
   );
-  return [
-    `${HEAD}<model unit="millimeter" xml:lang="en-US" xmlns="${CORE}" xmlns:b="${LATTICE}" requiredextensions="b">`,
-    '<metadata name="Application">Viscobeam</metadata>',
-    '<resources><object id="1" type="model"><mesh><vertices>',
+  return modelOfMesh([
+    "<vertices>",
     ...vertices.map(([x, y, z]) => `<vertex x="${mm(x)}" y="${mm(y)}" z="${mm(z)}"/>`),
     `</vertices><triangles/><b:beamlattice radius="${radius}" minlength="${
       brief(shortest * scale / 10, 2)
@@ -136,13 +126,13 @@ function modelOf({ vertices, struts }: Lattice, sets: readonly string[], scale: 
     }),
     "</b:beams>",
     ...sets.length ? ["<b:beamsets>", ...sets, "</b:beamsets>"] : [],
-    '</b:beamlattice></mesh></object></resources><build><item objectid="1"/></build></model>\n',
-  ].join("\n");
+    "</b:beamlattice>",
+  ], ` xmlns:b="${LATTICE}" requiredextensions="b"`);
 }
 
 /**
  * Saves beams with solid round sections, in their initial shape, as a 3MF beam lattice. A curved beam becomes a chain of
- * struts, which `readNet` makes one beam again.
+ * struts, which `readNet` makes one beam again. Desktop slicers do not open beam lattices: use {@linkcode saveSolid}.
  *
  * @example
  * ```ts
@@ -176,5 +166,5 @@ export async function save3mf(
       beamSet(name, `group-${i}`, members.flatMap((beam) => ofBeam[beams.index("save3mf", beam)]))
     ),
   ];
-  await writeAtomic(path, await packZip({ ...PACKAGE, "3D/3dmodel.model": modelOf(lattice, sets, MILLIMETRES[unit]) }));
+  await writeAtomic(path, await pack3mf(modelOf(lattice, sets, MILLIMETRES[unit])));
 }
