@@ -86,3 +86,8 @@ Deno.test("a temperature may drift during a sweep, with a warning", async () => 
     assert.match(warnings.join(), /drifts/);
   }
 });
+
+Deno.test("readTable: a column with a name but no unit and no values keeps its place", async () => {
+  const table = await readTable("Frequency\tStorage modulus\tLoss modulus\nHz\t\tMPa\n1\t\t5\n2\t\t6\n");
+  assert.deepEqual([table.columns, table.units], [["Frequency", "Loss modulus"], ["Hz", "MPa"]]);
+});

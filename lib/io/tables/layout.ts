@@ -61,6 +61,9 @@ function closeTabGaps(rows: Line[], above: Line[]): void {
   const names = above.findLast(({ comment }) => !comment) ?? above.at(-1);
   const count = (line: Line) => line.cells.filter(Boolean).length;
   if (!names || rows.some((row) => count(row) !== count(names))) return;
+  // A column without values may have no unit either. Its name, a line higher, shows that the gap is real.
+  const upper = above[above.indexOf(names) - 1];
+  if (upper && isUnitsRow(names.cells) && count(upper) > count(names)) return;
   for (const line of [...rows, names]) line.span = (line.cells = line.cells.filter(Boolean)).length;
 }
 
