@@ -227,7 +227,8 @@ function inputFile(
 
 /**
  * Saves a model, which is the options of `simulate`, as an Abaqus input file of B32 elements. A net or beams alone give
- * a mesh with no steps. Whatever the file cannot hold is an error.
+ * a mesh with no steps. Whatever the file cannot hold is an error. Abaqus keeps transverse shear elastic, so stocky
+ * struts creep less there.
  *
  * @example
  * ```ts
