@@ -3,8 +3,9 @@ import { resolve } from "node:path";
 import { filePath, writeAtomic } from "../lib/io/write.ts";
 import { runPool } from "../lib/study/pool.ts";
 import { main, UsageError } from "./flags.ts";
-import { type Claim, failedRun } from "./paper/claims.ts";
+import { failedRun } from "./paper/claims.ts";
 import { type Outcome, reportPage, tally } from "./paper/report.ts";
+import type { Findings } from "./paper/run.ts";
 import { type Section, SECTIONS } from "./paper/sections.ts";
 
 const FIGURES = SECTIONS.flatMap((section: Section) =>
@@ -38,14 +39,14 @@ async function runExamples(wanted: typeof FIGURES, folder: string): Promise<Outc
   let done = 0;
   const ticker = setInterval(() => status(`[${done}/${queue.length}] ${seconds()}`), 500);
   console.log(`Running ${queue.map(({ section }) => section.name).join(", ")}`);
-  await runPool<Claim[]>(new URL("paper/run.ts", import.meta.url), "runSection", calls, {
+  await runPool<Findings>(new URL("paper/run.ts", import.meta.url), "runSection", calls, {
     isolated: true,
     onSettled(settled, i) {
       const outcome = queue[i];
       status("");
       Object.assign(
         outcome,
-        settled.ok ? { claims: settled.value } : { claims: [failedRun(settled.error)], figures: [] },
+        settled.ok ? settled.value : { claims: [failedRun(settled.error)], figures: [] },
       );
       const figures = outcome.figures.map((figure) => `Figure ${figure}`);
       console.log(

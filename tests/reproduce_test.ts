@@ -4,7 +4,7 @@ import { parseFlags, UsageError } from "../scripts/flags.ts";
 import { awaited, faultIn, faultInFile, type Notebook, notebookText, whole } from "../scripts/notebooks-file.ts";
 import { cellsOf, NOTEBOOKS, ROOT } from "../scripts/notebooks-source.ts";
 import { failedRun } from "../scripts/paper/claims.ts";
-import { reportPage, tally } from "../scripts/paper/report.ts";
+import { onceEach, reportPage, tally } from "../scripts/paper/report.ts";
 import { SECTIONS } from "../scripts/paper/sections.ts";
 
 async function reproduce(...args: string[]) {
@@ -120,4 +120,12 @@ Deno.test("a notebook's file needs a PNG of every picture, and must be small", (
   assert.equal(fault({ "text/html": "<table></table>" }), undefined);
   for (const type of ["image/svg+xml", "text/html"]) assert.match(fault({ [type]: "<svg/>" }), /has no PNG/);
   assert.match(fault({ "image/png": "A".repeat(700_000) }), /the limit is 700000/);
+});
+
+Deno.test("the report gives each kind of warning once, as text, under its example's last figure", () => {
+  const warnings = onceEach(["Strain <b> is 31.4 % at t = 0.", "It buckles.", "Strain <b> is 9 % at t = 1e-3."]);
+  const page = reportPage([{ section: SECTIONS[0], figures: [1, 2], claims: [], warnings }]);
+  assert.deepEqual(warnings, ["Strain <b> is 31.4 % at t = 0.", "It buckles."]);
+  assert.equal(page.match(/Strain/g)!.length, 1);
+  assert.match(page, /Figure 2\.<\/b>.*Strain &\S+ is 31.4 %/);
 });

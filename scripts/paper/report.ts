@@ -9,6 +9,14 @@ export interface Outcome {
   /** The figures that were written. */
   figures: number[];
   claims: Claim[];
+  /** What its runs warned of. */
+  warnings?: string[];
+}
+
+/** The first of all warnings that differ only in their numbers, as those of one model on several meshes do. */
+export function onceEach(warnings: readonly string[]): string[] {
+  const kinds = Map.groupBy(warnings, (warning) => warning.replace(/-?\d+(\.\d+)?(e[-+]?\d+)?/g, "0"));
+  return [...kinds.values()].map(([first]) => first);
 }
 
 export const fileOf = (figure: number): string => `fig${String(figure).padStart(2, "0")}`;
@@ -32,6 +40,7 @@ small { display: block; color: #666 }
 .reconstructed, .calibrated { border-radius: 4px; padding: 1px 6px; background: #e1eef8 }
 .calibrated { background: #fdebc8 }
 figure { margin: 3em 0; text-align: center; break-inside: avoid }
+figure ul { max-width: 52em; margin: 0.5em auto; text-align: left; font-size: 13px; color: #666 }
 img { max-width: 100% }`;
 
 const mark = (inputs: Claim["inputs"]) =>
@@ -54,16 +63,25 @@ function claimRows({ section, figures, claims }: Outcome): string {
   }</tbody>`;
 }
 
-function figureBlock(figure: number, section: Section): string {
+function warningList(warnings: readonly string[]): string {
+  if (warnings.length === 0) return "";
+  const items = warnings.map((warning) => `<li>Warning from this example's runs: ${escape(warning)}</li>`);
+  return `<ul>${items.join("\n")}</ul>`;
+}
+
+/** An example's warnings stand under the last of its figures, which shows its results. */
+function figureBlock(figure: number, { section, figures, warnings = [] }: Outcome): string {
   const file = fileOf(figure), caption = `${section.title}: ${section.figures[figure].toLowerCase()}.`;
   const links = ["svg", "png", "csv"].map((kind) => `<a href="${file}.${kind}">${kind.toUpperCase()}</a>`).join(" · ");
   return `<figure id="${file}"><img src="${file}.svg" alt="${caption}">
-<figcaption><b>Figure ${figure}.</b> ${caption} ${links}</figcaption></figure>`;
+<figcaption><b>Figure ${figure}.</b> ${caption} ${links}${
+    warningList(figure === figures.at(-1) ? warnings : [])
+  }</figcaption></figure>`;
 }
 
 export function reportPage(outcomes: readonly Outcome[]): string {
   const { failed, text } = tally(outcomes);
-  const figures = outcomes.flatMap(({ section, figures }) => figures.map((figure) => ({ figure, section })))
+  const figures = outcomes.flatMap((outcome) => outcome.figures.map((figure) => ({ figure, outcome })))
     .sort((a, b) => a.figure - b.figure);
   const heads = ["Claim", "Paper's value", "Our value", "Required", "Inputs", "Result"];
   return `<!doctype html>
@@ -81,7 +99,7 @@ independent multiple-shooting solver: the error is the largest difference at any
 <table><thead><tr>${heads.map((head) => `<th>${head}</th>`).join("")}</tr></thead>
 ${outcomes.map(claimRows).join("\n")}</table>
 <h2>Figures</h2>
-${figures.map(({ figure, section }) => figureBlock(figure, section)).join("\n")}
+${figures.map(({ figure, outcome }) => figureBlock(figure, outcome)).join("\n")}
 </body></html>
 `;
 }
