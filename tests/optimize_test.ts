@@ -228,3 +228,11 @@ Deno.test("quadratic programs with repeated constraints meet the conditions of K
     );
   }
 });
+
+Deno.test("a search of many parameters names only a few in its warning and its chart", async () => {
+  const parameters = Object.fromEntries(Array.from({ length: 12 }, (_, i) => [`p${i}`, { start: 1, max: 2 + i }]));
+  const residuals = (values) => Object.values(values).map((x) => x - 20);
+  const best = await optimize({ parameters, model: (values) => values, residuals, ...quiet });
+  assert.match(best.warnings.join(), /p4 is at its max, 6 and 7 more \(see `onBounds`\)/);
+  assert.deepEqual((await best.plot().svg()).match(/(?<=>)p\d+(?=<)/g), ["p11", "p10", "p9", "p8", "p7"]);
+});

@@ -7,7 +7,15 @@ import { brief, integer, options, positive, show } from "../../math/check.ts";
 import { progressBar } from "../../plot/progress.ts";
 import { showRows } from "../../plot/table.ts";
 import { checkWorkers, moduleUrl } from "../pool.ts";
-import { endingWarning, type Findings, historyTable, type OptimizeRow, type Optimum, optimumOf } from "./report.ts";
+import {
+  endingWarning,
+  type Findings,
+  historyTable,
+  type OptimizeRow,
+  type Optimum,
+  optimumOf,
+  someOf,
+} from "./report.ts";
 import { GOALS, type Goals, type Model } from "./run.ts";
 import { localRunner, type Runner, WorkerRunner } from "./runner.ts";
 import { type Point, Sampler } from "./sampler.ts";
@@ -183,12 +191,14 @@ function findingsOf(
   if (onBounds.length > 0) {
     const side = ({ name, range }: typeof variables[number]) =>
       `${name} is at its ${parameters[name] === range.min ? "min" : "max"}, ${parameters[name]}`;
-    const which = variables.filter((_, i) => pinned[i]).map(side).join("; ");
+    const which = someOf(variables.filter((_, i) => pinned[i]).map(side), "; ", "onBounds");
     warnings.push(`The search ended on a bound: ${which}. A better design may lie beyond.`);
   }
   if (undetermined.length > 0) {
     warnings.push(
-      `The search leaves ${undetermined.join(", ")} undetermined: quite other values do about as well. ` +
+      `The search leaves ${
+        someOf(undetermined, ", ", "undetermined")
+      } undetermined: quite other values do about as well. ` +
         "Hold a parameter, ask for more, or start from another value.",
     );
   }

@@ -61,6 +61,15 @@ export interface Optimum<Name extends string = string, Solved = Result> {
 
 export type Findings = Omit<Optimum<string, unknown>, "result" | "plot">;
 
+/** A chart names all parameters up to `MOST_CURVES`. Of more, it and a warning name `MOST_NAMED`. */
+const MOST_CURVES = 7, MOST_NAMED = 5;
+
+/** What a warning says of some parameters: all if they are few, and else the first and the `member` that lists all. */
+export function someOf(items: readonly string[], separator: string, member: string): string {
+  if (items.length <= MOST_CURVES) return items.join(separator);
+  return `${items.slice(0, MOST_NAMED).join(separator)} and ${items.length - MOST_NAMED} more (see \`${member}\`)`;
+}
+
 export function endingWarning(ending: Ending, { runs, constraints }: Pick<Findings, "runs" | "constraints">): string[] {
   const worst = constraints.reduce((best, value, k) => value > constraints[best] ? k : best, 0);
   const unmet = constraints[worst] > 0 ? `constraints[${worst}] is ${brief(constraints[worst], 3)}` : "";
@@ -142,15 +151,26 @@ function plotOf({ history, residuals }: Findings, settings: ChartOptions): Figur
   const wide = (y: number[]) => y.every((value) => value > 0) && Math.max(...y) > 30 * Math.min(...y);
 
   const objective = history.map((row) => row.objective), violation = history.map((row) => row.violation);
-  const names = Object.keys(history[0].parameters),
-    scaled = names.map((name) => {
-      const values = history.map(({ parameters }) => parameters[name]), most = Math.max(...values.map(Math.abs));
-      return curve(values.map((value) => value / (most || 1)), names.length <= 7 ? name : undefined);
-    });
+  const paths = Object.keys(history[0].parameters).map((name) => {
+    const values = history.map(({ parameters }) => parameters[name]), most = Math.max(...values.map(Math.abs));
+    const scaled = values.map((value) => value / (most || 1));
+    return { name, scaled, change: Math.abs(scaled.at(-1)! - scaled[0]) };
+  });
+  const named = paths.length <= MOST_CURVES
+    ? paths
+    : paths.toSorted((a, b) => b.change - a.change).slice(0, MOST_NAMED);
+  const others = paths.filter((path) => !named.includes(path));
+  const scaled = [
+    ...others.map(({ scaled }): Series => ({ x, y: scaled, style: "line", color: "#dddddd" })),
+    ...named.map(({ name, scaled }, color): Series => ({ ...curve(scaled, name), color })),
+  ];
+  const note = others.length > 0
+    ? `Of ${paths.length} parameters, the ${named.length} that changed most are named, and the others are grey.`
+    : undefined;
   const charts = [
     chart([curve(objective)], residuals ? "Sum of squares" : "Objective", wide(objective), style),
     ...violation.some((value) => value > 0) ? [chart([curve(violation)], "Largest constraint above 0", false)] : [],
     chart(scaled, "Parameter / its largest size", false),
   ];
-  return panels(charts, { title });
+  return panels(charts, { title, note });
 }
