@@ -18,6 +18,25 @@ function readPackageFile(specifier: string): Promise<Uint8Array> {
   return Deno.readFile(new URL(import.meta.resolve(import.meta.url.includes("/node_modules/") ? bare : specifier)));
 }
 
+/** What is used of gifenc, which comes without types. A palette is a list of [red, green, blue]. */
+interface GifEncoder {
+  quantize(rgba: Uint8Array, colors: number): number[][];
+  applyPalette(rgba: Uint8Array, palette: number[][]): Uint8Array;
+  GIFEncoder(): {
+    writeFrame(
+      indices: Uint8Array,
+      width: number,
+      height: number,
+      options: { palette?: number[][]; delay: number },
+    ): void;
+    finish(): void;
+    bytes(): Uint8Array;
+  };
+}
+
+/** Animated GIF files. */
+export const loadGifEncoder = async (): Promise<GifEncoder> => (await import("npm:gifenc@1.0.3")).default;
+
 /** Zip archives, as 3MF files and workbooks are. */
 export const loadZip = () => import("npm:fflate@0.8.4");
 

@@ -147,3 +147,12 @@ Deno.test("a script outside the checkout draws SVG with no permission, and is to
   assert.equal(await run("--allow-read"), "<svg 80\n");
   await Deno.remove(folder, { recursive: true });
 });
+
+Deno.test("nested panels never repeat a letter", async () => {
+  const pair = panels([simple(), simple()]);
+  const letters = async (figure) =>
+    texts(await figure.svg()).flatMap((text) => /^\((.*)\)/.exec(text)?.[1] ?? []).join(" ");
+  assert.equal(await letters(panels([pair, pair])), "a1 a2 a b1 b2 b");
+  assert.equal(await letters(panels([pair, pair], { labels: false })), "a b c d");
+  assert.equal(await letters(pair), "a b");
+});

@@ -125,3 +125,18 @@ Deno.test("saveStl writes the volume of all the layers, or of one material's in 
     near(await measured(upper), [0.005, 0.05], 1e-6);
     await assert.rejects(measured(elastic(7)), /no beam or layer is of this material/);
   }));
+
+Deno.test("a clamp between wide strips is as flat as they are, and those of slanted struts stand upright", async () => {
+  const blocksOf = async (ends, shape, clamped) => {
+    const beams = ends.map(([from, to]) => rod({ axis: curve.line(from, to), section: shape }));
+    const { holds } = snapshotOf(await run({ beams, supports: clamped.map((at) => ({ at, fix: "all" })) }));
+    return holds.map(({ block: { cuts: [from, to] } }) => ({ way: [0, 1, 2].map((k) => to[k] - from[k]), cut: from }));
+  };
+  const middle = [0, 0, 0], wide = section.rectangle({ width: 0.8, height: 0.02 });
+  const [{ way, cut }] = await blocksOf([[[-1, 0, 0], middle], [middle, [1, 0, 0]]], wide, [middle]);
+  assert.ok(Math.max(way[0] / 2, cut[8]) < cut[4] / 10);
+  const feet = [[1, 0, 0], [-1, 0.5, 0]];
+  for (const { way } of await blocksOf(feet.map((foot) => [foot, [0, 0, 1]]), section.circle({ radius: 0.02 }), feet)) {
+    assert.deepEqual(way.slice(1), [0, 0]);
+  }
+});

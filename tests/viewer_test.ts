@@ -3,6 +3,7 @@ import { delimiter, join } from "node:path";
 import { existsSync } from "node:fs";
 import { unpack } from "../lib/plot/render/player.ts";
 import { view } from "../lib/plot/response.ts";
+import { inFolder } from "./folder.ts";
 import { bundleOf, HOSTILE, rolled, strip } from "./plot_fixtures.ts";
 
 const run = rolled([strip(1, HOSTILE)], 3);
@@ -25,6 +26,21 @@ Deno.test("view gives a notebook a still picture too, and keeps a title as text"
   assert.equal((await viewer.html()).match(/<b>|<\/script>/g)!.length, 1);
   await assert.rejects(viewer.save("view.png"), /saved as .html/);
 });
+
+Deno.test("view saves its frames as a GIF that repeats", () =>
+  inFolder(async (folder) => {
+    const viewer = view(run, { frames: 3, width: 100, height: 60 });
+    await viewer.save(`${folder}/run.gif`);
+    const text = (await Deno.readFile(`${folder}/run.gif`)).toHex();
+    // After the signature comes the extension for loops. Each frame has a graphic control block with its delay.
+    assert.match(text, /^474946383961.*4e45545343415045322e30.*3b$/);
+    assert.deepEqual([...text.matchAll(/21f904..(..)00..002c/g)].map(([, delay]) => parseInt(delay, 16)), [
+      40,
+      40,
+      100,
+    ]);
+    await assert.rejects(viewer.save(`${folder}/run.gif`, { scale: 500 }), /and the limit is/);
+  }));
 
 Deno.test({
   name: "view rotates, zooms, slides and plays in Chromium, beside others and with no request",
@@ -56,6 +72,7 @@ Deno.test({
         assert.deepEqual((await pictures()).map((picture, i) => picture === before[i]), [true, false, true], name);
         assert.doesNotMatch(await stage(1).innerHTML(), /NaN/);
       };
+      await stage(1).scrollIntoViewIfNeeded();
       const { x, y } = (await stage(1).boundingBox())!;
       await page.mouse.move(x + 200, y + 200);
       await page.mouse.down();
@@ -66,6 +83,10 @@ Deno.test({
       assert.match(await stage(1).innerHTML(), />t = 1.5</);
       await changes("play", () => page.locator("button").nth(1).click());
       await stage(1).getByText("t = 2").waitFor();
+      await page.setViewportSize({ width: 1500, height: 900 });
+      await page.waitForFunction(`document.querySelector("svg").viewBox.baseVal.width > 1450`);
+      const filled = (await stage(0).boundingBox())!;
+      assert.ok(filled.width > 1450 && filled.height > 780 && filled.height < 900, "a saved view fills its window");
       assert.equal(await page.locator("b").count(), 0);
       assert.equal(await page.locator("img:visible").count(), 0);
       assert.deepEqual(trouble, []);

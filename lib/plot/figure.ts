@@ -32,6 +32,13 @@ export interface Picture {
   centre?: number;
 }
 
+/** A picture as rows of RGBA pixels. */
+export interface Raster {
+  width: number;
+  height: number;
+  pixels: Uint8Array;
+}
+
 /** What a figure is made from. */
 export interface Source {
   /** What it shows, in a few words. */
@@ -72,9 +79,16 @@ export class Drawing implements Figure {
 
   async png(settings: { scale?: number } = {}): Promise<Uint8Array> {
     options("png", settings, ["scale"]);
-    const scale = positive("png: scale", settings.scale ?? 2), { width, height } = await this.picture();
+    const { width, height, pixels } = await this.raster("png", positive("png: scale", settings.scale ?? 2));
+    return encodePng(width, height, pixels);
+  }
+
+  async raster(what: string, scale: number): Promise<Raster> {
+    const { width, height } = await this.picture();
     if (width * height * scale ** 2 > MOST_PIXELS || Math.min(width, height) * scale < 1) {
-      throw new RangeError(`png: scale must give 1 to ${MOST_PIXELS} pixels, got ${scale} for ${width} × ${height}`);
+      throw new RangeError(
+        `${what}: scale must give 1 to ${MOST_PIXELS} pixels, got ${scale} for ${width} × ${height}`,
+      );
     }
     return rasterise(await this.svg(), scale);
   }
@@ -123,14 +137,14 @@ async function startRasteriser(): ReturnType<typeof loadRasteriser> {
   }
 }
 
-async function rasterise(svg: string, scale: number): Promise<Uint8Array> {
+async function rasterise(svg: string, scale: number): Promise<Raster> {
   const { resvg, font } = await (rasteriser ??= startRasteriser());
   const renderer = new resvg.Resvg(svg, {
     fitTo: { mode: "zoom", value: scale },
     font: { fontBuffers: [font], defaultFontFamily: "DejaVu Sans" },
   });
-  const image = renderer.render(), png = encodePng(image.width, image.height, image.pixels);
+  const image = renderer.render(), { width, height, pixels } = image;
   image.free();
   renderer.free();
-  return png;
+  return { width, height, pixels };
 }

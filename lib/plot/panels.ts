@@ -22,8 +22,21 @@ export interface PanelsOptions {
 
 const GAP = 12;
 
+/** Gives the next label each time it is called. */
+type Labeller = () => string;
+
+/** How each figure that is made of panels is drawn, given the labels that the panels round it leave to it. */
+const NESTED = new WeakMap<Drawing, (next: Labeller) => Promise<Picture>>();
+
+/** Labels in the order of `name`. */
+function labeller(name: (n: number) => string): Labeller {
+  let n = 0;
+  return () => name(n++);
+}
+
 /**
- * Lays figures out in rows, lettered (a), (b) and so on. The result is a figure, so panels nest.
+ * Lays figures out in rows, lettered (a), (b) and so on. The result is a figure, so panels nest: those
+ * within (a) are (a1), (a2) and so on.
  *
  * @example
  * ```ts
@@ -47,11 +60,18 @@ export function panels(figures: readonly Figure[], settings: PanelsOptions = {})
     throw new RangeError(`panels: ${count} figures need as many captions, got ${given.length}`);
   }
   const letters = lettering(settings.labels ?? (count > 1 && "a"), count);
-  const captions = given.map((caption, i) =>
-    `${letters ? `(${letters[i]}) ` : ""}${label(`panels: captions[${i}]`, caption)}`
-  );
+  const captions = given.map((caption, i) => label(`panels: captions[${i}]`, caption));
   const title = label("panels: title", settings.title), note = label("panels: note", settings.note);
-  return new Drawing({
+  const draw = async (next: Labeller) => {
+    const own = letters?.map((letter) => settings.labels ? letter : next());
+    const pictures = parts.map((part, i) => {
+      const within = own ? labeller((n) => `${own[i]}${/\d$/.test(own[i]) ? "." : ""}${n + 1}`) : next;
+      return NESTED.get(part)?.(within) ?? part.picture();
+    });
+    const lettered = captions.map((caption, i) => own ? `(${own[i]}) ${caption}` : caption);
+    return titled(grid(await Promise.all(pictures), lettered, columns), title, note);
+  };
+  const figure = new Drawing({
     summary: title || `${count} panels`,
     rows: () =>
       parts.flatMap((part, i) =>
@@ -60,18 +80,21 @@ export function panels(figures: readonly Figure[], settings: PanelsOptions = {})
           return { panel: inner === undefined ? outer : `${outer}.${inner}`, ...row };
         })
       ),
-    draw: async () =>
-      titled(grid(await Promise.all(parts.map((part) => part.picture())), captions, columns), title, note),
+    draw: () => draw(labeller(letterAt)),
   });
+  NESTED.set(figure, draw);
+  return figure;
 }
+
+/** "a" to "z", then "aa". */
+const letterAt = (n: number): string => (n < 26 ? "" : letterAt(Math.floor(n / 26) - 1)) + (10 + n % 26).toString(36);
 
 function lettering(first: unknown, count: number): string[] | undefined {
   if (first === false) return undefined;
   if (typeof first !== "string" || !/^[a-z]$/.test(first)) {
     throw new TypeError(`panels: labels must be a letter from "a" to "z", or false, got ${show(first)}`);
   }
-  const letter = (n: number): string => (n < 26 ? "" : letter(Math.floor(n / 26) - 1)) + (10 + n % 26).toString(36);
-  return Array.from({ length: count }, (_, i) => letter(parseInt(first, 36) - 10 + i));
+  return Array.from({ length: count }, (_, i) => letterAt(parseInt(first, 36) - 10 + i));
 }
 
 export const placed = (body: string, x: number, y: number): string =>

@@ -22,8 +22,10 @@ export interface Film {
   width: number;
   height: number;
   scale: number;
-  /** SVG that never changes, such as the colour bar. */
-  furniture: string;
+  /** The width with the colour bar. */
+  whole: number;
+  /** SVG that never changes, drawn from the top, the middle and the bottom of that part's right edge. */
+  furniture: [string, string, string];
 }
 
 /** The little of the DOM that the viewer uses. Deno's own types have none, and JSR forbids adding them globally. */
@@ -33,6 +35,9 @@ export interface Element {
   dataset: Record<string, string>;
   style: Record<string, string>;
   querySelector(selector: string): Element;
+  setAttribute(name: string, value: string): void;
+  clientWidth: number;
+  clientHeight: number;
   setPointerCapture(pointer: number): void;
   addEventListener(type: string, listener: (event: Gesture) => void, options?: { passive: boolean }): void;
   isConnected: boolean;
@@ -52,6 +57,7 @@ export interface Gesture {
 export interface Page {
   document: { querySelectorAll(selector: string): Iterable<Element> };
   requestAnimationFrame(callback: () => void): void;
+  addEventListener(type: string, listener: () => void): void;
 }
 
 /** Undoes the differences along each rod, then those from one time to the next, then the rounding. */
@@ -88,11 +94,28 @@ export function play(page: Page, root: Element, film: Film): void {
   const { width, height, snapshots } = film;
   const home = { azimuth: film.azimuth, elevation: film.elevation, scale: film.scale, x: width / 2, y: height / 2 };
   let pose = { ...home }, pointer = [0, 0], waiting = false, timer: ReturnType<typeof setInterval> | undefined;
+  // In a window of its own the structure grows with the room, and the lettering keeps its size.
+  const room = () => {
+    const across = root.dataset.fills ? Math.max(100, canvas.clientWidth - film.whole + width) : width;
+    const down = root.dataset.fills ? Math.max(100, canvas.clientHeight) : height;
+    return { across, down, growth: Math.min(across / width, down / height) };
+  };
   const draw = () => {
-    const camera = { ...orbit(pose.azimuth, pose.elevation, film.perspective), ...pose, width, height };
-    const now = Number(slider.value);
-    canvas.innerHTML = paintSnapshot(camera, snapshots[now], film.ghost, film.paint) + film.furniture +
-      triad(camera, 46, height - 46) + text(film.captions[now], 10, 20, 13);
+    const { across, down, growth } = room(), now = Number(slider.value);
+    const camera = {
+      ...orbit(pose.azimuth, pose.elevation, film.perspective),
+      scale: growth * pose.scale,
+      x: across / 2 + growth * (pose.x - home.x),
+      y: down / 2 + growth * (pose.y - home.y),
+      width: across,
+      height: down,
+    };
+    const furniture = film.furniture.map((body, k) =>
+      `<g transform="translate(${across} ${k * down / 2})">${body}</g>`
+    );
+    canvas.setAttribute("viewBox", `0 0 ${across + film.whole - width} ${down}`);
+    canvas.innerHTML = paintSnapshot(camera, snapshots[now], film.ghost, film.paint) + furniture.join("") +
+      triad(camera, 46, down - 46) + text(film.captions[now], 10, 20, 13);
     waiting = false;
   };
   const redraw = () => {
@@ -123,7 +146,7 @@ export function play(page: Page, root: Element, film: Film): void {
     const dx = event.clientX - pointer[0], dy = event.clientY - pointer[1];
     pointer = [event.clientX, event.clientY];
     if (event.buttons === 0) return;
-    if (event.shiftKey) [pose.x, pose.y] = [pose.x + dx, pose.y + dy];
+    if (event.shiftKey) [pose.x, pose.y] = [pose.x + dx / room().growth, pose.y + dy / room().growth];
     else {[pose.azimuth, pose.elevation] = [
         pose.azimuth - dx / 120,
         Math.max(-Math.PI / 2, Math.min(Math.PI / 2, pose.elevation + dy / 120)),
@@ -143,9 +166,10 @@ export function play(page: Page, root: Element, film: Film): void {
     redraw();
   }, { passive: false });
   canvas.addEventListener("dblclick", () => (pose = { ...home }, redraw()));
+  if (root.dataset.fills) page.addEventListener("resize", redraw);
   slider.value = String(film.first);
-  draw();
   root.querySelector("img").style.display = "none";
-  root.querySelector("[data-player]").style.display = "block";
+  root.querySelector("[data-player]").style.display = "flex";
+  draw();
   root.dataset.live = "true";
 }

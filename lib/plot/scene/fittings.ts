@@ -42,28 +42,37 @@ const box = (from: Vec3, to: Vec3, a: Vec3, b: Vec3): Rod => (
   { round: false, bore: 0, cuts: [from, to].map((at) => [...at, ...a, ...b, -1]) }
 );
 
-/** A wall at the end of one beam, a collar within one, and else a cube. */
-function clampOf(at: Vec3, anchors: Anchor[], few: boolean): Pick<Hold, "wall" | "block"> {
+/**
+ * A wall at the end of one beam, a collar within one, and else an upright block that just covers the sections. Where
+ * clamps hold several beams, a slanted one gets a block too, since walls would lean every way.
+ */
+function clampOf(at: Vec3, anchors: Anchor[], few: boolean, several: boolean): Pick<Hold, "wall" | "block"> {
   const [first] = anchors, [a, b] = halfAxes(first.cut), tangent = tangentOf(first);
   const margin = Math.max(few ? 0.03 : 0.008, (few ? 0.7 : 0.4) * Math.min(norm(a), norm(b)));
   const [wide, high] = [a, b].map((half) => scale(half, 1 + margin / norm(half)));
-  if (anchors.length === 1 && first.into !== 0) {
+  const leans = several && first.into !== 0 && tangent.every((part) => Math.abs(part) < 0.999);
+  if (anchors.length === 1 && first.into !== 0 && !leans) {
     return { wall: box(at, addScaled(at, tangent, -first.into * 0.5 * margin), wide, scale(high, -first.into)) };
   }
-  if (anchors.every(({ beam }) => beam === first.beam)) {
+  const isInLine = (anchor: Anchor) => Math.abs(dot(tangentOf(anchor), tangent)) > 0.99;
+  if (anchors.every((anchor) => anchor.beam === first.beam && isInLine(anchor)) && !leans) {
     return { block: box(addScaled(at, tangent, -margin), addScaled(at, tangent, margin), wide, high) };
   }
-  const half = Math.max(1.3 * girth(anchors), few ? 0.022 : 0.012), [x, y, z] = AXES.map((axis) => scale(axis, half));
+  const thickness = Math.max(...anchors.map(({ cut }) => Math.min(...halfAxes(cut).map(norm))));
+  const least = Math.max(1.3 * thickness, few ? 0.022 : 0.012);
+  const [x, y, z] = AXES.map((axis) => scale(axis, Math.max(least, reach(anchors, axis) + 0.3 * least)));
   return { block: box(subtract(at, x), addScaled(at, x, 1), y, z) };
 }
 
 export function holdsOf({ supports }: Acting, locate: Locate): Hold[] {
-  return supports.flatMap(({ position, clamped, translations = AXES, rotations = clamped ? AXES : [] }): Hold[] => {
-    const place = locate(position);
+  const places = supports.map(({ position }) => locate(position));
+  const clampedBeams = new Set(places.flatMap((place, i) => supports[i].clamped && place ? place.anchors[0].beam : []));
+  return supports.flatMap(({ clamped, translations = AXES, rotations = clamped ? AXES : [] }, i): Hold[] => {
+    const place = places[i];
     if (!place) return [];
     const { at, anchors } = place;
     if (translations.length + rotations.length === 6) {
-      return [{ at, prongs: [], ...clampOf(at, anchors, supports.length <= 12) }];
+      return [{ at, prongs: [], ...clampOf(at, anchors, supports.length <= 12, clampedBeams.size > 1) }];
     }
     const prong = (turns: boolean) => (direction: Vec3): Prong => {
       const way = freeSide(anchors, direction);

@@ -2,10 +2,11 @@
 import { createHash } from "node:crypto";
 import { deflateSync } from "node:zlib";
 import { filePath, writeAtomic } from "../../io/write.ts";
-import { finite, integer, list, options, show } from "../../math/check.ts";
+import { finite, integer, list, options, positive, show } from "../../math/check.ts";
 import * as vector from "../../math/vector.ts";
 import type { Depicted } from "../../model/response/depicted.ts";
-import type { Bundle, Drawing } from "../figure.ts";
+import { type Bundle, Drawing } from "../figure.ts";
+import { encodeGif } from "../gif.ts";
 import { colorBar, colorKey } from "./furniture.ts";
 import { placed } from "../panels.ts";
 import * as camera from "../render/camera.ts";
@@ -29,8 +30,8 @@ export interface ViewOptions extends SceneOptions {
 export interface Viewer {
   /** The view as a whole HTML page. */
   html(): Promise<string>;
-  /** Writes that page to a `.html` file. */
-  save(path: string | URL): Promise<void>;
+  /** Writes that page as `.html`, or the frames as an animated `.gif`, with `scale` (default 1) times their pixels. */
+  save(path: string | URL, options?: { scale?: number }): Promise<void>;
 }
 
 /** The cross-sections, over all frames, up to which frames are added by default. */
@@ -53,7 +54,20 @@ export function view(response: Depicted, settings: ViewOptions = {}): Viewer {
     { ...look, eye, title: "" },
     {},
   );
-  return new Page(look.title, still, () => filmOf(scene, captionsOf(response, times), first, look, eye));
+  const animate = (scale: number) => {
+    const captions = captionsOf(response, times);
+    return encodeGif(times.length, (i) => captioned(shapeFigure(what, scene, i, look, {}), captions[i]), scale);
+  };
+  return new Page(look.title, still, () => filmOf(scene, captionsOf(response, times), first, look, eye), animate);
+}
+
+/** A frame of an animation, with its time in a line below it. */
+function captioned(shape: Drawing, caption: string): Drawing {
+  const draw = async () => {
+    const { width, height, body } = await shape.picture();
+    return { width, height: height + 24, body: body + text(caption, 10, height + 16, 13) };
+  };
+  return new Drawing({ summary: caption, rows: () => [], draw });
 }
 
 function framesOf(response: Depicted, { frames }: ViewOptions): number[] {
@@ -106,7 +120,7 @@ function filmOf(
   first: number,
   look: Look,
   eye: Eye,
-): player.Film & { whole: number } {
+): player.Film {
   const width = look.width + 120, height = look.height + 80, { bar, paint } = scene;
   const sizes = scene.snapshots[0].rods.flatMap(({ cuts }) =>
     cuts.flatMap((cut) => rods.halfAxes(cut).map(vector.norm))
@@ -132,9 +146,11 @@ function filmOf(
     height,
     whole: width + (side?.width ?? 0),
     scale: startingScale(scene, eye, width, height),
-    furniture: (side ? placed(backing + side.body, width, (height - side.height) / 2) : "") +
-      (key ? placed(key.body, width - key.width, 4) : "") +
-      text(magnifiedNote(scene), width - 10, height - 10, 11, "end", "#555"),
+    furniture: [
+      key ? placed(key.body, -key.width, 4) : "",
+      side ? placed(backing + side.body, 0, -side.height / 2) : "",
+      text(magnifiedNote(scene), -10, -10, 11, "end", "#555"),
+    ],
   };
 }
 
@@ -161,16 +177,18 @@ function script(): string {
 class Page implements Viewer {
   readonly #title: string;
   readonly #still: Drawing;
-  readonly #film: () => ReturnType<typeof filmOf>;
+  readonly #film: () => player.Film;
+  readonly #animate: (scale: number) => Promise<Uint8Array>;
 
-  constructor(title: string, still: Drawing, film: () => ReturnType<typeof filmOf>) {
+  constructor(title: string, still: Drawing, film: () => player.Film, animate: (scale: number) => Promise<Uint8Array>) {
     this.#title = title;
     this.#still = still;
     this.#film = film;
+    this.#animate = animate;
   }
 
-  /** The still picture stays wherever scripts do not run, as on GitHub. */
-  #fragment(still: Bundle): string {
+  /** The still picture stays wherever scripts do not run, as on GitHub. A page of its own `fills` the window. */
+  #fragment(still: Bundle, fills = false): string {
     const film = this.#film(), { whole: width, height, snapshots } = film;
     const json = JSON.stringify(film, (_, value) => typeof value === "number" ? Number(value.toPrecision(6)) : value);
     const packed = deflateSync(json, { level: 9 }).toString("base64"),
@@ -178,11 +196,16 @@ class Page implements Viewer {
     const source = still["image/png"]
       ? `png;base64,${still["image/png"]}`
       : `svg+xml;base64,${new TextEncoder().encode(String(still["image/svg+xml"])).toBase64()}`;
-    return `<div data-viscobeam="${key}" style="max-width:${width}px;background:#fff;color:${INK};font:13px ${FONT}">
+    const [frame, stage] = fills
+      ? ["height:100vh;box-sizing:border-box;padding:8px;display:flex;flex-direction:column", "flex:1 1 0;min-height:0"]
+      : [`max-width:${width}px`, "height:auto"];
+    return `<div data-viscobeam="${key}"${
+      fills ? ' data-fills="true"' : ""
+    } style="${frame};background:#fff;color:${INK};font:13px ${FONT}">
 ${this.#title && `<div style="text-align:center;font-size:14px">${escape(this.#title)}</div>`}
-<img alt="The deformed shape" style="max-width:100%" src="data:image/${source}">
-<div data-player style="display:none">
-<svg viewBox="0 0 ${width} ${height}" style="display:block;width:100%;height:auto;box-sizing:border-box;border:1px solid #ddd;cursor:grab;touch-action:none;user-select:none"></svg>
+<img alt="The deformed shape" style="max-width:100%;align-self:start" src="data:image/${source}">
+<div data-player style="display:none;flex:1;flex-direction:column">
+<svg viewBox="0 0 ${width} ${height}" style="display:block;width:100%;${stage};box-sizing:border-box;border:1px solid #ddd;cursor:grab;touch-action:none;user-select:none"></svg>
 <div style="display:${
       snapshots.length > 1 ? "flex" : "none"
     };gap:8px;padding:6px 0"><button type="button" style="width:5em">Play</button>
@@ -198,16 +221,18 @@ start(globalThis, "${key}", "${packed}");
   async html(): Promise<string> {
     const head =
       `<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,">`;
-    const body = this.#fragment({ "image/svg+xml": await this.#still.svg() });
+    const body = this.#fragment({ "image/svg+xml": await this.#still.svg() }, true);
     return `<!doctype html>\n<html lang="en"><head>${head}<title>${
       escape(this.#title || "Viscobeam")
-    }</title></head>\n<body>${body}</body></html>\n`;
+    }</title></head>\n<body style="margin:0">${body}</body></html>\n`;
   }
 
-  async save(path: string | URL): Promise<void> {
-    const name = filePath(path);
+  async save(path: string | URL, settings: { scale?: number } = {}): Promise<void> {
+    options("save", settings, ["scale"]);
+    const name = filePath(path), scale = positive("save: scale", settings.scale ?? 1);
+    if (/\.gif$/i.test(name)) return await writeAtomic(name, await this.#animate(scale));
     if (!/\.html?$/i.test(name)) {
-      throw new RangeError(`A view is saved as .html, got ${show(name)}. plotShape gives .svg and .png`);
+      throw new RangeError(`A view is saved as .html or .gif, got ${show(name)}. plotShape gives .svg and .png`);
     }
     await writeAtomic(name, await this.html());
   }
@@ -218,6 +243,6 @@ start(globalThis, "${key}", "${packed}");
   }
 
   [Symbol.for("Deno.customInspect")](): string {
-    return `Viewer: .save("name.html") writes it`;
+    return `Viewer: .save("name.html") writes it, and .save("name.gif") an animation`;
   }
 }
