@@ -88,6 +88,15 @@ Deno.test("a temperature may drift during a sweep, with a warning", async () => 
 });
 
 Deno.test("readTable: a column with a name but no unit and no values keeps its place", async () => {
-  const table = await readTable("Frequency\tStorage modulus\tLoss modulus\nHz\t\tMPa\n1\t\t5\n2\t\t6\n");
-  assert.deepEqual([table.columns, table.units], [["Frequency", "Loss modulus"], ["Hz", "MPa"]]);
+  for (const title of ["", "Frequency sweep - 1\n"]) {
+    const table = await readTable(`${title}Frequency\tStorage modulus\tLoss modulus\nHz\t\tMPa\n1\t\t5\n2\t\t6\n`);
+    assert.deepEqual([table.columns, table.units], [["Frequency", "Loss modulus"], ["Hz", "MPa"]]);
+  }
+});
+
+Deno.test("fitProny: a gap in a relaxation modulus does not make its inverse a creep test", async () => {
+  const head = ["Stress relaxation - 1", "1/temperature\tTime\tModulus\tCompliance", "1/K\ts\tMPa\t1/MPa"];
+  const file = text(head, [[0.003, 0, "", 0], ...times.map((t) => [0.003, t, relaxation(t), 1 / relaxation(t)])]);
+  await assert.rejects(fitted(file, "relaxation"), /its modulus has text or gaps/);
+  assert.equal(fitProny(await readTable(file, { missing: "skip" }), { poisson: 0.35 }).kind, "relaxation");
 });

@@ -91,12 +91,20 @@ export function kindOf(what: string, table: Table, given: DataOptions): TestKind
     /^(time|strain|stress)$/.test(kind ?? "") || !isAllZero(table, j)
   );
   const has = (quantity: Quantity) => kinds.includes(quantity);
+  const labels = Object.keys(table.labels), patchy = quantities({ columns: labels, units: labels.map(() => "") });
+  const inFile = (quantity: Quantity) => has(quantity) || patchy.includes(quantity);
   if (has("storage") || has("frequency") && !has("time")) return "dynamic";
   if (has("strain") && has("stress") && (testAmong(kinds) === "raw" || showsLoading(table))) return "raw";
   if (has("compliance") || has("modulus")) {
     // Instruments print stress / strain and its inverse in either test, but each is a material curve in only one.
-    const shown = testByLoad(table) ?? (has("compliance") && has("modulus") ? testBySigns(table) : undefined);
-    if (shown) return shown === "relaxation" && !has("modulus") ? "raw" : shown;
+    const shown = testByLoad(table) ?? (inFile("compliance") && inFile("modulus") ? testBySigns(table) : undefined);
+    if (shown === "creep" || shown && has("modulus")) return shown;
+    if (shown && has("strain") && has("stress")) return "raw";
+    if (shown) {
+      throw new RangeError(
+        `${what}: the test is one of relaxation, but its modulus has text or gaps. Give readTable { missing: "skip" }`,
+      );
+    }
   }
   if (has("compliance") && has("modulus")) refuse(what, table, "there are both a modulus and a compliance");
   if (has("compliance") || table.columns.some((name) => /creep|kriech/i.test(name))) return "creep";

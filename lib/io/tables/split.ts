@@ -61,6 +61,22 @@ function spreadOf(lines: readonly string[], count: number): readonly string[] {
   return Array.from({ length: count }, (_, k) => lines[Math.floor(k * (Math.sqrt(5) - 1) / 2 % 1 * lines.length)]);
 }
 
+/**
+ * Whether a row of the `sample` has empty cells between tabs, and a heading above has a name for each of its cells. Read
+ * as blanks, those tabs would move values into other columns.
+ */
+function hasEmptyTabCells(lines: readonly string[], sample: readonly string[]): boolean {
+  const isGapped = (cells: string[]) => cells.includes("") && cells.filter((cell) => isNumber(cell)).length > 1;
+  const row = sample.find((text) => text.includes("\t") && isGapped(cellsOf(text.trimEnd(), "\t") ?? []));
+  if (row === undefined) return false;
+  const width = cellsOf(row, "\t")!.length;
+  return lines.slice(0, 1e4).some((text) => {
+    const names = cellsOf(text.trimEnd(), "\t") ?? [];
+    return names.length >= row.trimEnd().split("\t").length && names.length <= width &&
+      names.every((name) => name && !isNumber(name));
+  });
+}
+
 /** The delimiter under which most cells are numbers. */
 export function findDelimiter(lines: readonly string[]): string {
   const hasDigits = (text: string) => /[\d０-９]/.test(text) && !COMMENT.test(text);
@@ -71,7 +87,8 @@ export function findDelimiter(lines: readonly string[]): string {
     // Titles have spaces and the odd number, whatever the delimiter of the data is.
     return shares.reduce((sum, share) => sum + (delimiter === " " && share <= 0.5 ? share / 50 : share ** 2), 0);
   });
-  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+  const best = DELIMITERS[scores.indexOf(Math.max(...scores))];
+  return best === " " && hasEmptyTabCells(lines, sample) ? "\t" : best;
 }
 
 /** A row of numbers and the remark that follows it, as in "1 2  # peak". */

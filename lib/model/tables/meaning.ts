@@ -28,8 +28,11 @@ export function plainName(name: string): string {
 /** The first pattern that fits a plain name gives its quantity. */
 const NAMES: [RegExp, Quantity | undefined][] = [
   [/^(log|lg|ln) ?(10)? ?\(?(a ?t|shift|a\b)|^a ?\(?t\)?$|shift factor|^shift$/, "shift"],
-  [/^(log|lg|ln)(10)?(\b|[tefgj]$)|complex|\*|viscosity|pressure|^[jd] ?'|(storage|loss) compliance/, undefined],
-  [/^(?=.*(stress|strain))(?=.*\b(normal|transverse|lateral|rate|command|set|ratio|time)\b)/, undefined],
+  [
+    /^(log|lg|ln)(10)?(\b|[tefgj]$)|complex|\*|viscosity|pressure|^1 ?\/ ?t|^[jd] ?'|(storage|loss) compliance/,
+    undefined,
+  ],
+  [/^(?=.*(stress|strain))(?=.*\b(normal|transverse|lateral|rate|command|set|ratio|time|constant)\b)/, undefined],
   [/strain|dehnung|^(ε|ϵ|eps|epsilon|γ|gamma)( ?\(t\))?$/, "strain"],
   [/stress(?!.*(modul|relax))|spannung$|^(σ|sig|sigma)( ?\(t\))?$/, "stress"],
   [/\btan ?\(?(d|δ|$)|loss (factor|tangent)|damping factor|verlustfaktor/, "tanDelta"],
