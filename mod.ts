@@ -54,6 +54,7 @@ export {
 } from "./lib/model/nets/net.ts";
 export type { NetEdge } from "./lib/model/nets/edges.ts";
 export { saveStl, type StlOptions } from "./lib/io/meshes/stl.ts";
+export { saveSolid, type SolidOptions } from "./lib/io/meshes/solid/save.ts";
 export type { VtkOptions } from "./lib/io/meshes/vtk.ts";
 export { readAbaqus, type ReadAbaqusOptions, toAbaqus } from "./lib/io/cards/abaqus.ts";
 export { readAnsys, type ReadAnsysOptions, toAnsys } from "./lib/io/cards/ansys.ts";
@@ -129,6 +130,7 @@ export type { ParameterValue, Shard, SweepCase, SweepGrid } from "./lib/study/sw
 export type { Sweep, SweepPlotOptions, SweepRow } from "./lib/study/sweep/table.ts";
 export { type FileNet, readNet, type ReadNetOptions } from "./lib/io/meshes/read-net.ts";
 export type { FileEdge, StrutOptions } from "./lib/io/meshes/graph/beams.ts";
+export type { InpOptions } from "./lib/io/meshes/inp/read.ts";
 export type { LengthUnit } from "./lib/io/meshes/graph/graph.ts";
 export type { WarningOptions } from "./lib/io/meshes/warnings.ts";
 export { save3mf, type Save3mfOptions } from "./lib/io/meshes/3mf/write.ts";

@@ -265,3 +265,84 @@ Deno.test("input file: generated meshes, includes, and faults by their own file 
     await assert.rejects(read(path), /outside the deck's folder/);
     await assert.rejects(read(deck), /Give readNet the deck's path/);
   }));
+
+Deno.test("input file: a circle has a radius in Abaqus and a diameter in CalculiX, and a doubt is told", async () => {
+  const deck = withSection("CIRC", "2.").replace("B31", "B32").replace("3, 0, 3, 4", "3, 20").replace(
+    "1, 2\n",
+    "1, 2, 3\n",
+  );
+  const cases = [
+    [`${deck}*Step\n*Static\n*Node File, output=3D\nU\n`, {}, 1, /OUTPUT on \*NODEFILE.*diameters/],
+    [`${deck}*Step\n*Static, solver=Pardiso\n`, {}, 1, /SOLVER=PARDISO/],
+    [`** written by FreeCAD\n${deck}`, {}, 1, /names FreeCAD/],
+    [deck.replace("B32", "B32R"), {}, 1, /B32R/],
+    [deck, { program: "CalculiX" }, 1, /^$/],
+    [deck, {}, 2, /does not show which program/],
+    [`*Preprint, echo=NO\n${deck}`, {}, 2, /^$/],
+    [`** For Abaqus\n** Not for CalculiX\n${deck}`, {}, 2, /^$/],
+    [`** Checked with ccx\n${deck}`, { program: "Abaqus" }, 2, /^$/],
+  ];
+  for (const [text, given, radius, warning] of cases) {
+    const net = await read(text, given);
+    assert.deepEqual(radii(net), [[radius, radius]], text);
+    assert.match(net.warnings.join(), warning);
+  }
+});
+
+Deno.test("input file: one side makes a square, and what follows a section is read or named", async () => {
+  assert.equal((await read(withSection("RECT", "3."))).beams[0].sectionAt(0).area, 9);
+  for (const card of ["*Beam Section Offset", "*Centroid", "*Shear Center"]) {
+    const deck = (values) => withSection("RECT", `2., 2.\n0, 0, -1\n${card}\n${values}`);
+    await assert.rejects(read(deck("0., 5.")), new RegExp(`line 10: \\${card} 0, 5 is an offset`, "i"));
+    assert.match((await read(deck("0., 5."), ROUND)).warnings.join(), /offset.*centred on the nodes/);
+    assert.deepEqual((await read(deck("0., 0."))).warnings, []);
+  }
+  assert.match((await read(withSection("RECT", "2., 2.\n*Beam Added Inertia\n1."))).warnings.join(), /lighter/);
+  const general = withSection("RECT, density=2.", "2., 2.").replace("Beam", "Beam General") + "*Density\n7.\n";
+  assert.equal((await read(general)).beams[0].material.density, 2);
+});
+
+Deno.test("OBJ: a spline with unclamped knots runs between its inner knots, and a closed one closes", async () => {
+  const spline = (points, corners, range = "0 1") => {
+    const knots = Array.from({ length: corners.length + 4 }, (_, i) => (i / (corners.length + 3)).toFixed(6));
+    return `v ${points.join("\nv ")}\ncstype bspline\ndeg 3\ncurv ${range} ${corners.join(" ")}\nparm u ${
+      knots.join(" ")
+    }\nend\n`;
+  };
+  const row = ["0 0 0", "3 0 0", "6 0 0", "9 0 0"];
+  for (const range of ["0 1", "0.428571 0.571429"]) {
+    close(ends(await read(spline(row, [1, 2, 3, 4], range), ROUND)), [3, 0, 0, 6, 0, 0]);
+  }
+  await assert.rejects(read(spline(row, [1, 2, 3, 4], "0 0.5"), ROUND), /not the whole/);
+  const loop = await read(
+    spline(["6 0 0", "0 6 0", "-6 0 0", "0 -6 0"], [1, 2, 3, 4, 1, 2, 3, 4, 1].slice(0, 7)),
+    ROUND,
+  );
+  close(ends(loop), [0, 4, 0, 0, 4, 0]);
+});
+
+Deno.test("LTCX: rad is a radius, and each graph has its own nodes and unit", async () => {
+  const graph = (name, units) =>
+    `<graph name="${name}" units="${units}"><nodegroup><node id="0" x="0" y="0" z="1" rad="0.1"/>` +
+    '<node id="1" x="2" y="0" z="1" rad="0.2"/></nodegroup><beamgroup><beam n1="0" n2="1"/></beamgroup></graph>\n';
+  const both = graph("core", "mm") + graph("skin", "cm");
+  for (const text of [both, `<?xml version="1.0"?>\n${both}`, `<?xml version="1.0"?><graphs>${both}</graphs>`]) {
+    const net = await read(text, { material, unit: "mm" });
+    close([ends(net), radii(net)], [0, 0, 1, 2, 0, 1, 0, 0, 10, 20, 0, 10, 0.1, 0.2, 1, 2]);
+    assert.deepEqual([Object.keys(net.beamGroups), net.warnings], [["core", "skin"], []]);
+  }
+});
+
+Deno.test("3MF: a known extension that is required stops the reading only if it is used", async () => {
+  const requiring = (extension, more = "") =>
+    model3mf(
+      more + lattice3mf(1, ONE),
+      ITEM,
+      `xmlns:x="http://schemas.3mf.io/3dmanufacturing/${extension}" requiredextensions="b x"`,
+    );
+  for (const extension of ["securecontent/2019/04", "volumetric/2022/01"]) {
+    assert.deepEqual(ends(await read(requiring(extension), { material })), [ELBOW[0]]);
+  }
+  await assert.rejects(read(requiring("volumetric/2022/01", "<x:image3d/>"), { material }), /extension "volumetric/);
+  await assert.rejects(read(await packZip({ "3D/3dmodel.model": "%3McF\0\0\0" }), { material }), /is encrypted/);
+});

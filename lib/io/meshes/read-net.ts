@@ -6,7 +6,7 @@ import type { Vec3 } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
 import { Net } from "../../model/nets/net.ts";
 import { Section } from "../../model/section/section.ts";
-import { type CardOptions, checkedCardOptions } from "../cards/constants.ts";
+import { checkedCardOptions } from "../cards/constants.ts";
 import { type FileKind, kindOf } from "../formats/kind.ts";
 import { type FileSource, linesOf, openFile } from "../tables/text.ts";
 import { filePath } from "../write.ts";
@@ -14,14 +14,14 @@ import { read3mf } from "./3mf/read.ts";
 import { beamsOf, type Built, type StrutOptions } from "./graph/beams.ts";
 import { type Graph, LENGTH_UNITS, type LengthUnit, listed, MILLIMETRES, type Request } from "./graph/graph.ts";
 import { type Tidy, tidy, warnOfCrossings } from "./graph/tidy.ts";
-import { readInp } from "./inp/read.ts";
+import { type InpOptions, readInp } from "./inp/read.ts";
 import { readLtcx } from "./ltcx.ts";
 import { readObj } from "./obj.ts";
 
 import { listener, type WarningOptions } from "./warnings.ts";
 
 /** What {@linkcode readNet} can be told. */
-export interface ReadNetOptions extends StrutOptions, CardOptions, WarningOptions {
+export interface ReadNetOptions extends StrutOptions, InpOptions, WarningOptions {
   /** The net's unit of length, to which 3MF and LTCX files are converted from their own. Defaults to "mm". */
   unit?: LengthUnit;
   /** Multiplies the file's lengths, those of its sections included. Defaults to 1. */
@@ -30,7 +30,7 @@ export interface ReadNetOptions extends StrutOptions, CardOptions, WarningOption
 
 /** A net that was read from a file. */
 export interface FileNet extends Net {
-  /** The node sets of an input file, by their names. Their coordinates serve as places. */
+  /** The node sets of an input file or a Gmsh mesh, by their names. Their coordinates serve as places. */
   readonly groups: Readonly<Record<string, readonly Vec3[]>>;
   /** The beams of each element set, object, group or beam set, by its name. */
   readonly beamGroups: Readonly<Record<string, readonly Beam[]>>;
@@ -40,8 +40,11 @@ export interface FileNet extends Net {
 
 const OPTIONS: (keyof ReadNetOptions)[] = [
   ...["section", "material", "up", "twist", "prestrain", "degree", "points"] as const,
-  ...["unit", "scale", "smooth", "bulk", "ignore", "onWarning"] as const,
+  ...["unit", "scale", "smooth", "program", "bulk", "ignore", "onWarning"] as const,
 ];
+
+/** The formats that give only the axes of struts. */
+const LINES_ONLY: FileKind[] = ["obj", "gmsh", "vtk", "vtk-xml"];
 
 function requestOf(what: string, given: ReadNetOptions, warnings: Set<string>): Request {
   const warn = (message: string) => void warnings.add(`${what} ${message}.`);
@@ -68,21 +71,26 @@ async function graphOf(
   if (content.length === 0) throw new RangeError(`${what} is empty. Export it again`);
   // A function may give layered sections, which bring their own materials.
   const lacks = [
-    ...kind === "obj" && request.sections ? ["section"] : [],
+    ...LINES_ONLY.includes(kind) && request.sections ? ["section"] : [],
     ...request.materials && typeof given.section !== "function" ? ["material"] : [],
   ];
   if (kind !== "abaqus-mesh" && kind !== "table" && lacks.length > 0) {
     throw new TypeError(
-      `${what} is ${kind.toUpperCase()}, which has no ${lacks.join(" or ")}. Pass { ${lacks.join(", ")} }`,
+      `${what} is ${kind === "gmsh" ? "Gmsh" : kind.split("-")[0].toUpperCase()}, which has no ${
+        lacks.join(" or ")
+      }. Pass { ${lacks.join(", ")} }`,
     );
   }
   if (kind === "3mf") return await read3mf(content, request);
   if (kind === "ltcx") return await readLtcx(content, request);
+  if (kind === "gmsh") return (await import("./lines/gmsh.ts")).readGmsh(content, request);
+  if (kind === "vtk") return (await import("./lines/vtk-legacy.ts")).readLegacyVtk(content, request);
+  if (kind === "vtk-xml") return (await import("./lines/vtk-pieces.ts")).readXmlVtk(content, request);
   const lines = linesOf(what, content);
   if (kind === "obj") return readObj(lines, request);
-  if (kind === "abaqus-mesh") return await readInp(lines, request, path, { bulk: given.bulk, ignore: given.ignore });
+  if (kind === "abaqus-mesh") return await readInp(lines, request, path, given);
   throw new RangeError(
-    `${what} is not OBJ, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
+    `${what} is not OBJ, VTK, Gmsh, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
       "If it is a table of nodes or edges, open it with readTable and give it to net.fromEdges",
   );
 }
@@ -115,8 +123,9 @@ function netOf(graph: Graph, tidied: Tidy, built: readonly Built[], { warn }: Re
 }
 
 /**
- * Reads a net from OBJ lines, a 3MF beam lattice, LTCX, or the beam mesh of an Abaqus or CalculiX input file. It takes
- * from the file what the options leave out, and warns of whatever it does not read that could change the answer.
+ * Reads a net from the lines of an OBJ, VTK or Gmsh file, a 3MF beam lattice, LTCX, or the beam mesh of an Abaqus or
+ * CalculiX input file. It takes from the file what the options leave out, and warns of whatever it does not read that
+ * could change the answer.
  *
  * @example
  * ```ts
@@ -132,6 +141,7 @@ function netOf(graph: Graph, tidied: Tidy, built: readonly Built[], { warn }: Re
 export async function readNet(source: FileSource, given: ReadNetOptions = {}): Promise<FileNet> {
   options("readNet", given, OPTIONS);
   if (given.unit !== undefined) oneOf("readNet: unit", given.unit, LENGTH_UNITS);
+  if (given.program !== undefined) oneOf("readNet: program", given.program, ["Abaqus", "CalculiX"]);
   checkedCardOptions("readNet", given);
   positive("readNet: scale", given.scale ?? 1);
   flag("readNet: smooth", given.smooth ?? false);

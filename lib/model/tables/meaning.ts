@@ -28,8 +28,11 @@ export function plainName(name: string): string {
 /** The first pattern that fits a plain name gives its quantity. */
 const NAMES: [RegExp, Quantity | undefined][] = [
   [/^(log|lg|ln) ?(10)? ?\(?(a ?t|shift|a\b)|^a ?\(?t\)?$|shift factor|^shift$/, "shift"],
-  [/^(log|lg|ln)(10)?(\b|[tefgj]$)|complex|\*|viscosity|pressure|^[jd] ?'|(storage|loss) compliance/, undefined],
-  [/^(?=.*(stress|strain))(?=.*\b(normal|transverse|lateral|rate|command|set|ratio|time)\b)/, undefined],
+  [
+    /^(log|lg|ln)(10)?(\b|[tefgj]$)|complex|\*|viscosity|pressure|^1 ?\/ ?t|^[jd] ?'|(storage|loss) compliance/,
+    undefined,
+  ],
+  [/^(?=.*(stress|strain))(?=.*\b(normal|transverse|lateral|rate|command|set|ratio|time|constant)\b)/, undefined],
   [/strain|dehnung|^(ε|ϵ|eps|epsilon|γ|gamma)( ?\(t\))?$/, "strain"],
   [/stress(?!.*(modul|relax))|spannung$|^(σ|sig|sigma)( ?\(t\))?$/, "stress"],
   [/\btan ?\(?(d|δ|$)|loss (factor|tangent)|damping factor|verlustfaktor/, "tanDelta"],
@@ -82,6 +85,11 @@ export type TestKind = keyof typeof TESTS;
 /** The first test whose quantities are all among these. */
 export function testAmong(found: readonly (Quantity | undefined)[]): TestKind | undefined {
   return (Object.keys(TESTS) as TestKind[]).find((kind) => TESTS[kind].every((needed) => found.includes(needed)));
+}
+
+/** Whether a heading says that its numbers are percentages. The "20%" of "Strain, 20% infill" does not. */
+export function isInPercent(name: string, unit: string): boolean {
+  return /%|percent|(?<![a-z])pct(?![a-z])/i.test((unit || name).replace(/(?<!\p{L})\d+ ?(%|percent|pct)/giu, ""));
 }
 
 const SHEAR_WORDS = /shear|schub|\bscher|torsion|cisaillement|rigidity|^(γ|gamma)\b|^γ/;

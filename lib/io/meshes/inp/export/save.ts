@@ -218,7 +218,7 @@ function inputFile(
     program === "CalculiX" ? stubLines(beams, layout, mesh, actions, mesh.elements.length + springs.length + 1) : [],
     jointLines(layout),
     transformLines(transforms),
-    temperature ? ["*INITIAL CONDITIONS, TYPE=TEMPERATURE", `${ALL_NODES}, ${real(temperature.at(0))}`] : [],
+    temperature ? ["*INITIAL CONDITIONS, TYPE=TEMPERATURE", `${ALL_NODES}, ${real(temperature.before(0))}`] : [],
     actions.length ? stepLines(actions, { caller, program, duration, dt, fastest, output }) : [],
   ];
   warnings.forEach((warning) => hear(`${caller}: ${warning}`));
@@ -227,7 +227,8 @@ function inputFile(
 
 /**
  * Saves a model, which is the options of `simulate`, as an Abaqus input file of B32 elements. A net or beams alone give
- * a mesh with no steps. Whatever the file cannot hold is an error.
+ * a mesh with no steps. Whatever the file cannot hold is an error. Abaqus keeps transverse shear elastic, so stocky
+ * struts creep less there.
  *
  * @example
  * ```ts
