@@ -11,6 +11,8 @@ export interface Report {
   failure?: "unstable" | "adrift";
   /** After a failure, the share of the step that may work. */
   retry: number;
+  /** The error that it left, as a length, if that is more than its tolerance. */
+  left?: number;
   /** Whether it went downhill over unstable states, and whether it broke a symmetry to do so. */
   descended?: boolean;
   branched?: boolean;

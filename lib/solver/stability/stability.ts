@@ -136,6 +136,13 @@ export class Stability {
     return stable;
   }
 
+  /** Whether a mode of the evaluated state is within the margin of neutral: the determinant changes sign across that. */
+  hasNeutralMode(): boolean {
+    const [stiffer, softer] = [1, -1].map((side) => (this.#system.factor(1 + side * MARGIN), this.#sign()));
+    this.#newton.tangent.stale = true;
+    return stiffer !== softer;
+  }
+
   /** Gives each material its secant modulus, until the next `begin`. Returns the largest relative change. */
   toSecant({ least, factor }: Secant): number {
     const { patches, materials } = this.#system;
@@ -171,13 +178,16 @@ export class Stability {
     return this.#system.interactions.reduce((most, own) => Math.max(most, own.nonconservative?.() ?? 0), 0);
   }
 
+  /** The sign of the determinant of the last factorisation. */
+  #sign(): number {
+    const { patches, joints } = this.#system;
+    return patches.reduce((sign, patch) => sign * patch.sign, joints.matrix.sign);
+  }
+
   #verdict(conservative: boolean): boolean {
     const { patches, joints: { matrix } } = this.#system, { offsets } = this.#snapshots.layout;
     this.undecided = false;
-    if (!conservative) {
-      const rigid = (-1) ** this.#newton.tangent.rigidPivots;
-      return patches.reduce((sign, patch) => sign * patch.sign, rigid * matrix.sign) > 0 && this.#noneBuckles();
-    }
+    if (!conservative) return (-1) ** this.#newton.tangent.rigidPivots * this.#sign() > 0 && this.#noneBuckles();
     if (matrix.negativePivots > this.#newton.tangent.rigidPivots) return false;
     let snapshot: Float64Array | undefined;
     const clamped = patches.every((patch, i) =>

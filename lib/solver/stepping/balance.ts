@@ -48,10 +48,15 @@ export class EnergyBalance {
     this.work += (this.#workOf(a, a, b) + this.#workOf(b, a, b)) / 2;
   }
 
-  /** The work, over the whole way, of what the loads changed in the first step. A smooth path may seem to release that. */
+  /**
+   * What a smooth path may seem to release, since loads and supports move on in the first step: the work of that step's
+   * change of the loads over the whole way, or of the whole change of the reactions over that step.
+   */
   get blur(): number {
-    const start = this.#start, last = this.#last;
-    return Math.abs(this.#workOf(this.#first ?? start, start, last) - this.#workOf(start, start, last));
+    const start = this.#start, last = this.#last, first = this.#first ?? start;
+    const workOfChange = (loaded: Passed, to: Passed) =>
+      Math.abs(this.#workOf(loaded, start, to) - this.#workOf(start, start, to));
+    return Math.max(workOfChange(first, last), workOfChange(last, first));
   }
 
   /** The energy released up to the committed state, whose snapshot this is. */

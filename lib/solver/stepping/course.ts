@@ -1,6 +1,6 @@
 /** The way that a stage has taken so far: where it stands, what it has recorded, and how it goes back. */
 import { largest } from "../../math/arrays.ts";
-import { widest } from "../assembly/norm.ts";
+import { NOTHING, widest } from "../assembly/norm.ts";
 import type { Memento } from "../assembly/system.ts";
 import { anyContactOf } from "../interactions/contact/contact.ts";
 import { ROWS_KEPT } from "../interactions/contact/rows.ts";
@@ -80,6 +80,8 @@ export class Course {
     position.offset = offset;
     position.motion = Math.max(position.motion, largest(lengths, coordinates, rest));
     position.recorded = false;
+    const { left } = this.solver.newton.report;
+    if (left) position.between = widest(position.between, { ...NOTHING, displacement: left });
     if (!verdict) return;
     this.control.pace = verdict.pace;
     position.peak = verdict.peak;
@@ -130,6 +132,14 @@ export class Course {
     const { motion, neutral } = this.stage.position;
     this.solver.newton.peak = motion;
     this.solver.restart(neutral);
+  }
+
+  /** Where a cutback has not helped, the tangent may be singular, as that of a round rod is that is rolled into a ring. */
+  lookForNeutralMode(): void {
+    const { scheme, stage: { position } } = this;
+    if (position.neutral || scheme.kinked || scheme.dynamic) return;
+    this.standStill();
+    if (this.stability.hasNeutralMode()) position.neutral = true, this.restart();
   }
 
   restartPoint(): RestartPoint {

@@ -51,6 +51,8 @@ export class PredictorCorrector {
   leapt = false;
   /** After a failure, the share of the step that may work. */
   retry = 0;
+  /** The attempts that have failed since the last step. */
+  failures = 0;
   readonly #setup: Setup;
   readonly #full: boolean;
   readonly #touches: boolean;
@@ -62,10 +64,9 @@ export class PredictorCorrector {
   /** The change that was expected, and the one that came. */
   readonly #expected: Float64Array;
   readonly #change: Float64Array;
-  /** The predictor's clock, the size of the last step, and the attempts that have failed since. */
+  /** The predictor's clock, and the size of the last step. */
   #clock = 0;
   #lastSize = Infinity;
-  #failures = 0;
   #predicted = false;
   #attempt?: Attempt;
 
@@ -111,7 +112,7 @@ export class PredictorCorrector {
     if (prescribed > mostTurn) return this.#fail(retryFor(prescribed) * mostTurn / MAX_ANGLE);
     newton.tangent.stale ||= newton.tangent.shift > 0;
     const posed = near !== undefined && this.#startNear(near);
-    if (!posed) this.#predict(to - from, predicts && !(this.#touches && this.#failures > 1));
+    if (!posed) this.#predict(to - from, predicts && !(this.#touches && this.failures > 1));
     const converged = yield* newton.iterate(tolerance);
     for (let k = 0; k < coordinates.length; k++) this.#change[k] = coordinates[k] - this.#start[k];
     this.moved = largest(lengths, this.#change);
@@ -137,7 +138,7 @@ export class PredictorCorrector {
     system.commit();
     this.#start.set(system.motion);
     this.#predictor.push(this.#clock += to - from, system.coordinates, tolerance * newton.peak);
-    [this.#lastSize, this.#failures, this.#attempt] = [to - from, 0, undefined];
+    [this.#lastSize, this.failures, this.#attempt] = [to - from, 0, undefined];
     this.before = system.materials.steps.map((law) => law.step);
     newton.peak = Math.max(newton.peak, largest(system.lengths, system.coordinates, system.rest));
   }
@@ -153,7 +154,7 @@ export class PredictorCorrector {
 
   #fail(retry: number): false {
     this.retry = retry;
-    this.#failures++;
+    this.failures++;
     return false;
   }
 

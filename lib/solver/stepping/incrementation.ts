@@ -101,6 +101,7 @@ export class Incrementation implements Route<Increment> {
     solver.reject();
     stage.work.cutbacks++;
     control.resize(increment.size * solver.retry);
+    if (solver.failures === 2 && this.#cause() === "unknown") course.lookForNeutralMode();
     const leaps = stage.instabilities.length;
     if (yield* this.#events.afterFailure(increment)) return this.#afterLeap(stage.instabilities.length > leaps);
     const goesOn = this.#headway.survives(report, solver.newton.descends && course.scheme.kinked);

@@ -170,6 +170,7 @@ export class StepControl {
     this.pace = { ...this.pace, window: [{ ...first, count: count - rest.length, misses: [] }] };
     for (const { offset, snapshot, step } of rest) {
       const increment = { offset, size: offset - this.pace.window.at(-1)!.offset, time: times[step], ends: false };
+      this.pace.steady = trace[rowOf(step) + TRACE.curved] === 1;
       this.pace = this.judge(loadStep, increment, snapshot).pace;
     }
   }

@@ -52,10 +52,9 @@ export class Contact implements Interaction {
   laws: Law[] = [];
   /** The forces of obstacles that the stage has taken away. They hold the state until its first increment. */
   fading?: Float64Array;
-  /** By this share the tangent is raised against rolling off. */
+  /** By this share the tangent is raised against rolling off, and by this share of the most against ripples. */
   shift = 0;
-  /** Whether it is raised against ripples too. */
-  rippled = false;
+  smoothing = 0;
   /** How far friction's tangent is from its slope toward its secant. */
   secantShare = 0;
   /** Where the input is among the actions that changes with what may touch. */
@@ -147,7 +146,7 @@ export class Contact implements Interaction {
     if (!this.#solving) this.linearise();
     for (const law of this.laws) {
       law.addStiffness(add, false);
-      if (law.point.force > 0) law.point.addGeometry(add, this.shift, this.rippled);
+      if (law.point.force > 0) law.point.addGeometry(add, this.shift, this.smoothing);
     }
   }
 

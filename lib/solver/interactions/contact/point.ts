@@ -140,14 +140,17 @@ export class ContactPoint extends Gap {
     this.motion = rigid ? norm3(total.subtract(other.ahead)) + Math.abs(other.growth) : norm3(total);
   }
 
-  /** Adds the stiffness that its forces have as the geometry changes. A `shift` raises that against rolling off. If `rippled`, it outweighs the ripple that discrete places put on sliding along the fibre. */
-  addGeometry(add: AddStiffness, shift: number, rippled: boolean): void {
+  /**
+   * Adds the stiffness that its forces have as the geometry changes. A `shift` raises that against rolling off. A
+   * `smoothing` of 1 outweighs the ripple that discrete places put on sliding along the fibre.
+   */
+  addGeometry(add: AddStiffness, shift: number, smoothing: number): void {
     const size = this.#visit(), { normal, force, other } = this, rigid = other instanceof Body;
     K.fill(0, 0, WIDTH * size);
     this.#addCurvature(size, shift);
-    if (rippled && this.s > this.piece.fibre.from && this.s < this.piece.fibre.to) {
+    if (smoothing > 0 && this.s > this.piece.fibre.from && this.s < this.piece.fibre.to) {
       this.#atAxis(A, 0, total.copy(first.slope));
-      addOuter(size, RIPPLE * force / this.spacing, A, A);
+      addOuter(size, smoothing * RIPPLE * force / this.spacing, A, A);
     }
     total.copy(this.friction).scale(this.frozen ? 0 : 1).addScaled(normal, force);
     for (let row = 0; row < size / 6; row++) {

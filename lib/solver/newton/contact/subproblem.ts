@@ -15,6 +15,9 @@ const GUESSES = 3, STEPS = 25;
 /** Forces are tested this many times less closely than the motion, since stiff contacts magnify its error. */
 const FORCE_ALLOWANCE = 30;
 
+/** Friction is tested this many times less closely again: between sticking and slipping it converges only slowly. */
+const FRICTION_ALLOWANCE = 4;
+
 /** The forcing term: far from convergence, the laws are met to this share of the correction and of the forces. */
 const FORCING = 0.01;
 
@@ -36,7 +39,7 @@ interface Allowance {
 }
 
 const meets = ({ overlap, pull, friction }: Misfit, { length, force }: Allowance): boolean =>
-  overlap <= length && pull <= force && friction <= force;
+  overlap <= length && pull <= force && friction <= FRICTION_ALLOWANCE * force;
 
 function misfitOf(laws: readonly Law[]): Misfit {
   const misfit = { overlap: 0, pull: 0, friction: 0 };

@@ -34,12 +34,10 @@ export class ContactTangent extends Tangent {
     return this.system.joints.matrix.negativePivots;
   }
 
-  /** The unstable modes of the evaluated state that are no ripple on a neutral mode. It sets `rigidPivots` among them. */
+  /** The unstable modes of the evaluated state. It sets `rigidPivots` among them. */
   countUnstable(): number {
-    this.#contact.rippled = true;
     const count = this.regularise(STABLE);
     this.rigidPivots = count > this.rigidPivots ? Math.min(count, this.regularise(STABLE, RIGID)) : count;
-    this.#contact.rippled = false;
     return count;
   }
 
@@ -67,18 +65,18 @@ export class ContactTangent extends Tangent {
   protected override assemble(): void {
     const contact = this.#contact;
     this.measureLevel(0);
-    [contact.rippled, contact.secantShare] = [true, 1];
+    contact.secantShare = 1;
     this.#factorWith(STABLE + this.shift, STABLE + this.shift);
-    [contact.rippled, contact.secantShare] = [false, 0];
+    contact.secantShare = 0;
   }
 
   #factorWith(shift: number, stiffer: number): void {
     const { system, tether } = this;
     tether.stiffness = shift * this.level / system.model.layout.size;
-    this.#contact.shift = shift;
+    [this.#contact.shift, this.#contact.smoothing] = [shift, Math.min(1, shift / STABLE)];
     system.interactions.push(tether);
     system.factor(1 + stiffer);
     system.interactions.pop();
-    this.#contact.shift = 0;
+    this.#contact.shift = this.#contact.smoothing = 0;
   }
 }

@@ -10,6 +10,7 @@ import type { ConvergenceTest } from "../convergence.ts";
 import type { Method, Report, Settings } from "../method.ts";
 import type { Work } from "../tangent.ts";
 import { Lagging } from "./lagging.ts";
+import { Remainder } from "./remainder.ts";
 import { Subproblem } from "./subproblem.ts";
 import { ContactTangent, STABLE } from "./tangent.ts";
 
@@ -19,8 +20,8 @@ const MOST_ITERATIONS = 25, MOST_DOWNHILL = 250;
 /** The shift that is always there, which keeps neutral modes from making the tangent singular, and one that is hopeless. */
 const LEAST_SHIFT = 1e-4, MOST_SHIFT = 1e8;
 
-/** A shift that is too small is multiplied by this. One that served is divided by `SHIFT_FALL` for the next iteration. */
-const SHIFT_RISE = 3, SHIFT_FALL = 4;
+/** A shift that is too small goes to `STABLE`, jumps from there, and then rises. One that served falls for the next iteration. */
+const SHIFT_JUMP = 7, SHIFT_RISE = 3, SHIFT_FALL = 4;
 
 /** The largest trust region: a rotation within which gaps stay nearly linear, and a share of the model's size. */
 const MOST_TURN = 0.4, MOST_MOVE = 0.25;
@@ -37,6 +38,9 @@ const FIRST_PUSH = 2e-3, HARDEST_PUSH = 0.03;
 /** Aitken's relaxation needs two corrections with a cosine of at least this, and then lengthens one by at most so much. */
 const PARALLEL = 0.95, MOST_RELAXATION = 14;
 
+/** A solve that has all but stopped may leave so many goals, a tenth of `accuracy`. The error estimate counts them. */
+const MOST_LEFT = 50;
+
 /** A part that has gone so many times the model's size in one solve will meet nothing that holds it. */
 const ADRIFT = 6;
 
@@ -47,6 +51,7 @@ export class TrustRegion implements Method {
   readonly #settings: Settings;
   readonly #subproblem: Subproblem;
   readonly #lagging: Lagging;
+  readonly #remainder: Remainder;
   /** The actions and the coordinates at the start of the increment, and the motion before a move. */
   readonly #actions: Float64Array;
   readonly #start: Float64Array;
@@ -69,8 +74,7 @@ export class TrustRegion implements Method {
   #raised = false;
   #pushed = false;
   #lawful = false;
-  #whole = false;
-  #lastWhole = false;
+  #uncut = false;
   #lastMade = Infinity;
 
   constructor(system: System, contact: Contact, work: Work, settings: Settings) {
@@ -78,6 +82,7 @@ export class TrustRegion implements Method {
     this.tangent = new ContactTangent(system, contact, work);
     this.#subproblem = new Subproblem(system, contact, (failed) => this.#factor(failed));
     this.#lagging = new Lagging(system, contact);
+    this.#remainder = new Remainder(system);
     this.#loose = system.model.loose === true;
     this.#actions = system.actions.values.slice();
     this.#start = system.coordinates.slice();
@@ -119,7 +124,8 @@ export class TrustRegion implements Method {
     report.retry = 1 / 2;
     this.#shift = LEAST_SHIFT;
     this.#pushes = this.#unstableIterations = 0;
-    this.#pushed = this.#whole = false;
+    this.#pushed = this.#uncut = false;
+    this.#remainder.restart();
     this.#made = Infinity;
     this.#last.fill(0);
   }
@@ -150,21 +156,23 @@ export class TrustRegion implements Method {
     const overshot = cosine < -1 / 2 && size > this.#made / Math.SQRT2;
     const smaller = Math.max(Math.min(this.#radius, this.#made) / 2, Math.min(this.#radius, size) / 16);
     this.#radius = Math.max(test.goal, overshot ? smaller : Math.min(2 * this.#radius, MOST_MOVE * layout.size));
-    this.#lastWhole = this.#whole;
     const share = this.#trusted(Math.abs(cosine) > PARALLEL ? this.#relaxation(along / square) : 1);
     if (share > 1) this.#contact.foresee(share, size);
     last.set(delta);
     const made = this.#move(share, true);
-    this.#whole = made === 1 && this.#lawful;
     [this.#lastMade, this.#made] = [this.#made, made * size];
+    this.#uncut = made === 1;
     return size;
   }
 
   converged(test: ConvergenceTest): boolean {
-    if (!test.met || !this.#whole || this.#pushed || this.#shift > STABLE) return false;
+    const left = this.#remainder.after(test.size), met = test.met && this.#whole && this.#shift <= STABLE;
+    const settled = left <= MOST_LEFT * test.goal && !this.#contact.overlaps(left);
+    if (this.#pushed || !(met || settled)) return false;
+    if (!met) this.#report.left = left;
     const { tangent } = this, system = this.#system;
     this.#tolerated = Math.min(this.#tolerated, system.joints.matrix.negativePivots);
-    if (this.#tolerated === 0) [tangent.rigidPivots, tangent.drift] = [0, 0];
+    if (this.#tolerated === 0) [tangent.rigidPivots, tangent.drift] = [0, met ? 0 : Infinity];
     else if (this.#mayStay()) tangent.drift = Infinity;
     else return this.#tolerated = tangent.rigidPivots, false;
     this.#contact.close();
@@ -176,12 +184,16 @@ export class TrustRegion implements Method {
     const { lengths, coordinates, model: { layout } } = this.#system, { size } = test;
     const still = size < ON_RIDGE * test.scale + test.goal && size < 1.2 * this.#lastMade;
     const onRidge = this.#unstable && this.#whole && still && this.#report.iterations > 1;
-    if (this.#pushed) this.#whole = false;
+    if (this.#pushed) this.#uncut = false, this.#remainder.restart();
     this.#pushed = false;
     if (!onRidge) this.#lowerShift(size < this.#lastMade / 10);
     else if (!this.#settings.descends) return this.#giveUp("unstable");
     else if (this.#pushes > 0 || !this.#balances()) this.#push();
     return largest(lengths, coordinates, this.#start) <= ADRIFT * layout.size + test.scale || this.#giveUp("adrift");
+  }
+
+  get #whole(): boolean {
+    return this.#uncut && this.#lawful;
   }
 
   get #unstable(): boolean {
@@ -201,7 +213,7 @@ export class TrustRegion implements Method {
 
   /** Aitken's factor. Friction's tangent is not exact, nor is a shifted one, so corrections can form a geometric series. */
   #relaxation(rate: number): number {
-    const series = this.#lastWhole && this.#lawful && !this.#pushed && Math.abs(rate) > 0.3 && rate < 1.3;
+    const series = this.#uncut && !this.#pushed && Math.abs(rate) > 0.3 && rate < 1.3;
     return series ? 1 / Math.max(1 - rate, 1 / MOST_RELAXATION) : 1;
   }
 
@@ -227,7 +239,9 @@ export class TrustRegion implements Method {
     const indefinite = () => this.#system.joints.matrix.negativePivots > this.#tolerated && this.#shift <= MOST_SHIFT;
     if (failed && !indefinite()) return false;
     do {
-      if (failed) this.#shift *= this.#shift < 5 * STABLE ? SHIFT_RISE * SHIFT_FALL : SHIFT_RISE;
+      if (failed) {
+        this.#shift = this.#shift < STABLE ? STABLE : this.#shift * (this.#shift > STABLE ? SHIFT_RISE : SHIFT_JUMP);
+      }
       this.#raised ||= failed;
       this.tangent.regularise(this.#shift);
     } while ((failed = indefinite()));
@@ -261,8 +275,8 @@ export class TrustRegion implements Method {
   }
 
   /**
-   * Whether the present ridge need not be left. It may be a ripple that the segments put on a neutral mode. Or a loose
-   * part could tip over as a whole, as a ring between smooth plates: whoever built it so exactly means it to stand.
+   * Whether the present ridge need not be left. A loose part could tip over as a whole, as a ring between smooth
+   * plates: whoever built it so exactly means it to stand.
    */
   #mayStay(): boolean {
     this.#system.evaluate();
