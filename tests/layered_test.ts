@@ -200,7 +200,7 @@ Deno.test("the mass of layers, and nets of them", () => {
   const shape = stack(2, [1, hard], [3, soft]), beam = strip(shape);
   const { mass, offset, inertia } = beam.massAt(0.5);
   near([mass, offset, inertia], [10, -0.3, [46 / 3 + 10 / 3, 46 / 3, 10 / 3]], 1e-14);
-  assert.equal(strip(stack(2, [1, hard], [3, solid])).massAt(0), undefined);
+  near(strip(stack(2, [1, hard], [3, solid])).massAt(0).mass, 2 * hard.density, 1e-14);
   const { beams } = net.fromEdges({ nodes: [[0, 0], [99, 0]], edges: [[0, 1]], section: shape });
   assert.deepEqual(beams[0].materials, [hard, soft]);
 });

@@ -166,14 +166,16 @@ Deno.test("simulate: the time error of a buckled beam is estimated on the branch
   assert.deepEqual(result.warnings, []);
 });
 
-Deno.test("a cell that creeps off its unstable branch is not refined on and on, and the warning names the mend", async () => {
+Deno.test("a cell that relaxes on its unstable branch keeps its shape, and is not refined on and on", async () => {
   const terms = [{ modulus: 700, tau: 1 }, { modulus: 500, tau: 30 }];
   const material = prony({ longTerm: 500, terms, poisson: 0.38 }), strut = section.circle({ radius: 0.15 });
   const { beams, faces } = net.lattice({ cell: "bcc", counts: [1, 1, 1], size: 10, section: strut, material });
   const supports = [...faces.bottom.map(clamp), ...faces.top.map((at) => ({ at, fix: "all", move: [0, 0, -0.2] }))];
-  const { warnings, stats } = await run({ beams, supports, duration: 50 });
-  assert.match(warnings.join(), /creep makes the least error grow.*Give `instability: "follow"`/);
-  assert.ok(stats.passes <= 3);
+  const held = await run({ beams, supports, duration: 50 }), middle = beams[0].at(0.5);
+  assert.match(held.warnings.join(), /unstable equilibrium.*Give `instability: "follow"`/);
+  // One material under a fixed motion relaxes everywhere alike.
+  near(held.displacement(middle), held.displacement(middle, 0), 1e-4);
+  assert.ok(held.stats.passes <= 3 && held.errorEstimate.total < 1e-4);
   const followed = await run({ beams, supports, duration: 50, instability: "follow" });
   assert.ok(followed.errorEstimate.total < 1e-4);
 });

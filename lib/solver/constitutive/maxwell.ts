@@ -10,6 +10,9 @@ import { carve, clear } from "../../math/arrays.ts";
 import type { Material } from "../../model/material/material.ts";
 import type { Quantity, View } from "./named.ts";
 
+/** A parabola through a much shorter step overshoots. Steps that double meet a ratio of 3 exactly, so this is beyond it. */
+const MOST_GROWTH = 3.3;
+
 /** `"trapezoidal"` is the paper's rule. `"exponential"` is exact for a strain that is linear over the step. */
 export type Integrator = "trapezoidal" | "exponential";
 
@@ -45,7 +48,7 @@ export class MaxwellStep {
    * takes the strain as the parabola through three times, which keeps second order when the step is far above τ.
    */
   prepare(step: number, integrator: Integrator, before: number): void {
-    const { terms, longTerm } = this.material, curved = before > 0 && step <= 3 * before;
+    const { terms, longTerm } = this.material, curved = before > 0 && step <= MOST_GROWTH * before;
     this.step = step;
     this.modulus = longTerm;
     for (let k = 0; k < terms.length; k++) {

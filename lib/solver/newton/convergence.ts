@@ -63,7 +63,9 @@ export class ConvergenceTest {
     // Corrections of the stiff and of the soft directions take turns, so one rate alone says little.
     const { size, goal } = this, rate = Math.max(this.rate, this.#lastRate);
     if (this.#count < 2 || !(rate < CONTRACTING)) return false;
-    return 2 * rate * size <= goal && size <= (this.#count > 2 ? TRUSTED : TRUSTED_EARLY) * goal;
+    // The first correction is the step itself, so the first rate is too rough for a state that is being polished.
+    const trusted = this.#count > 2 ? TRUSTED : this.tolerance < TOLERANCE / 10 ? 1 : TRUSTED_EARLY;
+    return 2 * rate * size <= goal && size <= trusted * goal;
   }
 
   /** For smooth equations: whether the corrections, made with a `fresh` tangent or not, have stopped at round-off. */

@@ -99,7 +99,7 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
       (follows ? Math.max(REPORTED / 10, accuracy) : REPORTED) * offset + DIGITS / 10 * length,
     newtonTolerance({ ends }, jump, wary) {
       // Corners are polished, but not down to the round-off that locking or a neutral mode magnifies.
-      const polished = position.neutral ? TOLERANCE : locks ? TOLERANCE / 10 : NEWTON_TIGHTEST;
+      const polished = position.neutral ? TOLERANCE : NEWTON_TIGHTEST * (locks ? 4 : 1);
       const careful = ends ? polished : jump && !wary ? NEWTON_ROUGH : tight;
       return locks || wary || economy === 0 ? careful : byEconomy(economy, careful, loose);
     },
