@@ -106,9 +106,8 @@ export class Events {
 
   /** Checks a solved increment's stability if that is due, or if it may be the `last`. Gives nothing if it stands. */
   rule(increment: Increment, last: boolean, unwatched = false): Ruling | undefined {
-    const { stage, cursor, solver, stability } = this.#course,
-      { offset, size, time, ends } = this.#increment = increment;
-    const due = stability.due(solver.moved, ends) || last || this.#watch.waitsFor(time);
+    const { stage, cursor, stability } = this.#course, { offset, size, time, ends } = this.#increment = increment;
+    const due = this.#watch.due(time, ends) || last;
     this.#checked = false;
     if (!due || unwatched) return;
     const latest = stage.instabilities.at(-1);

@@ -37,20 +37,30 @@ const NEAR = 1e-3;
  */
 const GROWTH = 20;
 
+/**
+ * A vibration changes the forces at every step, but only an instability that lasts counts. It is looked for so many times
+ * a stage, and after so many steps, beside which a look costs little.
+ */
+const LOOKS = 64, MOST_UNCHECKED = 256;
+
 export class StabilityWatch {
   /** Up to here every increment is checked, because an unstable state was seen here. */
   doubt?: { loadStep: number; offset: number; bisecting: boolean };
   readonly #course: Course;
-  /** Under inertia: when an unstable state was first seen, its strains, and when to look again. */
+  /** Under inertia: when an unstable state was first seen, its strains, and when to look again; and the last look. */
   #unstable?: { since: number; strains: Float64Array; next: number };
+  #looked = -Infinity;
 
   constructor(course: Course) {
     this.#course = course;
   }
 
-  /** Whether a step that ends at this time must be checked, whatever it has changed. */
-  waitsFor(time: number): boolean {
-    return this.doubt !== undefined || time >= (this.#unstable?.next ?? Infinity);
+  /** Whether a solved increment, which `ends` its load step or not, is to be checked. */
+  due(time: number, ends: boolean): boolean {
+    const { scheme, stability, solver, unchecked, stage: { plan } } = this.#course;
+    const changed = stability.due(solver.moved, ends), soon = time - this.#looked < (plan.end - plan.start) / LOOKS;
+    if (this.doubt !== undefined || time >= (this.#unstable?.next ?? Infinity)) return true;
+    return changed && !(scheme.dynamic && soon && unchecked < MOST_UNCHECKED && !ends);
   }
 
   /** Checks the evaluated state. It keeps `position.unstable` up to date. */
@@ -58,6 +68,7 @@ export class StabilityWatch {
     const { scheme, cursor, stage: { plan, position } } = this.#course;
     if (!scheme.dynamic) return this.#rule(solved, plan.follows === true);
     if (cursor.loadStep.jump) return { action: "accept" };
+    this.#looked = solved.time;
     if (!this.doubt && !position.unstable) {
       const held = this.#held(solved.time);
       if (!held) return { action: "accept", open: this.#unstable !== undefined };
