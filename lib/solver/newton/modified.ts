@@ -133,7 +133,7 @@ export class ModifiedNewton implements Method {
     // A negligible last correction changes no strain, unless stiff strains magnify it.
     if (test.size > TOLERANCE / 100 * test.scale || system.formulation.locks) system.evaluate();
     if (this.#inherited) this.#backoff = 1;
-    this.#fewest = Math.min(this.#fewest, inertia ? Math.max(2, iterations) : iterations);
+    this.#fewest = Math.min(this.#fewest, Math.max(2, iterations));
     this.#excess = Math.max(0, this.#excess + iterations - this.#fewest);
     const dear = this.#excess >= (inertia ? INERTIA_PRICE : system.formulation.factorPrice);
     this.tangent.stale = dear || (!inertia && this.#waiting-- > 1);
