@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition, Matrix } from "../deps.ts";
+import { EigenvalueDecomposition, Matrix, QrDecomposition } from "../deps.ts";
 import { inner } from "./arrays.ts";
 
 /** An approximate eigenvalue. */
@@ -48,9 +48,9 @@ export class Arnoldi {
   }
 
   /** The Ritz pairs, by falling magnitude. Those of an operator that is known to be `symmetric` are real. */
-  ritzPairs(symmetric = false): RitzPair[] {
+  ritzPairs(): RitzPair[] {
     if (this.size === 0) return [];
-    const solved = new EigenvalueDecomposition(this.#projection(symmetric), { assumeSymmetric: symmetric });
+    const solved = new EigenvalueDecomposition(this.#projection());
     const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix: vectors } = solved;
     return realEigenvalues.map((re, k) => {
       // A complex pair has its real and its imaginary part in neighbouring columns.
@@ -61,6 +61,13 @@ export class Arnoldi {
     }).sort((a, b) => Math.hypot(b.re, b.im) - Math.hypot(a.re, a.im));
   }
 
+  /** The least eigenvalue of the operator's symmetric part, on the space of some Ritz pairs. */
+  leastSymmetric(pairs: RitzPair[]): number {
+    const { orthogonalMatrix: q } = new QrDecomposition(new Matrix(pairs.map(({ weights }) => weights)).transpose());
+    const within = q.transpose().mmul(this.#projection()).mmul(q), symmetric = Matrix.add(within, within.transpose());
+    return Math.min(...new EigenvalueDecomposition(symmetric, { assumeSymmetric: true }).realEigenvalues) / 2;
+  }
+
   /** The part of the image of Σ y v that lies outside the first `size` vectors. */
   #beyond(y: number[]): number[] {
     return this.basis.slice(this.size).map((_, i) =>
@@ -68,13 +75,8 @@ export class Arnoldi {
     );
   }
 
-  #projection(symmetric: boolean): Matrix {
-    const entry = (i: number, j: number) => this.#columns[j][i] ?? 0;
-    return new Matrix(
-      this.#columns.map((_, i) =>
-        this.#columns.map((_, j) => symmetric ? (entry(i, j) + entry(j, i)) / 2 : entry(i, j))
-      ),
-    );
+  #projection(): Matrix {
+    return new Matrix(this.#columns.map((_, i) => this.#columns.map((column) => column[i] ?? 0)));
   }
 
   /** Takes the basis out of x, twice for round-off, and adds what is left to it. Returns the coefficients. */

@@ -18,6 +18,27 @@ export const MARGIN = 1e-5;
 /** States count as the same if they differ by this share of the peaks. So many are remembered. */
 const CLOSE = 0.02, REMEMBERED = 6;
 
+/** A check is due once the forces have changed by this share of their peak, or the motion has, or if a run follows. */
+const FORCE_CHANGE = 0.6, MOTION_CHANGE = 0.7, FOLLOWED_CHANGE = 0.25;
+
+/** Loads without a potential count once they could turn a beam by this angle. Beck's column flutters at four times the next. */
+const NONCONSERVATIVE = 1e-3, FLUTTER = 5;
+
+/** The symmetric part is about to be indefinite once its least eigenvalue is this share of the whole operator's. */
+const INDEFINITE = 0.1;
+
+/** Secant moduli within this share of the step's own need no new factorisation. */
+const SAME_MODULUS = 1e-4;
+
+/** Arnoldi's method takes so many vectors at first, at a time, and at most. A pair has converged to this residual. */
+const FIRST_VECTORS = 8, MORE_VECTORS = 4, MOST_VECTORS = 48, CONVERGED = 1e-3;
+
+/** An eigenvalue 1/μ is round-off below this, or below this share of the largest; ten times that without a potential. */
+const NULL_VALUE = 1e-3, NULL_SHARE = 1e-5;
+
+/** A complex pair is a double mode that couples have split if μ is this close to the real axis. */
+const SPLIT = 0.03;
+
 /** The end forces and the coordinates of a state. */
 type Checked = Record<"forces" | "coordinates", Float64Array>;
 
@@ -82,9 +103,9 @@ export class Stability {
     const turned = atCorner || distance < before;
     if (this.#newton.tangent.suspect && this.conservative()) return true;
     // A run that follows must not step over a stretch that is unstable, or it ends on another branch.
-    const far = this.#follows ? 0.25 : 0.6;
+    const far = this.#follows ? FOLLOWED_CHANGE : FORCE_CHANGE;
     const changed = distance > (turned ? CLOSE : far) * this.#peak ||
-      this.#moved > (this.#follows ? far * this.#newton.peak : 0.7 * this.#newton.peak + moved);
+      this.#moved > (this.#follows ? far * this.#newton.peak : MOTION_CHANGE * this.#newton.peak + moved);
     if (!changed || !this.#stable.some((state) => this.#isCloseTo(state))) return changed;
     this.#countFromHere();
     return false;
@@ -152,14 +173,14 @@ export class Stability {
     for (const { section } of patches) {
       for (const layer of section.layers) change = Math.max(change, Math.abs(secant(layer) / layer.modulus - 1));
     }
-    if (change < 1e-4) return 0;
+    if (change < SAME_MODULUS) return 0;
     for (const { section } of patches) section.rescale(secant);
     return change;
   }
 
   /** Whether the loads that have no potential are too small to matter. */
   conservative(): boolean {
-    return this.#nonconservativeTurn() < 1e-3;
+    return this.#nonconservativeTurn() < NONCONSERVATIVE;
   }
 
   /** The most by which the loads that have no potential could turn any beam. */
@@ -208,22 +229,26 @@ export class Stability {
   #noneBuckles(): boolean {
     const pencil = new Pencil(this.#system), { arnoldi } = pencil, turn = this.#nonconservativeTurn();
     let growing: RitzPair[] = [], buckles = false;
-    for (let size = 8, enough = size; size <= enough && !buckles; size += 4) {
+    for (let size = FIRST_VECTORS, enough = size; size <= enough && !buckles; size += MORE_VECTORS) {
       const pairs = arnoldi.extend(size).ritzPairs(), most = Math.hypot(pairs[0].re, pairs[0].im);
       const negative = pairs.filter(({ re, im }) =>
-        re < 0 && Math.hypot(re, im) > Math.max(1e-3, (turn < 1e-3 ? 1e-5 : 1e-4) * most)
+        re < 0 && Math.hypot(re, im) > Math.max(NULL_VALUE, (turn < NONCONSERVATIVE ? 1 : 10) * NULL_SHARE * most)
       );
-      growing = negative.filter(({ re, im, residual }) => residual < 1e-3 * Math.hypot(re, im));
-      buckles = growing.some(({ re, im }) => turn < Math.PI || Math.abs(im) < 0.03 * (re * re + im * im));
+      growing = negative.filter(({ re, im, residual }) => residual < CONVERGED * Math.hypot(re, im));
+      buckles = growing.some(({ re, im }) => turn < Math.PI || Math.abs(im) < SPLIT * (re * re + im * im));
       if (arnoldi.exhausted) break;
       // The nearer one mode is to critical, the longer others can hide behind it.
-      const needed = 6 + 4 * Math.sqrt(most);
-      enough = Math.min(48, negative.length > growing.length ? size + 4 : needed);
+      const needed = FIRST_VECTORS - 2 + MORE_VECTORS * Math.sqrt(most);
+      enough = Math.min(MOST_VECTORS, negative.length > growing.length ? size + MORE_VECTORS : needed);
     }
     // As the symmetric part ceases to be definite, follower loads can feed energy into a vibration. Locking blurs that
     // part, and then only their size can tell.
-    const least = (symmetric: boolean) => Math.min(...arnoldi.ritzPairs(symmetric).map(({ re }) => re));
-    const feeds = () => this.#system.formulation.locks ? turn > 5 : least(true) < 0.1 * least(false);
+    const feeds = () => {
+      if (this.#system.formulation.locks) return turn > FLUTTER;
+      // Round-off brings in strains that no motion has, whose eigenvalue is zero.
+      const pairs = arnoldi.ritzPairs().filter(({ re, im }) => Math.hypot(re, im) > INDEFINITE);
+      return pairs.length > 0 && arnoldi.leastSymmetric(pairs) < INDEFINITE * Math.min(...pairs.map(({ re }) => re));
+    };
     this.undecided = !buckles && (growing.length > 0 || (this.#following() > 0 && feeds()));
     pencil.close();
     return !buckles;
