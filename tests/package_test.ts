@@ -63,6 +63,7 @@ Deno.test("no imports form a circle, among the library's files or among the entr
 Deno.test("the solver's folders import only from those below them", () => {
   const order = [
     "adaptivity",
+    "linear",
     "stepping",
     "stability",
     "newton",

@@ -9,7 +9,7 @@ import { estimateOf } from "../../solver/adaptivity/refine.ts";
 import { shortfalls } from "../../solver/adaptivity/shortfall.ts";
 import { discretise } from "../../solver/adaptivity/discretise.ts";
 import { type Buckled, runBuckling } from "../../solver/adaptivity/run-buckling.ts";
-import { displaced } from "../../solver/stability/buckling/shape.ts";
+import { displaced } from "../../solver/linear/buckling/shape.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
 import { leverOf, motionSpline } from "../../solver/stability/modes.ts";
 import { checkControl, drive, printWarning, stopRequested } from "../drive.ts";

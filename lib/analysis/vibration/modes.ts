@@ -9,7 +9,7 @@ import { view, type Viewer, type ViewOptions } from "../../plot/scene/viewer.ts"
 import { table } from "../../plot/table.ts";
 import type { Vibrating } from "../../solver/adaptivity/vibration/equilibrium.ts";
 import { solveModes, type Vibrations } from "../../solver/adaptivity/vibration/run.ts";
-import type { FoundModes } from "../../solver/stability/vibration/modes.ts";
+import type { FoundModes } from "../../solver/linear/vibration/modes.ts";
 import { printWarning } from "../drive.ts";
 import type { Solution } from "../results/solution.ts";
 import { normalised, Oscillations, type Phasor } from "./oscillation.ts";

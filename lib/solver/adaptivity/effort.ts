@@ -28,6 +28,12 @@ const CAREFUL = 0.4, ECONOMICAL = 8, KINKED = 3;
 /** No large run's tolerance is above this, at which its steps would begin to fail. */
 const LOOSEST = 2e-3;
 
+/**
+ * The loads are at their worst within this factor of their peak. An indicator below this share of the high ones is
+ * noise.
+ */
+const NEAR_PEAK = 1.05, IDLE = 1e-6;
+
 export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "tolerance" | "economy"> {
   const { conditions: { supports, loads, distributed }, temperature, start, end, accuracy, follows } = plan;
   if (plan.inertia) return { tolerance: accuracy, economy: 1 };
@@ -48,7 +54,7 @@ export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "
 export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, inertia }: Plan): number {
   if (temperature || inertia) return loadSteps.length;
   const peaked = ({ end, jump }: LoadStep, i: number) =>
-    (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < 1.05);
+    (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < NEAR_PEAK);
   const holds = ({ start, end }: LoadStep) => amplitudes.every((own) => own.at(start, true) === own.at(end, false));
   let count = loadSteps.findIndex(peaked) + 1 || loadSteps.length;
   while (count < loadSteps.length && !loadSteps[count].jump && holds(loadSteps[count])) count++;
@@ -74,7 +80,7 @@ export function forecast(space: SpaceError, { instabilities, meshes }: Stage): S
   const own = space.indicators.map((spans) => Math.max(...spans));
   const high = own.toSorted((a, b) => b - a)[Math.floor(own.length / 20)];
   const indicators = space.indicators.map((spans, i) =>
-    own[i] < 1e-6 * high ? spans : spans.map(() => Math.max(own[i], high))
+    own[i] < IDLE * high ? spans : spans.map(() => Math.max(own[i], high))
   );
   return { ...space, indicators };
 }

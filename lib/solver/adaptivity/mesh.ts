@@ -20,6 +20,14 @@ const MOST_ROUNDS = 20;
 /** Up to this many segments, a model can afford a generous mesh on each. */
 export const FEW_SEGMENTS = 16;
 
+/**
+ * A span is cut in at most so many parts at once, and a little finer than its error asks, so that one pass is enough.
+ */
+const MOST_PARTS = 4, OVERSHOOT = 1.2;
+
+/** Up to so many spans are made even if no knot moves by this share of one, so that equal beams share their tables. */
+const MOST_EVEN = 16, EVEN = 0.15;
+
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
   const few = segments.length <= FEW_SEGMENTS, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
@@ -133,7 +141,7 @@ export function refined(mesh: Mesh, errors: readonly number[], allowed: number):
   const edges = [0, ...typeof mesh.knots === "number" ? uniformKnots(mesh.knots) : mesh.knots, 1];
   const spans = errors.map((_, i) => edges[i + 1] - edges[i]);
   const wanted = errors.map((error, i) =>
-    spans[i] / (error > allowed ? Math.min(4, 1.2 * (error / allowed) ** (1 / (mesh.degree + 1))) : 1)
+    spans[i] / (error > allowed ? Math.min(MOST_PARTS, OVERSHOOT * (error / allowed) ** (1 / (mesh.degree + 1))) : 1)
   );
   // The size wanted at each old knot, graded, and linear between them.
   const sizes = edges.map((_, i) => Math.min(wanted[i - 1] ?? Infinity, wanted[i] ?? Infinity));
@@ -148,7 +156,7 @@ export function refined(mesh: Mesh, errors: readonly number[], allowed: number):
     return edges[i] + sizes[i] * Math.expm1(slopes[i] * (share * total - passed)) / slopes[i];
   });
   // Equal spans share their tables with other patches, so a few that are nearly equal are made so.
-  const even = count <= 16 && knots.every((knot, k) => Math.abs(knot * count - k - 1) < 0.15);
+  const even = count <= MOST_EVEN && knots.every((knot, k) => Math.abs(knot * count - k - 1) < EVEN);
   return { degree: mesh.degree, knots: even ? count : knots };
 }
 

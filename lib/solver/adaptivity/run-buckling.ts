@@ -1,8 +1,8 @@
 /** Solves the classical buckling problem on meshes that meet the plan's accuracy. */
 import type { BeamList } from "../../model/conditions.ts";
 import type { Problem } from "../assembly/system.ts";
-import { type Critical, CriticalSearch } from "../stability/buckling/critical.ts";
-import { Prestress } from "../stability/buckling/prestress.ts";
+import { type Critical, CriticalSearch } from "../linear/buckling/critical.ts";
+import { Prestress } from "../linear/buckling/prestress.ts";
 import { toGlobal } from "../elements/data/field.ts";
 import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, type SnapshotLayout } from "../elements/data/snapshot.ts";

@@ -34,6 +34,9 @@ const DAMPINGS = [0.05, 1];
 /** Newton's tolerance, far below any error that is asked for. Next to a critical point it is ten times that. */
 const CORRECTED = 1e-8;
 
+/** The richer mesh has so many times the spans, which with two degrees more leaves a small share of the error. */
+const RICHER = 1.5;
+
 /** What is left of a solved system when its matrices have been let go. */
 export interface Solved {
   model: Problem;
@@ -79,7 +82,7 @@ export function* spaceError(
   enough: (error: Magnitudes) => boolean,
 ): Generator<undefined, SpaceError> {
   // A single span is a polynomial, to which two more degrees add two points.
-  const meshes = main.model.meshes.map((mesh) => enriched(mesh, mesh.knots === 1 ? 1 : 1.5, 2));
+  const meshes = main.model.meshes.map((mesh) => enriched(mesh, mesh.knots === 1 ? 1 : RICHER, 2));
   const fine = new System(
     { ...main.model, meshes, rough: meshes.length >= MANY, physics: { ...main.model.physics, formulation: "mixed" } },
     main.matrix,

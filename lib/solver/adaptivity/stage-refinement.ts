@@ -50,6 +50,11 @@ const ROUGH_FORCES = 0.5;
 /** Forces that could bend no patch by this share of the motion are noise, as in free flight. */
 const UNSTRESSED = 1e-6;
 
+/**
+ * A twin has so many times the spans, and two degrees more. It runs all the steps, so it is no richer than need be.
+ */
+const TWIN = 1.4;
+
 export class StageRefinement implements Refinement<Progress, Outcome> {
   readonly accuracy: number;
   readonly allowance: Magnitudes;
@@ -181,7 +186,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   }
 
   #twin(model: Problem, stage: Stage): Replay {
-    const meshes = model.meshes.map((mesh) => enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : 1.4, 2));
+    const meshes = model.meshes.map((mesh) => enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : TWIN, 2));
     return new Replay(startOf(this.#job, { ...model, meshes }), stage);
   }
 

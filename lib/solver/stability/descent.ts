@@ -6,19 +6,36 @@
 import { largest } from "../../math/arrays.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
-import { TOLERANCE } from "../newton/convergence.ts";
+import { NOISE_GAIN, TOLERANCE } from "../newton/convergence.ts";
 import { MAX_ANGLE } from "../newton/method.ts";
 import { Newton } from "../newton/newton.ts";
 import type { Work } from "../newton/tangent.ts";
 import { addStress, Pencil, strainsOf } from "./pencil.ts";
 import { Dampers } from "./dampers.ts";
+import { Damping } from "./damping.ts";
 import { MARGIN, Stability } from "./stability.ts";
-import { unstableMode } from "./unstable-mode.ts";
+import { type UnstableMode, unstableMode } from "./unstable-mode.ts";
 
+/** A lattice whose struts buckle one after another takes some hundreds of steps. */
 const MOST_STEPS = 1500;
 
-/** The largest rotation in one step, and the σ below which the next step is tried without any. */
-const MOST_TURN = 0.5, LEAST_SHIFT = 2e-5;
+/** A step is too long if it turns by more, needs more factorisations, or ends so far beyond its first correction. */
+const MOST_TURN = 0.5, MOST_FACTORISATIONS = 4, MOST_SURPRISE = 3;
+
+/** Above the first σ the joints are tied too, above the next the actions change in parts, and the last is hopeless. */
+const ANCHORING = 0.5, PARTING = 30, HOPELESS = 1e9;
+
+/** A state on the way is solved to a share of the last step, but no more roughly than this. The first has no such step. */
+const STEP_SHARE = 0.05, ROUGHEST = 1e-3, FIRST_TOLERANCE = 1e-7;
+
+/** Shares of the peak that are round-off: in a step without damping, which a critical mode magnifies, and with it. */
+const UNDAMPED_NOISE = 1e-6, DAMPED_NOISE = 1e-8;
+
+/** A nudge goes about as far as a pitchfork would, a few times √−μ of the strains, and by this angle at most. */
+const PITCHFORK = 3, MOST_NUDGE = 0.05;
+
+/** A mode is neutral if the margin gives it this share of its stiffness. A few vectors find one that stands out so. */
+const NEUTRAL = 0.6, VECTORS = 6;
 
 /** What a descent is asked. */
 export interface Start {
@@ -56,13 +73,13 @@ export class Descent {
     this.#work = work;
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
-    this.#newton.mostFactorisations = 4;
+    this.#newton.mostFactorisations = MOST_FACTORISATIONS;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);
       if (iteration === 0) this.#expected = size;
       // A step that runs away is given up at once.
-      else if (size > 2 * this.#expected + 1e-6 * this.#newton.peak) system.delta.fill(NaN);
+      else if (size > 2 * this.#expected + UNDAMPED_NOISE * this.#newton.peak) system.delta.fill(NaN);
     };
   }
 
@@ -77,75 +94,61 @@ export class Descent {
     }
   }
 
-  *#descend({ shift, peak, origin, load, passed }: Start): Generator<undefined, Landing | undefined> {
-    const system = this.#system, { motion, lengths, angles, coordinates } = system, newton = this.#newton;
-    let share = load ? 0 : 1,
-      stride = 1,
-      force = Infinity,
-      move = 0,
-      floor = 0,
-      branched = false,
-      nudges = 0;
-    let reference: Float64Array | undefined;
-    for (let count = 0; count < MOST_STEPS && shift < 1e9; count++, yield) {
-      const before = motion.slice(), next = Math.min(1, share + stride);
-      newton.peak = peak = Math.max(peak, largest(lengths, coordinates, system.rest));
+  *#descend({ shift: first, peak, origin, load, passed }: Start): Generator<undefined, Landing | undefined> {
+    const system = this.#system, { motion, lengths, angles, coordinates } = system, damping = new Damping(first);
+    let share = load ? 0 : 1, stride = 1, move = 0, nudges = 0, branched = false, reference: Float64Array | undefined;
+    for (let count = 0; count < MOST_STEPS && damping.shift < HOPELESS; count++, yield) {
+      const { shift } = damping, before = motion.slice(), next = Math.min(1, share + stride);
+      this.#newton.peak = peak = Math.max(peak, largest(lengths, coordinates, system.rest));
       if (share < 1) load!(next);
-      const tolerance = shift === 0 ? TOLERANCE : Math.max(TOLERANCE, Math.min(1e-3, 0.05 * move / peak || 1e-7));
+      const rough = Math.min(ROUGHEST, STEP_SHARE * move / peak || FIRST_TOLERANCE);
+      const tolerance = shift === 0 ? TOLERANCE : Math.max(TOLERANCE, rough);
       const solved = system.constraints.prescribedTurn() < MAX_ANGLE && this.#step(shift, tolerance, reference);
-      // With no damping, a mode that is just critical magnifies round-off, which must not choose the side.
-      const moved = largest(lengths, coordinates, before),
-        tiny = moved <= (shift === 0 ? 1e-6 : 1e-8) * peak + 1e3 * system.noise;
-      const near = solved &&
-        (tiny || (moved <= 3 * this.#expected && largest(angles, coordinates, before) <= MOST_TURN));
-      const stable = near && this.#stability.holds(shift === 0 ? 0 : Infinity);
-      if (stable) {
-        system.constraints.commit();
-        passed();
-        reference = strainsOf(system);
-        if (shift === 0 && next === 1) return this.#land(branched);
-        // The damping force grows by σ / (σ + μ) a step, which tells how unstable the way is.
-        const growth = tiny ? 0 : force === Infinity ? 1 : moved * shift / force;
-        [share, force, move, floor] = [next, moved * shift || Infinity, moved, floor * (growth > 1 ? 0.8 : 0.2)];
-        shift *= growth > 1 ? Math.max(0.6, 2 * (1 - 1 / growth)) : growth > 0.7 ? 0.4 : 0.1;
-        const arrived = growth < 0.1 && moved < 1e-3 * peak;
-        if (share === 1 && growth < 1 && (shift < LEAST_SHIFT || arrived)) shift = 0;
-        if (shift < floor && (shift > 0 || floor >= LEAST_SHIFT)) shift = floor;
-        continue;
-      }
+      // Round-off must not choose the side.
+      const moved = largest(lengths, coordinates, before), noise = shift === 0 ? UNDAMPED_NOISE : DAMPED_NOISE;
+      const tiny = moved <= noise * peak + NOISE_GAIN * system.noise;
+      const short = moved <= MOST_SURPRISE * this.#expected && largest(angles, coordinates, before) <= MOST_TURN;
+      const near = solved && (tiny || short), stable = near && this.#stability.holds(shift === 0 ? 0 : Infinity);
       // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
-      if (near && next === 1 && (shift === 0 || tiny || moved * shift <= force)) {
-        system.constraints.commit();
-        passed();
-        system.begin();
-        system.evaluate();
-        this.#dampers.anchor(0);
-        newton.tangent.shift = MARGIN;
-        newton.tangent.factor();
-        const mode = unstableMode(system, (now) => origin.map((value, e) => value - now[e]));
-        if (!mode && shift === 0) return this.#land(branched);
-        if (mode) {
-          const size = Math.min(0.05, 3 * Math.sqrt(-mode.eigenvalue) * mode.stressed * 2 ** Math.min(nudges++, 10));
-          mode.delta.forEach((value, k) => system.delta[k] = size * value);
-          move = largest(lengths, system.delta);
-          system.update(largest(angles, system.delta));
-          branched ||= !mode.chosen;
-          [share, force, floor] = [
-            1,
-            Infinity,
-            shift = Math.max(LEAST_SHIFT, 1.4 * (MARGIN - mode.eigenvalue), 1.5 * shift),
-          ];
-          floor *= 2;
-          reference = undefined;
-          continue;
-        }
+      const onRidge = near && !stable && next === 1 && (shift === 0 || tiny || moved * shift <= damping.force);
+      if (stable || onRidge) system.constraints.commit(), passed();
+      const mode = onRidge ? this.#wayOff(origin) : undefined;
+      if (shift === 0 && next === 1 && (stable || (onRidge && !mode))) return this.#land(branched);
+      if (stable) {
+        [share, move, reference] = [next, moved, strainsOf(system)];
+        damping.afterStep(tiny ? 0 : moved, peak, share === 1);
+      } else if (mode) {
+        [share, move, reference] = [1, this.#nudge(mode, 2 ** nudges++), undefined];
+        branched ||= !mode.chosen;
+        damping.afterNudge(mode.eigenvalue);
+      } else {
+        motion.set(before);
+        this.#work.cutbacks++;
+        if (share < 1 && shift > PARTING) stride /= 2;
+        else damping.afterFailure();
       }
-      motion.set(before);
-      this.#work.cutbacks++;
-      if (share < 1 && shift > 30) stride /= 2;
-      else floor = shift = Math.max(2.2 * shift, floor, shift === 0 ? 1e-3 : 0);
     }
     system.begin();
+  }
+
+  /** The most unstable mode of the present state without damping. It points back toward the `origin`, if it leans at all. */
+  #wayOff(origin: Float64Array): UnstableMode | undefined {
+    const system = this.#system, { tangent } = this.#newton;
+    system.begin();
+    system.evaluate();
+    this.#dampers.anchor(0);
+    tangent.shift = MARGIN;
+    tangent.factor();
+    return unstableMode(system, (now) => origin.map((value, e) => value - now[e]));
+  }
+
+  /** Moves along a mode, and returns how far. */
+  #nudge({ eigenvalue, stressed, delta }: UnstableMode, boost: number): number {
+    const system = this.#system, size = Math.min(MOST_NUDGE, PITCHFORK * Math.sqrt(-eigenvalue) * stressed * boost);
+    delta.forEach((value, k) => system.delta[k] = size * value);
+    const moved = largest(system.lengths, system.delta);
+    system.update(largest(system.angles, system.delta));
+    return moved;
   }
 
   /** Solves with the stiffness raised about the `reference` strains, or else about the present ones. */
@@ -158,7 +161,7 @@ export class Descent {
       // A mixed patch finds its stretch from its force, which still holds the damping of the last step.
       if (reference) addStress(system, strainsOf(system).map((value, e) => value - reference[e]), shift / (1 + shift));
     }
-    this.#dampers.anchor(shift - 0.5);
+    this.#dampers.anchor(shift - ANCHORING);
     newton.tangent.shift = shift === 0 ? MARGIN : 0;
     newton.tangent.stale = true;
     return newton.solve(tolerance);
@@ -171,8 +174,8 @@ export class Descent {
     if (!branched) return { branched, neutral: false };
     this.#newton.tangent.shift = MARGIN;
     this.#newton.tangent.factor();
-    const pencil = new Pencil(system), [softest] = pencil.arnoldi.extend(6).ritzPairs();
+    const pencil = new Pencil(system), [softest] = pencil.arnoldi.extend(VECTORS).ritzPairs();
     pencil.close();
-    return { branched, neutral: Math.abs(softest.re) > 0.6 / MARGIN };
+    return { branched, neutral: Math.abs(softest.re) > NEUTRAL / MARGIN };
   }
 }

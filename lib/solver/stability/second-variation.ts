@@ -20,6 +20,9 @@ import type { Patch } from "../elements/patch.ts";
 /** Elements in a patch, at least: the error in a buckling load is (2π / 96)² / 12, or 0.04 %. */
 const ELEMENTS = 96;
 
+/** The quick tests take this share of the stiffness, which covers what their coarse shapes miss. */
+const SAFE = 0.8;
+
 /** Whether the resultants are too small to buckle the patch, by a bound that ignores the ends' distance. */
 export function surelyStable({ grid: { length }, section: { resultants: r, rigidities: c } }: Patch): boolean {
   let bending = Infinity, couple = 0, compression = 0;
@@ -30,7 +33,7 @@ export function surelyStable({ grid: { length }, section: { resultants: r, rigid
     compression = Math.max(compression, (Math.sqrt(square) - r[e]) / 2 + (square - Math.max(r[e], 0) ** 2) / shear);
   }
   const wave = Math.PI / length;
-  return couple * wave + compression < 0.8 * bending * wave * wave;
+  return couple * wave + compression < SAFE * bending * wave * wave;
 }
 
 const [D, F, G, B, N, work, pivot, inverse, coupling, border, corner] = carve(9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9);
@@ -39,7 +42,7 @@ const [frame, section, carried, carriedBorder, lifted] = carve(9, 12, 9, 9, 9);
 /** Whether the patch of this field is stable between clamps. A rough test with a margin settles most cases. */
 export function stableWhenClamped(field: Field, { rigidities }: SectionLaw, stiffening: number): boolean {
   const moduli = (factor: number) => rigidities.map((rigidity, e) => factor * rigidity / field.grid.stiffness[e]);
-  return positiveDefinite(field, moduli(0.8), 12) || positiveDefinite(field, moduli(stiffening), ELEMENTS);
+  return positiveDefinite(field, moduli(SAFE), 12) || positiveDefinite(field, moduli(stiffening), ELEMENTS);
 }
 
 /** `moduli` are the rigidities over the grid's stiffness, six a point. */

@@ -3,6 +3,20 @@ import { inner, largest } from "../../math/arrays.ts";
 import type { System } from "../assembly/system.ts";
 import { Pencil, strainsOf } from "./pencil.ts";
 
+/** Arnoldi takes so many vectors at first, at most, at a time, and before it settles for a rough mode. */
+const FIRST_VECTORS = 10, MOST_VECTORS = 64, MORE_VECTORS = 6, ENOUGH_VECTORS = 28;
+
+/**
+ * An eigenvalue is sharp at this relative residual. One below the next, or that share of the largest, is round-off.
+ */
+const SHARP = 1e-6, NULL_VALUE = 1e-3;
+
+/** Eigenvalues this close are those of one double mode, and a vector with no more than this left is a copy. */
+const DOUBLE = 1e-2, INDEPENDENT = 1e-3;
+
+/** The structure leans along the mode if that part is above the noise of the leaning, and of the strains. */
+const LEANING_NOISE = 1e-5, STRAIN_NOISE = 1e-7;
+
 /** A way down from an unstable state. */
 export interface UnstableMode {
   /** Its eigenvalue μ, which is negative. */
@@ -22,25 +36,28 @@ export interface UnstableMode {
  */
 export function unstableMode(system: System, lean: (strains: Float64Array) => Float64Array): UnstableMode | undefined {
   const pencil = new Pencil(system, 2), { arnoldi, weights } = pencil;
-  const sharp = ({ re, residual }: RitzPair) => residual < -1e-6 * re;
+  const sharp = ({ re, residual }: RitzPair) => residual < -SHARP * re;
   let negative: RitzPair[] = [], found: RitzPair | undefined;
-  for (let size = 10; size <= 64 && !arnoldi.exhausted; size += 6) {
-    const pairs = arnoldi.extend(size).ritzPairs(), floor = Math.max(1e-3, 1e-6 * Math.abs(pairs[0].re));
+  for (let size = FIRST_VECTORS; size <= MOST_VECTORS && !arnoldi.exhausted; size += MORE_VECTORS) {
+    const pairs = arnoldi.extend(size).ritzPairs(), floor = Math.max(NULL_VALUE, SHARP * Math.abs(pairs[0].re));
     negative = pairs.filter(({ re }) => re < -floor);
     found = negative.findLast(sharp) ?? negative[0];
-    if (found && (sharp(found) || size >= 28)) break;
+    if (found && (sharp(found) || size >= ENOUGH_VECTORS)) break;
   }
   pencil.close();
   if (!found) return;
   // Of a double mode, take the part of the leaning that lies in it, or else that of the search's first vector.
-  const copies = orthonormal(negative.filter(({ re }) => Math.abs(re / found.re - 1) < 1e-2).map((own) => own.weights)),
+  const copies = orthonormal(
+      negative.filter(({ re }) => Math.abs(re / found.re - 1) < DOUBLE).map((own) => own.weights),
+    ),
     now = strainsOf(system),
     leaning = lean(now);
   const norm = (v: Float64Array) => Math.sqrt(inner(weights, v, v));
   // Heat or prestrain can stress a held beam whose strains are only round-off.
   const stressed = Math.max(norm(now), norm(elasticStrains(system, now.length)) / 10);
   const along = copies.map((copy) => inner(weights, leaning, pencil.mode(copy, found.re).strain));
-  const chosen = Math.hypot(...along) > (1e-5 + 10 * found.residual / -found.re) * norm(leaning) + 1e-7 * stressed;
+  const chosen =
+    Math.hypot(...along) > (LEANING_NOISE + 10 * found.residual / -found.re) * norm(leaning) + STRAIN_NOISE * stressed;
   const shares = chosen ? along : copies.map((copy) => copy[0]);
   const sum = found.weights.map((_, j) => copies.reduce((total, copy, i) => total + shares[i] * copy[j], 0));
   const { strain, delta } = pencil.mode(sum, found.re);
@@ -72,6 +89,6 @@ function orthonormal(vectors: number[][]): number[][] {
       return v.map((value, k) => value - along * unit[k]);
     }, vector);
     const length = Math.hypot(...left);
-    return length > 1e-3 ? [...basis, left.map((value) => value / length)] : basis;
+    return length > INDEPENDENT ? [...basis, left.map((value) => value / length)] : basis;
   }, []);
 }

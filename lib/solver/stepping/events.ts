@@ -26,6 +26,9 @@ const BALANCED = 0.05;
 /** The bytes that the shapes on both sides of a stage's snaps may take: as many as those of its steps. */
 const SNAP_BUDGET = 64e6;
 
+/** An increment of up to so many resolutions locates an event. Halving gives no less than half of that. */
+const SHORT = 1.5;
+
 export class Events {
   readonly #course: Course;
   readonly #watch: StabilityWatch;
@@ -77,7 +80,7 @@ export class Events {
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
   before({ offset, size }: Increment): void {
     const course = this.#course, { scheme, solver: { newton }, setup } = course;
-    const short = scheme.kinked && (this.releasing || size <= 1.5 * this.#resolution(offset));
+    const short = scheme.kinked && (this.releasing || size <= SHORT * this.#resolution(offset));
     newton.descends = scheme.dynamic || short;
     this.#descent = undefined;
     if (!short) return;
@@ -114,7 +117,7 @@ export class Events {
     const ruling = this.#watch.rule({
       offset,
       time,
-      short: size <= 1.5 * this.#resolution(offset) * 4 ** this.#fruitless,
+      short: size <= SHORT * this.#resolution(offset) * 4 ** this.#fruitless,
       disturbed: latest?.kind === "creep buckling" && latest.time >= cursor.loadStep.start,
     });
     if (stability.undecided) stage.undecided ??= { time, ...cursor.loadStep.jump && { loadFactor: offset } };

@@ -27,6 +27,9 @@ const PREDICTED_TURN = 0.5;
 /** A step that took more iterations than this is not followed by a longer one. With contact, half as many again. */
 const EASY = 8;
 
+/** The next step aims at this share of the largest turn. One that overshoots that by the next is taken back. */
+const TURN_AIM = 0.7, TURN_EXCESS = 1.5;
+
 /** An increment, as it is solved. */
 export interface Attempt {
   loadStep: LoadStep;
@@ -85,9 +88,9 @@ export class PredictorCorrector {
   }
 
   /** After a step has worked, how much longer the next may be, if it is to turn nothing by `most`. */
-  growth(most: number = 0.7 * MAX_ANGLE): number {
+  growth(most: number = TURN_AIM * MAX_ANGLE): number {
     const hard = this.newton.report.iterations > (this.#touches ? 1.5 : 1) * EASY;
-    return Math.max(1, Math.min(hard ? 1 : 2, Math.min(most, 0.8 * this.#mostTurn) / this.turned));
+    return Math.max(1, Math.min(hard ? 1 : 2, Math.min(most, TURN_AIM * this.#mostTurn) / this.turned));
   }
 
   /**
@@ -118,9 +121,9 @@ export class PredictorCorrector {
     this.moved = largest(lengths, this.#change);
     this.turned = largest(angles, this.#change);
     if (!converged) return this.#fail(newton.report.retry);
-    const turnsFar = this.#mostTurn < MAX_ANGLE && this.turned > 1.5 * this.#mostTurn &&
+    const turnsFar = this.#mostTurn < MAX_ANGLE && this.turned > TURN_EXCESS * this.#mostTurn &&
       !(this.#touches && newton.descends);
-    if (turnsFar) return this.#fail(Math.max(1 / 4, 0.8 * this.#mostTurn / this.turned));
+    if (turnsFar) return this.#fail(Math.max(1 / 4, TURN_AIM * this.#mostTurn / this.turned));
     const expected = this.#touches && this.#predicted && !posed ? largest(lengths, this.#expected) : Infinity;
     this.leapt = this.moved > STIFFENING * expected && this.moved > SLIGHT * newton.peak;
     // With contact, the inertia correction has told of any unstable state on the way.

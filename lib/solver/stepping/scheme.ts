@@ -11,6 +11,11 @@ import type { Increment } from "./cursor.ts";
 import type { LoadStep } from "./load-steps.ts";
 import type { Plan, Stage } from "./stage.ts";
 
+/**
+ * The error of interpolation over a step's distance: of a cubic or, with inertia, through velocities; and of a line.
+ */
+const SMOOTHLY = 1 / 40, LINEARLY = 1 / 6;
+
 export interface Scheme {
   /** Whether the masses resist acceleration. The motion is then smooth across the corners of the histories. */
   dynamic: boolean;
@@ -91,7 +96,7 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
     dynamic: false,
     kinked: false,
     order: 4,
-    interpolation: 1 / 40,
+    interpolation: SMOOTHLY,
     mostTurn: plan.contact?.between === undefined ? MAX_ANGLE : CONTACT_TURN,
     allowed: () => allowed,
     least: ({ length }, offset) => DIGITS * offset + 1e-100 * length,
@@ -118,7 +123,7 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
     kinked: true,
     order: 2,
     // It is 1/8 where the way is smooth, and up to 1/2 at a kink.
-    interpolation: 1 / 6,
+    interpolation: LINEARLY,
     mostTurn: CONTACT_TURN,
     allowed: () => allowed,
     least: resolution,
@@ -135,7 +140,7 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
     dynamic: true,
     kinked: false,
     order: 3,
-    interpolation: 1 / 40,
+    interpolation: SMOOTHLY,
     mostTurn: touches || plan.contact?.between !== undefined ? CONTACT_TURN : MAX_ANGLE,
     // No step that is shorter still can follow a jump in the forces.
     allowed: (size) => size > transit ? allowed : { ...allowed, force: Infinity },

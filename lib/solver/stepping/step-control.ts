@@ -18,6 +18,9 @@ import { byEconomy, covered, fastestRelaxation, type Scheme, shortestTransit } f
 import type { Setup } from "./setup.ts";
 import { type Stage, TRACE } from "./stage.ts";
 
+/** A step that reaches this share of its goal goes all the way. One with this share of the last is not shrinking. */
+const ARRIVES = 0.999, NOT_SHRINKING = 0.8;
+
 /** What the control remembers. It is replaced, never changed, and is not saved: `recall` finds it from the recording. */
 export interface Pace {
   window: Window;
@@ -180,7 +183,7 @@ export class StepControl {
     const wanted = Math.min(this.pace.size ?? Infinity, remaining);
     if (!this.chooses(loadStep)) return wanted;
     const size = loadStep.jump ? wanted : this.#setup.program.resolving(loadStep, offset, wanted);
-    if (!this.#scheme.dynamic) return size < 0.999 * remaining ? Math.min(size, remaining / 2) : size;
+    if (!this.#scheme.dynamic) return size < ARRIVES * remaining ? Math.min(size, remaining / 2) : size;
     if (size < wanted) this.resize(size);
     // Equal steps lead to the goal, so that one tangent serves them all.
     return remaining / Math.max(1, Math.ceil(remaining / this.pace.size! - 1e-3));
@@ -299,7 +302,7 @@ export class StepControl {
     const { displacement, rotation, force } = this.#scheme.allowed(now - last);
     const own = (usual: number) =>
       power < 1 ? Math.max(usual, usual ** power / 2) : cubic && opens ? OPENING * usual : usual;
-    const dying = cubic && !opens && now - last >= 0.8 * (last - before) ? DYING : 1;
+    const dying = cubic && !opens && now - last >= NOT_SHRINKING * (last - before) ? DYING : 1;
     return (noise) => (
       { displacement: own(displacement) + noise, rotation: own(rotation) + noise, force: dying * (own(force) + noise) }
     );

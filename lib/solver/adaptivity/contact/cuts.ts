@@ -23,6 +23,9 @@ const SHORT = 10;
 /** Any strut may bend in a whole wave, which takes this many cubics. */
 const FEWEST_A_STRUT = 3;
 
+/** A rough `accuracy` takes no less than this share of the segments: longer ones would miss contacts. */
+const COARSEST = 0.7;
+
 /** The parts of a segment, each of about the same `weight`. */
 function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: number[], parts: number): Segment[] {
   const total = weights.reduce((a, b) => a + b), { from, to } = whole;
@@ -57,7 +60,7 @@ function turnsOf(beam: Beam, { from, to }: Segment, count: number): number[] {
 export function cutFirst(list: BeamList, plan: Plan, model: Problem): Problem {
   const { beams, layout: { segments } } = model, { accuracy } = plan;
   // The error of a cubic goes with the fourth power of its length.
-  const fineness = Math.max(0.7, (DEFAULT_ACCURACY / accuracy) ** (1 / 4));
+  const fineness = Math.max(COARSEST, (DEFAULT_ACCURACY / accuracy) ** (1 / 4));
   const lengths = segments.map(({ beam, from, to }) => (to - from) * beams[beam].length);
   const thicknesses = segments.map(({ beam, from, to }) => thicknessOf(beams[beam].sectionAt((from + to) / 2)));
   const slenderness = lengths.reduce((sum, length, i) => sum + length / thicknesses[i], 0);

@@ -9,8 +9,8 @@ import { springsOf } from "../../interactions/springs.ts";
 import { Newton } from "../../newton/newton.ts";
 import { noWork } from "../../newton/tangent.ts";
 import { Stability } from "../../stability/stability.ts";
-import { Linearised } from "../../stability/vibration/linearised.ts";
-import { lowRate } from "../../stability/vibration/scales.ts";
+import { Linearised } from "../../linear/vibration/linearised.ts";
+import { lowRate } from "../../linear/vibration/scales.ts";
 import { type Setup, setUp } from "../../stepping/setup.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 

@@ -24,6 +24,21 @@ const FORCING = 0.01;
 /** An interior step goes this share of the way to the boundary, the usual fraction. */
 const TO_BOUNDARY = 0.98;
 
+/** The interior is entered at these shares of the motion and of a typical force, well away from its boundary. */
+const START_GAP = 0.03, START_FORCE = 0.1;
+
+/** Friction catches up for so many solves, while each leaves this share of its misfit or less. */
+const CATCH_UPS = 8, CATCHING = 0.7;
+
+/**
+ * Friction's elastic slip starts at this share of the gap, and shrinks with the barrier. That falls by at most the
+ * next a step.
+ */
+const START_PLAY = 0.3, LEAST_CENTRING = 1e-3;
+
+/** A point counts as open below this share of the largest force. */
+const OPEN = 0.003;
+
 /** By how much a solve misses the laws. */
 interface Misfit {
   /** The deepest overlap of an open point, the largest pull of a closed one, and the largest error in friction. */
@@ -134,12 +149,12 @@ export class Subproblem {
       this.#factor();
       this.#respond();
     }
-    const length = Math.min(size, Math.max(first.overlap, 0.03 * size));
+    const length = Math.min(size, Math.max(first.overlap, START_GAP * size));
     const typical = Math.max(force, loaded.reduce((sum, law) => sum + law.force, 0) / (loaded.length || 1));
     laws.forEach((law, i) => {
-      const { closed, slip, heading, reached } = began[i], product = 0.1 * typical * length;
+      const { closed, slip, heading, reached } = began[i], product = START_FORCE * typical * length;
       Object.assign(law.slip, slip), Object.assign(law.heading, heading);
-      if (closed) law.slack = product / (law.force = Math.max(law.force, 0.1 * typical));
+      if (closed) law.slack = product / (law.force = Math.max(law.force, START_FORCE * typical));
       else law.force = product / (law.slack = Math.max(length, Math.min(reached, law.gap + size)));
     });
     this.#interior(allowance, length);
@@ -151,7 +166,7 @@ export class Subproblem {
     const { laws } = this.#contact;
     for (let misfit = misfitOf(laws), last = Infinity, k = 0;; k++) {
       if (meets(misfit, allowance)) return true;
-      if (misfit.friction > 0.7 * last || misfit.friction <= allowance.force || k === 8) return false;
+      if (misfit.friction > CATCHING * last || misfit.friction <= allowance.force || k === CATCH_UPS) return false;
       for (const law of laws) law.catchUp();
       this.#respond();
       [last, misfit] = [misfit.friction, misfitOf(laws)];
@@ -171,14 +186,14 @@ export class Subproblem {
       }, 1);
     const first = mean(0);
     for (let step = 0; step < STEPS; step++) {
-      const product = mean(0), play = 0.3 * start * Math.min(1, product / first);
+      const product = mean(0), play = START_PLAY * start * Math.min(1, product / first);
       for (const law of laws) law.soften(0, play);
       this.#factor();
       this.#respond();
       // The first scale of the forces may have been a poor guess.
       const force = Math.min(
         most,
-        laws.reduce((largest, { wanted }) => Math.max(largest, 0.003 * wanted), 1e-6 * most),
+        laws.reduce((largest, { wanted }) => Math.max(largest, OPEN * wanted), 1e-6 * most),
       );
       const settled = laws.every((law) => {
         const slack = slackOf(law), closed = law.point.closed = law.wanted * law.slack > slack * law.force;
@@ -187,7 +202,7 @@ export class Subproblem {
           : slack >= -length && Math.abs(law.wanted) <= force;
       });
       if ((settled && play <= length) || product < 1e-20 * first) return;
-      const reach = boundary(), target = product * Math.max(1e-3, (mean(reach) / product) ** 2);
+      const reach = boundary(), target = product * Math.max(LEAST_CENTRING, (mean(reach) / product) ** 2);
       for (const law of laws) {
         law.soften(target - reach * (law.wanted - law.force) * (slackOf(law) - law.slack), play);
       }

@@ -44,6 +44,14 @@ const MOST_LEFT = 50;
 /** A part that has gone so many times the model's size in one solve will meet nothing that holds it. */
 const ADRIFT = 6;
 
+/**
+ * Between these rates the series is worth summing: below, it ends soon anyway, and above, it diverges for a reason.
+ */
+const FAST_RATE = 0.3, DIVERGING = 1.3;
+
+/** The trust region shrinks to no less than one over this of a correction, and a move is halved so often at most. */
+const MOST_SHRINKING = 16, MOST_HALVINGS = 12;
+
 export class TrustRegion implements Method {
   readonly tangent: ContactTangent;
   readonly #system: System;
@@ -154,7 +162,7 @@ export class TrustRegion implements Method {
     const cosine = along / Math.sqrt(inner(lengths, delta, delta) * square);
     // The natural monotonicity test: a correction that takes the last one back, and is hardly smaller, has overshot.
     const overshot = cosine < -1 / 2 && size > this.#made / Math.SQRT2;
-    const smaller = Math.max(Math.min(this.#radius, this.#made) / 2, Math.min(this.#radius, size) / 16);
+    const smaller = Math.max(Math.min(this.#radius, this.#made) / 2, Math.min(this.#radius, size) / MOST_SHRINKING);
     this.#radius = Math.max(test.goal, overshot ? smaller : Math.min(2 * this.#radius, MOST_MOVE * layout.size));
     const share = this.#trusted(Math.abs(cosine) > PARALLEL ? this.#relaxation(along / square) : 1);
     if (share > 1) this.#contact.foresee(share, size);
@@ -213,7 +221,7 @@ export class TrustRegion implements Method {
 
   /** Aitken's factor. Friction's tangent is not exact, nor is a shifted one, so corrections can form a geometric series. */
   #relaxation(rate: number): number {
-    const series = this.#uncut && !this.#pushed && Math.abs(rate) > 0.3 && rate < 1.3;
+    const series = this.#uncut && !this.#pushed && Math.abs(rate) > FAST_RATE && rate < DIVERGING;
     return series ? 1 / Math.max(1 - rate, 1 / MOST_RELAXATION) : 1;
   }
 
@@ -222,7 +230,7 @@ export class TrustRegion implements Method {
     const system = this.#system, contact = this.#contact, { delta, motion, angles } = system;
     share = contact.safeShare(share);
     this.#saved.set(motion);
-    for (let factor = share, tries = 0;; share *= factor = tries++ < 12 ? 1 / 2 : 0) {
+    for (let factor = share, tries = 0;; share *= factor = tries++ < MOST_HALVINGS ? 1 / 2 : 0) {
       for (let k = 0; factor !== 1 && k < delta.length; k++) delta[k] *= factor;
       if (solved) system.update(largest(angles, delta));
       else system.extrapolate();

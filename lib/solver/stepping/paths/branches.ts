@@ -6,6 +6,20 @@ import { Pencil } from "../../stability/pencil.ts";
 import { MARGIN } from "../../stability/stability.ts";
 import { type Corrector, type Heading, type Point, reversed } from "./corrector.ts";
 
+/** A bifurcation is bisected to this share of a step. This much further on, its mode stands out from a neutral one. */
+const BISECTED = 3e-5, BEYOND = 0.3;
+
+/**
+ * So many vectors find four copies of a mode. One that can be critical is at least this much softer than its material.
+ */
+const VECTORS = 32, SOFT = 5;
+
+/** A first step is cut so many times by this factor, until it changes load and motion by no more than this share. */
+const MOST_CUTS = 9, CUT = 2.5, NEARBY = 0.02;
+
+/** The primary branch is sought this share of the load away, and must lie within this share of the motion. */
+const RELOAD = 0.01, RELOAD_REACH = 0.1;
+
 /** A first step on another branch, and its length. */
 export interface Departure {
   to: Point;
@@ -29,9 +43,11 @@ export function stabilityLimit(
   size: number,
 ): Record<"at" | "beyond", Point> {
   let share = 0.5;
-  for (let half = 0.25; half > 3e-5; half /= 2) share += corrector.between(from, to, size, share).stable ? half : -half;
+  for (let half = 0.25; half > BISECTED; half /= 2) {
+    share += corrector.between(from, to, size, share).stable ? half : -half;
+  }
   const at = { ...corrector.between(from, to, size, share), stable: true };
-  return { at, beyond: corrector.newton.tangent.shift > 0 ? corrector.between(from, to, size, share + 0.3) : at };
+  return { at, beyond: corrector.newton.tangent.shift > 0 ? corrector.between(from, to, size, share + BEYOND) : at };
 }
 
 /** An increment as a heading normal to the path's own, at a constant load. */
@@ -46,8 +62,8 @@ function criticalModes(corrector: Corrector, at: Point): Float64Array[] {
   const { system, snapshots } = corrector;
   corrector.restore(at);
   system.factor(1 + REGULAR);
-  const pencil = new Pencil(system, 4), pairs = pencil.arnoldi.extend(32).ritzPairs();
-  const soft = pairs.filter(({ re }, i) => i === 0 || Math.abs(re) > 5),
+  const pencil = new Pencil(system, 4), pairs = pencil.arnoldi.extend(VECTORS).ritzPairs();
+  const soft = pairs.filter(({ re }, i) => i === 0 || Math.abs(re) > SOFT),
     least = Math.min(...soft.map(({ re }) => 1 / re));
   const copies = soft.filter(({ re }) => 1 / re < least + MULTIPLE);
   const deltas = copies.map(({ weights, re }) => pencil.mode(weights, re).delta);
@@ -64,10 +80,10 @@ function depart(
   highest: number,
 ): Departure | undefined {
   const from = { ...at, ...heading }, scale = Math.max(corrector.peakFactor, Math.abs(at.factor));
-  for (let tries = 0; tries < 9; tries++, size /= 2.5) {
+  for (let tries = 0; tries < MOST_CUTS; tries++, size /= CUT) {
     const to = completed(corrector.advance(from, size));
-    if (!to || to.factor > highest || Math.abs(to.factor - at.factor) > 0.02 * scale) continue;
-    if (corrector.distance(to.motion, at.motion) < 1.05 * size + 0.02 * corrector.peakMotion) return { to, size };
+    if (!to || to.factor > highest || Math.abs(to.factor - at.factor) > NEARBY * scale) continue;
+    if (corrector.distance(to.motion, at.motion) < 1.05 * size + NEARBY * corrector.peakMotion) return { to, size };
   }
 }
 
@@ -94,10 +110,12 @@ export function ontoBuckled(corrector: Corrector, at: Point, beyond: Point, high
  */
 export function ontoPrimary(corrector: Corrector, from: Point, at: Point, highest: number): Departure | undefined {
   const way = Math.sign(from.slope) * (from.stable ? 1 : -1);
-  for (let tries = 0, rise = 0.01 * way * corrector.peakFactor; tries < 4; tries++, rise /= 3) {
+  for (let tries = 0, rise = RELOAD * way * corrector.peakFactor; tries < 4; tries++, rise /= 3) {
     const to = corrector.reload(at, Math.min(highest, at.factor + rise));
     if (!to?.stable) continue;
     const heading = to.slope * way < 0 ? reversed(to) : to, size = corrector.distance(to.motion, at.motion);
-    if (size < 0.1 * corrector.peakMotion) return { to: { ...to, ...heading }, size: Math.abs(rise / to.slope) };
+    if (size < RELOAD_REACH * corrector.peakMotion) {
+      return { to: { ...to, ...heading }, size: Math.abs(rise / to.slope) };
+    }
   }
 }

@@ -9,6 +9,9 @@ import { Stability } from "../../stability/stability.ts";
 import type { Pausing } from "../march.ts";
 import { NeutralModes } from "./neutral.ts";
 
+/** The change of the load factor, over its peak, by which rates are differenced: about the cube root of round-off. */
+const NUDGE = 1e-5;
+
 /** A way to go: a unit tangent in the motion, and the slope of λ along that. */
 export interface Heading {
   tangent: Float64Array;
@@ -62,7 +65,7 @@ export class Corrector {
 
   /** The change of λ over which the motion is differenced. */
   get nudge(): number {
-    return 1e-5 * Math.max(this.peakFactor, Math.abs(this.loading.factor));
+    return NUDGE * Math.max(this.peakFactor, Math.abs(this.loading.factor));
   }
 
   distance(a: Float64Array, b: Float64Array): number {

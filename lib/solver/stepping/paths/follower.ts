@@ -26,6 +26,15 @@ const FLAT = 0.01;
 /** A path takes at least so many steps to its end, and none turns by more than this angle, so that it plots smoothly. */
 const FEWEST_STEPS = 50, MOST_TURN = 0.1;
 
+/**
+ * A state that is carried over may move by this share, and its load by these: on a path, and from a limit point of a
+ * run.
+ */
+const SETTLING = 0.01, PATH_SLACK = 1e-3, RUN_SLACK = 0.05;
+
+/** Two turns are the same if they differ by these shares of the peak motion and load. */
+const SAME_MOTION = 1e-4, SAME_LOAD = 1e-3;
+
 /** A step along the path, and once it is solved the point that it reaches and how much it bends. */
 interface Arc {
   size: number;
@@ -188,10 +197,10 @@ export class PathFollower implements Route<Arc> {
     const corrector = this.#corrector, { system, newton, loading } = corrector, { factors, loaded } = this.path;
     const { factor } = loading, motion = system.motion.slice(), moved = corrector.distance(motion, system.rest);
     newton.peak = largest(system.lengths, system.coordinates, system.rest);
-    // A fiftieth of the motion so far is a scale for the first steps, and the load that would cause it is another.
+    // A step's share of the motion so far is a scale for the first steps, and the load that would cause it is another.
     system.factor(2);
     const rate = loading.tangent(nudge);
-    corrector.peakMotion = loaded ? moved / 50 : moved;
+    corrector.peakMotion = loaded ? moved / FEWEST_STEPS : moved;
     corrector.peakFactor = factors.reduce(
       (most, factor) => Math.max(most, Math.abs(factor)),
       loaded ? Math.min(1, corrector.peakMotion / Math.sqrt(inner(system.lengths, rate, rate))) || 0 : 0,
@@ -200,8 +209,8 @@ export class PathFollower implements Route<Arc> {
     const settled = [false, true].some((yields) => {
       system.motion.set(motion);
       if (yields) loading.constrain(newton, corrector.nudge || nudge);
-      return newton.solve() && corrector.distance(system.motion, motion) <= 0.01 * moved + 1e3 * system.noise &&
-        Math.abs(loading.factor - factor) <= (factors.length > 0 ? 1e-3 : 0.05) * corrector.peakFactor;
+      return newton.solve() && corrector.distance(system.motion, motion) <= SETTLING * moved + 1e3 * system.noise &&
+        Math.abs(loading.factor - factor) <= (factors.length > 0 ? PATH_SLACK : RUN_SLACK) * corrector.peakFactor;
     });
     if (settled) system.commit();
     else system.motion.set(motion), loading.set(factor);
@@ -249,10 +258,10 @@ export class PathFollower implements Route<Arc> {
   /** Ends the path if it has turned within this distance of a point before. */
   #noteTurn(at: Point, within: number): void {
     const corrector = this.#corrector,
-      near = Math.max(within, 1e-4 * corrector.peakMotion),
+      near = Math.max(within, SAME_MOTION * corrector.peakMotion),
       before = this.#turns.slice(0, -1);
     const same = ({ motion, factor }: Point) =>
-      Math.abs(factor - at.factor) < 1e-3 * corrector.peakFactor && corrector.distance(motion, at.motion) < near;
+      Math.abs(factor - at.factor) < SAME_LOAD * corrector.peakFactor && corrector.distance(motion, at.motion) < near;
     if (before.some(same)) this.#finish("loop");
     this.#turns.push(at);
   }

@@ -5,8 +5,8 @@ import type { Snapshots } from "../../assembly/snapshots.ts";
 import type { System } from "../../assembly/system.ts";
 import { PORT_ACTIONS, PRESCRIBED } from "../../elements/data/actions.ts";
 import { HEADER, POINT } from "../../elements/data/snapshot.ts";
-import { addStress, derivative, extentOf } from "../modes.ts";
-import { strainsOf } from "../pencil.ts";
+import { addStress, derivative, extentOf } from "../../stability/modes.ts";
+import { strainsOf } from "../../stability/pencil.ts";
 
 /** The motion over which the linear solution is differenced, and the strain per motion that is round-off of that. */
 const DIFFERENCE = 1e-5, RIGID = 1e-9;

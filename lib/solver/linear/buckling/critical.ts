@@ -9,9 +9,18 @@ import { blend } from "../../../math/arrays.ts";
 import type { Work } from "../../newton/tangent.ts";
 import type { Snapshots } from "../../assembly/snapshots.ts";
 import type { System } from "../../assembly/system.ts";
-import { addStress, canonicalWeights, derivative } from "../modes.ts";
-import { Pencil } from "../pencil.ts";
+import { addStress, canonicalWeights, derivative } from "../../stability/modes.ts";
+import { Pencil } from "../../stability/pencil.ts";
 import type { Prestress } from "./prestress.ts";
+
+/**
+ * The search for a shift stays this share below the ceiling. It heeds roots with less than this skew, and reversed
+ * ones beyond this.
+ */
+const HIGHEST = 0.8, HEEDED_SKEW = 0.3, REVERSED = 0.02;
+
+/** The basis grows by this factor. A complex root is told of once its error is below this. */
+const BASIS_GROWTH = 1.3, COMPLEX_FOUND = 1e-3;
 
 export interface CriticalMode {
   factor: number;
@@ -105,13 +114,13 @@ export class CriticalSearch {
 
   /** A shift within the `WINDOW` of the lowest factor, or just below the ceiling. It is approached from below. */
   *#shift(near?: number): Generator<undefined, number> {
-    const { safe, ceiling } = this.#prestress, highest = 0.8 * ceiling;
+    const { safe, ceiling } = this.#prestress, highest = HIGHEST * ceiling;
     let shift = Math.min(near === undefined ? safe : WINDOW.aim * near, highest), passed = Infinity;
     for (let round = 0; round < MOST_SHIFTS; round++) {
       const { arnoldi } = this.#pencil(shift, 1);
       yield* this.#extend(arnoldi, PROBE);
-      const roots = arnoldi.ritzPairs().filter(({ re }) => re > 1 || re < -0.02).map((pair) => rootOf(pair, shift));
-      const lowest = Math.min(...roots.filter(({ skew }) => skew < 0.3).map(({ factor }) => factor));
+      const roots = arnoldi.ritzPairs().filter(({ re }) => re > 1 || re < -REVERSED).map((pair) => rootOf(pair, shift));
+      const lowest = Math.min(...roots.filter(({ skew }) => skew < HEEDED_SKEW).map(({ factor }) => factor));
       if (lowest < shift) passed = Math.min(passed, lowest);
       else if (shift < WINDOW.high * lowest && (shift > WINDOW.low * Math.min(lowest, passed) || shift === highest)) {
         break;
@@ -124,7 +133,7 @@ export class CriticalSearch {
   /** Extends the basis until the lowest real roots below the ceiling, and their copies, have converged. */
   *#converge({ arnoldi }: Pencil, shift: number, count: number, tolerance: number) {
     const copies = arnoldi.basis.length, most = mostVectors(count);
-    for (let size = 5 * copies + count;; size = Math.min(most, Math.ceil(1.3 * size))) {
+    for (let size = 5 * copies + count;; size = Math.min(most, Math.ceil(BASIS_GROWTH * size))) {
       yield* this.#extend(arnoldi, size);
       const all = arnoldi.ritzPairs().filter(({ re }) => re > 1 + 1e3 * NOISE).map((pair) => rootOf(pair, shift))
         .filter(({ factor }) => factor < this.#prestress.ceiling).sort((a, b) => a.factor - b.factor);
@@ -134,7 +143,7 @@ export class CriticalSearch {
       if (!(settled && (enough || size >= 12 * copies + 4 * wanted.length)) && !arnoldi.exhausted && size < most) {
         continue;
       }
-      const complex = all.find(({ skew, error }) => skew >= NEARLY_REAL && error < 1e-3)?.factor;
+      const complex = all.find(({ skew, error }) => skew >= NEARLY_REAL && error < COMPLEX_FOUND)?.factor;
       const below = complex !== undefined && (!enough || complex < wanted.at(-1)!.factor);
       return { roots: wanted, complex: below ? complex : undefined, rough: !settled };
     }
