@@ -22,7 +22,7 @@ const relaxed = (t: number) => 1 + 30 * (exp(-(t - 1) / 10) - exp(-t / 10));
 /** The load of a cantilever's elastica whose tip has turned by a right angle, over Euler's, and how far aside that is. */
 const ELASTICA = { load: (2 * 1.8540746773 / PI) ** 2, aside: sqrt(2) / 1.8540746773 };
 
-/** Each gives what it found, what is right, and the `accuracy` of that. */
+/** Each gives what it found, what is right, and the error allowed: `accuracy`, or twice that for a ratio of forces. */
 type Case = () => Promise<[found: number, right: number, accuracy: number]>;
 
 const GROUPS: Record<string, Record<string, Case>> = {
@@ -92,7 +92,7 @@ const GROUPS: Record<string, Record<string, Case>> = {
       });
       const result = await run({ ...model, obstacles: [press], duration: 60 }),
         { normal } = result.contactForce(press, 7);
-      return [normal / result.contactForce(press).normal, relaxed(7) / relaxed(60), 5e-3];
+      return [normal / result.contactForce(press).normal, relaxed(7) / relaxed(60), 1e-2];
     },
   },
   inertia: {

@@ -2,6 +2,7 @@
 import { type ComplexVector, minus, modulus } from "../../../math/complex.ts";
 import { vectorAt } from "../../../math/vector.ts";
 import { hasMass } from "../../../model/beam.ts";
+import { NOTHING } from "../../assembly/norm.ts";
 import type { Problem } from "../../assembly/system.ts";
 import { spansOf } from "../../elements/data/discretisation.ts";
 import { Field } from "../../elements/data/field.ts";
@@ -13,15 +14,14 @@ import { findModes, type FoundModes, type Mode } from "../../linear/vibration/mo
 import { complexModulus } from "../../linear/vibration/moduli.ts";
 import { setUp } from "../../stepping/setup.ts";
 import { discretise } from "../discretise.ts";
+import { FIXED, onMeshes } from "../makers.ts";
+import { ofMesh, refine } from "../refine.ts";
 import { loadPointsIn, withMoreLoadPoints } from "../short-patches.ts";
 import { countFreeMotions, type Equilibrium, equilibriumOf, type Vibrating } from "./equilibrium.ts";
 import { checkWaves, DEGREE, phaseOf, remeshed, resolving, richer, waveError } from "./waves.ts";
 
 /** Bounds on the passes. Those of a response begin on a mesh that already carries its waves. */
 const MOST_PASSES = { modes: 8, response: 4, waves: 12 };
-
-/** A richer mesh that leaves more than this share of the error has met round-off, or a resonance. */
-const STALLED = 0.5;
 
 /** A resonance magnifies the error of its frequency by the quality factor, which is taken to be this. */
 const QUALITY = 100;
@@ -88,9 +88,34 @@ const allStruts = ({ layout, beams, meshes }: Problem) =>
     return axis.path.straight && uniform && !twisted && spansOf(meshes[i]) === 1;
   });
 
+/** What a pass found, its error, an error that no mesh lowers, and the mesh to try next. */
+interface Tried<T> {
+  value: T;
+  error: number;
+  roundOff?: number;
+  next(): Problem;
+}
+
+/** Refines by passes that choose their own next mesh. One that gains nothing has met round-off, or a resonance. */
+function* refined<T>(
+  { plan, accuracy }: Vibrating,
+  model: Problem,
+  mostPasses: number,
+  attempt: (model: Problem) => Generator<undefined, Tried<T>>,
+): Generator<undefined, T & Pick<Vibrations, "error" | "passes">> {
+  let last!: Tried<T>, count = 0;
+  function* pass(model: Problem) {
+    const { value, error, roundOff = 0 } = last = yield* attempt(model);
+    return { value, errors: ofMesh({ error: { ...NOTHING, displacement: error > roundOff ? error : 0 } }) };
+  }
+  const maker = { ...FIXED, refined: (model: Problem) => ++count < mostPasses ? last.next() : model };
+  const { value, passes } = yield* refine({ ...onMeshes(plan, maker), accuracy, economy: 1, mostIdle: 1, model, pass });
+  return { ...value, error: Math.max(last.error, last.roundOff ?? 0), passes };
+}
+
 export function* solveModes(job: Vibrating, count: number): Generator<undefined, Vibrations & FoundModes> {
   const { plan: { conditions }, previous, temperature, accuracy } = job, first = firstModel(job), { warnings } = first;
-  let { model } = first, coarser: Mode[] | undefined, lastError = Infinity;
+  let { model } = first, coarser: Mode[] | undefined, free: number | undefined;
   // Point masses alone have only so many modes, whatever the mesh.
   const massive = model.meshes.filter((_, i) => hasMass(model.beams[model.layout.segments[i].beam]));
   const loadPoints = massive.reduce((sum, mesh) => sum + loadPointsIn(mesh), 0);
@@ -101,7 +126,7 @@ export function* solveModes(job: Vibrating, count: number): Generator<undefined,
       model.meshes.map((mesh) => withMoreLoadPoints(mesh, 1.5 * count / loadPoints, DEGREE)),
     );
   }
-  for (let passes = 1, free: number | undefined;; passes++) {
+  return yield* refined(job, model, MOST_PASSES.modes, function* (model) {
     const equilibrium = yield* equilibriumOf(job, model), { linearised, rate } = equilibrium, { system } = linearised;
     const proportional = !previous && !conditions.springs && system.materials.steps.length === 1;
     free ??= yield* countFreeMotions(system.model, count + 2);
@@ -115,12 +140,10 @@ export function* solveModes(job: Vibrating, count: number): Generator<undefined,
       : resolved && !previous && allStruts(model)
       ? meshes.reduce((most, mesh, i) => Math.max(most, waveError(mesh, phases[i]) / 2), 0)
       : Infinity;
-    if (error <= Math.max(accuracy, found.roundOff) || error > STALLED * lastError || passes === MOST_PASSES.modes) {
-      return { ...found, equilibrium, error: Math.max(error, found.roundOff), passes, warnings };
-    }
-    [coarser, lastError] = [resolved ? modes : undefined, error];
-    model = resolved || !complete ? richer(job, model) : remeshed(job, model, meshes);
-  }
+    coarser = resolved ? modes : undefined;
+    const next = () => resolved || !complete ? richer(job, model) : remeshed(job, model, meshes);
+    return { value: { ...found, equilibrium, warnings }, error, roundOff: found.roundOff, next };
+  });
 }
 
 /** The displacements at a few places on each beam, unevenly spaced so that they are not all nodes of one mode. */
@@ -151,7 +174,7 @@ export function* solveSteady(
     if (meshes.every((mesh, i) => mesh === model.meshes[i])) break;
     equilibrium = yield* equilibriumOf(job, model = remeshed(job, model, meshes));
   }
-  for (let passes = 1, lastError = Infinity;; passes++) {
+  return yield* refined(job, model, MOST_PASSES.response, function* (model) {
     const found = yield* respond(equilibrium, omegas), { norm } = equilibrium.setup;
     const sizes = found.map(({ shape }) => Math.hypot(norm.of(shape.re).displacement, norm.of(shape.im).displacement));
     // The mesh is checked at the highest frequency and at the sharpest peaks.
@@ -159,8 +182,8 @@ export function* solveSteady(
       k === omegas.length - 1 ? Infinity : sizes[k] ** 2 / (sizes[k - 1] ?? sizes[k]) / sizes[k + 1] || 0;
     const checked = omegas.map((_, k) => k).sort((a, b) => sharpness(b) - sharpness(a)).slice(0, CHECKED);
     checked.sort((a, b) => a - b);
-    const finer = yield* equilibriumOf(job, model = richer(job, model)),
-      better = yield* respond(finer, checked.map((k) => omegas[k]));
+    const next = richer(job, model), finer = yield* equilibriumOf(job, next);
+    const better = yield* respond(finer, checked.map((k) => omegas[k]));
     const error = Math.max(...checked.map((k, j) => {
       const own = samplesOf(equilibrium, found[k].shape), { rotation } = norm.of(found[k].shape.re);
       const gap = samplesOf(finer, better[j].shape).reduce(
@@ -169,9 +192,8 @@ export function* solveSteady(
       );
       return gap && gap / Math.max(sizes[k], 1e-3 * rotation * model.layout.size);
     }));
-    if (!(error > accuracy) || error > STALLED * lastError || passes === MOST_PASSES.response) {
-      return { found, equilibrium, error, passes, warnings };
-    }
-    [equilibrium, lastError] = [finer, error];
-  }
+    const value = { found, equilibrium, warnings };
+    equilibrium = finer;
+    return { value, error, next: () => next };
+  });
 }
