@@ -43,7 +43,7 @@ const unfollowedWarning = ({ time, loadFactor }: Loss) =>
   `The structure buckles at ${
     when(time, loadFactor)
   }, and ${FOLLOW} could not leave the unstable branch: with contact ` +
-  "it finds no way down under follower loads or large couples. Give the part an imperfection.";
+  "it found no way down, as can happen under follower loads or large couples. Give the part an imperfection.";
 
 const balancedWarning = (time: number) =>
   `From t = ${brief(time)} on, a part that only contact holds is balanced where it could tip or roll as a whole. ` +

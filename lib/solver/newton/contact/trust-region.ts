@@ -15,7 +15,7 @@ import { Subproblem } from "./subproblem.ts";
 import { ContactTangent, STABLE } from "./tangent.ts";
 
 /** The most iterations of a solve that a shorter step would help, and of one that has to find its way downhill. */
-const MOST_ITERATIONS = 25, MOST_DOWNHILL = 250;
+const MOST_ITERATIONS = 25, MOST_DOWNHILL = 600;
 
 /** The shift that is always there, which keeps neutral modes from making the tangent singular, and one that is hopeless. */
 const LEAST_SHIFT = 1e-4, MOST_SHIFT = 1e8;
@@ -25,6 +25,9 @@ const SHIFT_JUMP = 7, SHIFT_RISE = 3, SHIFT_FALL = 4;
 
 /** The largest trust region: a rotation within which gaps stay nearly linear, and a share of the model's size. */
 const MOST_TURN = 0.4, MOST_MOVE = 0.25;
+
+/** A run of iterations winds if its net motion is below this share of its way. A random walk of eight steps has 0.35. */
+const WINDING = 0.35;
 
 /** The iterations on unstable states that a solve may pass through without counting as a descent: points open and close. */
 const PASSING = 2;
@@ -72,6 +75,7 @@ export class TrustRegion implements Method {
   // Of the present solve.
   #report!: Report;
   #radius = 0;
+  #widest = 0;
   #shift = LEAST_SHIFT;
   #pushes = 0;
   #unstableIterations = 0;
@@ -109,7 +113,7 @@ export class TrustRegion implements Method {
   open(): void {
     this.#actions.set(this.#system.actions.values);
     this.#start.set(this.#system.coordinates);
-    this.#radius = MOST_MOVE * this.#system.model.layout.size;
+    this.#radius = this.#widest = MOST_MOVE * this.#system.model.layout.size;
     this.#contact.open();
   }
 
@@ -157,13 +161,13 @@ export class TrustRegion implements Method {
   }
 
   update(test: ConvergenceTest): number {
-    const { lengths, delta, model: { layout } } = this.#system, last = this.#last, size = largest(lengths, delta);
+    const { lengths, delta } = this.#system, last = this.#last, size = largest(lengths, delta);
     const along = inner(lengths, delta, last), square = inner(lengths, last, last);
     const cosine = along / Math.sqrt(inner(lengths, delta, delta) * square);
     // The natural monotonicity test: a correction that takes the last one back, and is hardly smaller, has overshot.
     const overshot = cosine < -1 / 2 && size > this.#made / Math.SQRT2;
     const smaller = Math.max(Math.min(this.#radius, this.#made) / 2, Math.min(this.#radius, size) / MOST_SHRINKING);
-    this.#radius = Math.max(test.goal, overshot ? smaller : Math.min(2 * this.#radius, MOST_MOVE * layout.size));
+    this.#radius = Math.max(test.goal, overshot ? smaller : Math.min(2 * this.#radius, this.#widest));
     const share = this.#trusted(Math.abs(cosine) > PARALLEL ? this.#relaxation(along / square) : 1);
     if (share > 1) this.#contact.foresee(share, size);
     last.set(delta);
@@ -174,8 +178,10 @@ export class TrustRegion implements Method {
   }
 
   converged(test: ConvergenceTest): boolean {
-    const left = this.#remainder.after(test.size), met = test.met && this.#whole && this.#shift <= STABLE;
-    const settled = left <= MOST_LEFT * test.goal && !this.#contact.overlaps(left);
+    const left = this.#remainder.after(test.size, this.#made), met = test.met && this.#whole && this.#shift <= STABLE;
+    // Friction can hold a state whose tangent needs a shift.
+    const held = this.#shift <= STABLE || this.#contact.rough;
+    const settled = held && left <= MOST_LEFT * test.goal && !this.#contact.overlaps(left);
     if (this.#pushed || !(met || settled)) return false;
     if (!met) this.#report.left = left;
     const { tangent } = this, system = this.#system;
@@ -194,6 +200,7 @@ export class TrustRegion implements Method {
     const onRidge = this.#unstable && this.#whole && still && this.#report.iterations > 1;
     if (this.#pushed) this.#uncut = false, this.#remainder.restart();
     this.#pushed = false;
+    this.#boundRadius();
     if (!onRidge) this.#lowerShift(size < this.#lastMade / 10);
     else if (!this.#settings.descends) return this.#giveUp("unstable");
     else if (this.#pushes > 0 || !this.#balances()) this.#push();
@@ -206,6 +213,13 @@ export class TrustRegion implements Method {
 
   get #unstable(): boolean {
     return this.#raised && this.#shift > STABLE;
+  }
+
+  /** A way that winds has outrun the linearisation, though no single correction takes the last one back. */
+  #boundRadius(): void {
+    const { straightness, stride } = this.#remainder, most = MOST_MOVE * this.#system.model.layout.size;
+    if (straightness === undefined) return;
+    this.#widest = straightness < WINDING ? stride / 2 : Math.min(most, 2 * this.#widest);
   }
 
   #giveUp(failure: Report["failure"]): false {
