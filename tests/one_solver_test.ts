@@ -228,3 +228,24 @@ Deno.test("a mass on a massless beam falls on a floor, and bounces back", async 
   // It is elastic, so it comes back to where it began.
   near(tip(result)[2], 0, 4 * result.errorEstimate.total, 1);
 });
+
+Deno.test("a tip that is dragged round a corner follows the tractrix, within its accuracy and its estimate", async () => {
+  const beam = wire(elastic, { axis: curve.line([0, 0, 101], [0, 0, 1]) }), weight = 0.02, way = 1.5;
+  const supports = [
+    { at: beam.start, fix: ["u1", "r1", "r2", "r3"], move: [way, 0, 0], history: RAMP },
+    { at: beam.start, fix: ["u2"], move: [0, way, 0], history: [[1, 0], [2, 1]] },
+  ];
+  const loads = [{ at: beam.start, force: [0, 0, -weight] }];
+  const result = await run({ beams: [beam], supports, loads, obstacles: [floor(0, 0.1)], duration: 2 });
+  const sole = (t) => {
+    const [x, y] = tip(result, t), [aboutX, aboutY] = result.rotation(beam.end, t);
+    return [x - aboutY, y + aboutX];
+  };
+  // Friction bends the rod by a fixed length, on which the root then pulls the tip as on a leash.
+  const leash = way - sole(1)[0];
+  near(leash, 0.1 * weight * 101 ** 3 / (3 * 2000 * J) / (1 - weight / EULER), 0.02);
+  for (const share of [0.2, 0.4, 0.7, 1]) {
+    const gone = share * way / leash, right = [way - leash / Math.cosh(gone), share * way - leash * Math.tanh(gone)];
+    near(sole(1 + share), right, Math.min(5e-3, 2 * result.errorEstimate.total), way * Math.SQRT2);
+  }
+});

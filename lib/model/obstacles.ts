@@ -74,6 +74,9 @@ export interface ContactPlan {
   between?: number;
 }
 
+export const hasFriction = (plan?: ContactPlan): boolean =>
+  plan !== undefined && (!!plan.between || plan.obstacles.some(({ obstacle }) => obstacle.friction > 0));
+
 const COMMON = ["move", "history", "friction", "name"], made = new WeakSet<object>();
 
 /** Makes checked parts an obstacle. */

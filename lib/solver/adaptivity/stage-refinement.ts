@@ -1,5 +1,6 @@
 /** What the refinement loop needs to solve a stage: its passes, their estimates, and its pilot. */
 import { brief } from "../../math/check.ts";
+import { hasFriction } from "../../model/obstacles.ts";
 import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
 import { pointsOf } from "../elements/data/discretisation.ts";
@@ -39,7 +40,7 @@ const AMPLE = 0.1;
 const SENSITIVE = 4;
 
 /** With kinks the error goes with the tolerance where it is that of interpolation, and with its root under friction. */
-const KINKED_POWER = 1.25;
+const KINKED_POWER = 1.25, ROUGH_POWER = 2;
 
 /** No dynamic pass is begun that would take more steps times points than this: about a minute. */
 const MOST_WORK = 1e7;
@@ -83,9 +84,9 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     const margin = large && follows && !this.#cut ? SNAP_MARGIN : 1;
     const maker = inertia ? byWavelength(beams, plan) : byIndicators(margin);
     this.maker = previous && !formulationOf(plan).pose ? FIXED : this.#cut ? withCuts(beams, plan, maker) : maker;
-    // A motion that is sensitive to its past, as after many bounces or snaps, gains nothing from more work.
-    if (inertia || this.#cut) this.mostIdle = this.#cut ? 1 : 2;
-    if (this.#cut && !inertia) this.power = KINKED_POWER;
+    // A motion that is sensitive to its past, as that of loose or bouncing parts, gains nothing from more work.
+    if (inertia || this.#cut) this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
+    if (this.#cut && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
     else if (large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)) {
       this.probe = { run: (next) => this.#probeShape(next), trusted: 2 * margin * TRUSTED / (margin > 1 ? 1 : 2) };

@@ -22,6 +22,15 @@ import type { Goal, Replay } from "./replay.ts";
  */
 const DIVISORS = new Map([[0.5, 2 / 3], [2, 2], [4, 7], [8, 17]]);
 
+/**
+ * Friction takes a step's slip for straight, which is of first order. Long steps reach only this share of the difference
+ * that such an order gives.
+ */
+const FIRST_ORDER = 0.75;
+
+const divisorOf = (ratio: number, { setup }: Replay): number =>
+  contactOf(setup.system)?.rough ? FIRST_ORDER * Math.abs(ratio - 1) : DIVISORS.get(ratio)!;
+
 /** The error of a mesh over its difference from the richer one, which has up to a third of that error after a sudden load. */
 const RICHER = 1.5;
 
@@ -73,7 +82,7 @@ export function* replayErrors(
           }
         } else if ((i === 0 && stage.plan.dt !== undefined) || !(yield* replay.stride(last))) {
           const difference = yield* replay.localDifference(some);
-          if (!replay.lost) inStretch = sum(inStretch, scaled(difference, 1 / DIVISORS.get(0.5)! / leeway()));
+          if (!replay.lost) inStretch = sum(inStretch, scaled(difference, 1 / divisorOf(0.5, replay) / leeway()));
         }
         if (all.some(({ lost }) => lost)) break;
         const whole = comparison.due(ratio, last.offset === loadStep.length);
@@ -91,7 +100,7 @@ export function* replayErrors(
     if (replay.lost) return { time: UNKNOWN, space: NOTHING };
     if (twin?.lost) return { time: NOTHING, space: UNKNOWN };
   }
-  const time = widest(local, scaled(overall, 1 / DIVISORS.get(ratio)!));
+  const time = widest(local, scaled(overall, 1 / divisorOf(ratio, replay)));
   return { time: norm.relative(time, peak), space: norm.relative(scaled(space, RICHER), peak) };
 }
 

@@ -10,8 +10,8 @@ const RISE = 2.2;
 /** It falls to these shares while the damping force grows, while that keeps `SLOWLY` of its size, and while it wanes faster. */
 const FALL_GROWING = 0.6, FALL_SLOW = 0.4, FALL_FAST = 0.1, SLOWLY = 0.7;
 
-/** The floor that a failure puts under σ wears down to these shares a step, while the force grows and while it wanes. */
-const FLOOR_GROWING = 0.8, FLOOR_WANING = 0.2;
+/** The floor that a failure puts under σ loses this share a step while the force grows, and keeps the next while it wanes. */
+const FLOOR_WEAR = 0.2, FLOOR_WANING = 0.2;
 
 /** A descent has arrived once the force has fallen to this share in a step, and that step is this share of the peak. */
 const ARRIVED_FORCE = 0.1, ARRIVED_MOVE = 1e-3;
@@ -31,7 +31,7 @@ export class Damping {
     // The damping force grows by σ / (σ + μ) a step, which tells how unstable the way is.
     const growth = moved === 0 ? 0 : this.force === Infinity ? 1 : moved * this.shift / this.force;
     this.force = moved * this.shift || Infinity;
-    this.#floor *= growth > 1 ? FLOOR_GROWING : FLOOR_WANING;
+    this.#floor *= growth > 1 ? 1 - FLOOR_WEAR : FLOOR_WANING;
     if (growth > 1) this.shift *= Math.max(FALL_GROWING, 2 * (1 - 1 / growth));
     else this.shift *= growth > SLOWLY ? FALL_SLOW : FALL_FAST;
     const arrived = growth < ARRIVED_FORCE && moved < ARRIVED_MOVE * peak;

@@ -6,8 +6,8 @@ const SAFETY = 0.85;
 /** The gains, times the order: on the error, and on its change since the last step, which damps oscillations of the size. */
 const INTEGRAL = 0.9, PROPORTIONAL = 0.1;
 
-/** The clip: a step is at most twice the one before, or the parabola of the Maxwell branches would overshoot. */
-const MOST_GROWTH = 2, MOST_SHRINKING = 0.5;
+/** The clip: a step gains at most this share, or the parabola of the Maxwell branches would overshoot, and keeps the next. */
+const MOST_GAIN = 1, MOST_SHRINKING = 0.5;
 
 /** A rejected step is tried again at no more than this share, so that it is not rejected twice. */
 const RETRY = 0.7;
@@ -21,7 +21,7 @@ export function nextFactor(error: number, previous: number | undefined, order: n
   const factor = previous && error > 0
     ? elementary ** INTEGRAL * (previous / error) ** (PROPORTIONAL / order)
     : elementary;
-  return Math.max(MOST_SHRINKING, Math.min(MOST_GROWTH, factor));
+  return Math.max(MOST_SHRINKING, Math.min(1 + MOST_GAIN, factor));
 }
 
 /** The next try over a rejected step, and no less than `least`. */

@@ -69,8 +69,8 @@ const STEADY = 0.35;
 /** The response is taken to reach this share of what the loads still to come would make of it. */
 const FORESEEN = 0.1;
 
-/** The envelope of a dynamic error falls to this share in a step, and so bridges a dozen steps about a zero. */
-const ENVELOPE = 0.85;
+/** The envelope of a dynamic error loses this share in a step, and so bridges a dozen steps about a zero. */
+const FADING = 0.15;
 
 /** A step's error cannot be told from this many times what Newton's method has left. */
 const NOISE = 16;
@@ -226,7 +226,7 @@ export class StepControl {
     if (dynamic) {
       pace.envelope = Math.max(
         error,
-        ENVELOPE * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order,
+        (1 - FADING) * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order,
       );
     }
     const factor = provisional

@@ -5,7 +5,7 @@
 import { brief } from "../../../math/check.ts";
 import { dot, vectorAt } from "../../../math/vector.ts";
 import { Vector3 } from "../../../math/vector3.ts";
-import { type ContactPlan, obstacleLabel } from "../../../model/obstacles.ts";
+import { type ContactPlan, hasFriction, obstacleLabel } from "../../../model/obstacles.ts";
 import type { NamedArray } from "../../constitutive/named.ts";
 import type { Actions } from "../../elements/data/actions.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
@@ -88,7 +88,7 @@ export class Contact implements Interaction {
     this.surfaces = new Surfaces({ ...model, layout }, plan, ports.coordinates);
     this.#start = ports.coordinates.slice();
     this.#turns = new Float64Array(4 * ports.count);
-    this.rough = !!plan.between || plan.obstacles.some(({ obstacle }) => obstacle.friction > 0);
+    this.rough = hasFriction(plan);
     this.#inputs = plan.obstacles.flatMap(({ obstacle: { history, radius = 0, move }, id, entry }) => [
       actions.declare({
         name: `obstacleMove${id}`,

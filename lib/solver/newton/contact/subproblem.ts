@@ -21,8 +21,8 @@ const FRICTION_ALLOWANCE = 4;
 /** The forcing term: far from convergence, the laws are met to this share of the correction and of the forces. */
 const FORCING = 0.01;
 
-/** An interior step goes this share of the way to the boundary, the usual fraction. */
-const TO_BOUNDARY = 0.98;
+/** An interior step stops this share of the way short of the boundary, as is usual. */
+const SHORT_OF_BOUNDARY = 0.02;
 
 /** The interior is entered at these shares of the motion and of a typical force, well away from its boundary. */
 const START_GAP = 0.03, START_FORCE = 0.1;
@@ -208,7 +208,7 @@ export class Subproblem {
       }
       this.#respond();
       if (step === STEPS - 1) return;
-      const share = Math.min(1, TO_BOUNDARY * boundary());
+      const share = Math.min(1, (1 - SHORT_OF_BOUNDARY) * boundary());
       for (const law of laws) {
         law.slack += share * (slackOf(law) - law.slack);
         law.force += share * (law.wanted - law.force);
