@@ -14,8 +14,8 @@ import { Remainder } from "./remainder.ts";
 import { Subproblem } from "./subproblem.ts";
 import { ContactTangent, STABLE } from "./tangent.ts";
 
-/** The most iterations of a solve that a shorter step would help, and of one that has to find its way downhill. */
-const MOST_ITERATIONS = 25, MOST_DOWNHILL = 600;
+/** The most iterations of a solve that a shorter step would help, of one that may slide far, and of one over unstable states. */
+const MOST_ITERATIONS = 25, MOST_SLIDING = 250, MOST_DOWNHILL = 600;
 
 /** The shift that is always there, which keeps neutral modes from making the tangent singular, and one that is hopeless. */
 const LEAST_SHIFT = 1e-4, MOST_SHIFT = 1e8;
@@ -107,7 +107,8 @@ export class TrustRegion implements Method {
   }
 
   get limit(): number {
-    return this.#settings.descends ? MOST_DOWNHILL : MOST_ITERATIONS;
+    if (!this.#settings.descends) return MOST_ITERATIONS;
+    return this.#unstableIterations > PASSING ? MOST_DOWNHILL : MOST_SLIDING;
   }
 
   open(): void {
