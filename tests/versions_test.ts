@@ -25,7 +25,8 @@ const FILES = [
   { version: 2, name: "bilayer", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "cell", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "snapped", earlier: 0.2, tolerance: 1e-3 },
-  { version: 2, name: "dragged", earlier: 0.5, tolerance: 2e-2 },
+  // Its friction is turning at t = 0.5, where the file's own forces are 7 % from those of a run with far shorter steps.
+  { version: 2, name: "dragged", earlier: 0.5, tolerance: 3e-2 },
   { version: 2, name: "swinging", earlier: 0.5, tolerance: 2e-2 },
   { version: 2, name: "propped", earlier: 0.5, tolerance: 2e-2 },
 ];

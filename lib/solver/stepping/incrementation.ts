@@ -21,6 +21,9 @@ const LEAST_CUT = 1e-6, LEAST_CUT_IN_CREEP = 1e-13;
 /** Motion that has become this many times faster than its mean has reached a limit point. */
 const LIMIT_SPEED = 10;
 
+/** A part has slid if it went this share of the model's size for each such angle by which anything turned. */
+const SLIDE = 0.1, SLIDE_TURN = 0.02;
+
 export interface Switches {
   /** The full Newton method with no predictor, which is the benchmark's baseline. */
   full?: boolean;
@@ -47,6 +50,8 @@ export class Incrementation implements Route<Increment> {
   /** The motion per unit offset in the last increment, and the motion since the load step's start. */
   #speed = 0;
   #travelled = 0;
+  /** Whether something slid far in a try that has failed since the last step. */
+  #slid = false;
 
   /** The system must be evaluated in the stage's state. */
   constructor(setup: Setup, stage: Stage, switches: Switches = {}) {
@@ -100,6 +105,10 @@ export class Incrementation implements Route<Increment> {
     const course = this.#course, { solver, control, stage, cursor } = course, { report } = solver.newton;
     solver.reject();
     stage.work.cutbacks++;
+    // A part that slides strains nothing: it goes far, and hardly turns.
+    const { size } = course.setup.system.model.layout,
+      slides = solver.moved > SLIDE * size * Math.max(1, solver.turned / SLIDE_TURN);
+    this.#slid = slides || (this.#slid && solver.failures > 1);
     control.resize(increment.size * solver.retry);
     if (solver.failures === 2 && this.#cause() === "unknown") course.lookForNeutralMode();
     const leaps = stage.instabilities.length;
@@ -219,8 +228,7 @@ export class Incrementation implements Route<Increment> {
   /** Why the stage cannot go on, as far as its last tries show. */
   #cause(): Failure["cause"] {
     const { solver, scheme, setup: { system }, stage: { position } } = this.#course;
-    const { loose, layout: { size } } = system.model;
-    if (solver.newton.report.failure === "adrift" || (scheme.kinked && loose && solver.moved > size / 4)) {
+    if (solver.newton.report.failure === "adrift" || (scheme.kinked && system.model.loose && this.#slid)) {
       return "adrift";
     }
     const smooth = !scheme.dynamic && !scheme.kinked;
