@@ -249,3 +249,11 @@ Deno.test("a tip that is dragged round a corner follows the tractrix, within its
     near(sole(1 + share), right, Math.min(5e-3, 2 * result.errorEstimate.total), way * Math.SQRT2);
   }
 });
+
+Deno.test("the kink at a first touch is within accuracy between the steps, wherever it falls", async () => {
+  const model = held(wire(elastic), { force: [0, 0, -3 * 2000 * J / 1e6], history: RAMP });
+  for (const gap of [0.31, 0.47, 0.66, 0.8]) {
+    const result = await run({ ...model, obstacles: [floor(-1 - gap)], duration: 1 });
+    for (let t = 0; t < 1; t += 0.004) near(tip(result, t)[2], -Math.min(t, gap), 5e-3, gap);
+  }
+});

@@ -13,7 +13,7 @@ import { createBeam, curve, lineChart, panels, prony, section, simulate, table }
 // `instability: "follow"` takes the run through each snap.
 
 // %%
-const [span, rise, pitch] = [25, 3, 8];
+const [span, rise, pitch] = [25, 3, 14];
 
 function cell(level: number, depth: number, thickness: number, material: ReturnType<typeof prony>) {
   const [x0, way] = level % 2 ? [span, -1] : [0, 1];

@@ -33,6 +33,7 @@ const crushed = await simulate({
   obstacles: [anvil, press],
   contact: { friction: 0.3 },
   duration: 1,
+  accuracy: 2e-2,
 });
 
 const frame = [0, 0.5, 1], view = { elevation: 0.2 };
@@ -83,6 +84,7 @@ const pulled = await simulate({
   obstacles: [mandrel],
   contact: true,
   duration: 1,
+  accuracy: 1e-2,
 });
 panels(frame.map((t) => pulled.plotShape({ t, frame, view, ghost: false, triad: false, width: 180, height: 340 })), {
   columns: 3,

@@ -112,7 +112,8 @@ export class Playback {
   ): Float64Array {
     const { dt, accuracy } = this.#plan, at = steps.map((step) => this.recording.times[step]);
     // Steps with contact are chosen for a line between them: a cubic would overshoot at its kinks.
-    if (this.#plan.contact && !this.model.apart && !this.#plan.inertia && dt === undefined && !dropped) {
+    const cut = this.#plan.contact !== undefined && !this.model.apart;
+    if (cut && !this.#plan.inertia && dt === undefined && !dropped) {
       return blend(values.slice(0, 2), lagrange(at.slice(0, 2), instant.time));
     }
     const weights = lagrange(at, instant.time), fewer = lagrange(at.slice(0, -1), instant.time);
@@ -121,13 +122,19 @@ export class Playback {
       const { peak } = this.#scale ??= { norm, peak: peakOf(norm, this.recording, NOTHING) };
       const gap = blend(values, weights.map((weight, i) => weight - (fewer[i] ?? 0)));
       const error = norm.relative(measure(gap, norm), peak);
-      const doubt = (this.#plan.inertia ? covered(error, allowanceOf(this.model)) : worst(error)) / 4;
-      if (doubt > 2 * accuracy && dropped) throw this.#notStored(instant);
-      if (doubt > 2 * accuracy) {
+      const doubt = (this.#plan.inertia || cut ? covered(error, allowanceOf(this.model)) : worst(error)) / 4;
+      // Contact leaves no steps to spare, so every thinned run would be refused somewhere.
+      if (doubt > 2 * accuracy && dropped && !cut) throw this.#notStored(instant);
+      if (doubt > 2 * accuracy && !this.#warned) {
         this.#warned = true;
+        const mend = dropped
+          ? 'Ask for one of `shapeTimes`, or run with store: { times: "all" }.'
+          : "Ask for one of `times`, or use a smaller `dt`, or none.";
         this.#warn(
-          `t = ${instant.time} lies between two steps, and what is interpolated there may be off by ` +
-            `${doubt.toExponential(0)} of the peak. Ask for one of \`times\`, or use a smaller \`dt\`, or none.`,
+          `t = ${instant.time} lies between two ${
+            dropped ? "stored shapes" : "steps"
+          }, and what is interpolated there may be off by ` +
+            `${doubt.toExponential(0)} of the peak. ${mend}`,
         );
       }
     }

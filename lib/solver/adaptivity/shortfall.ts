@@ -55,7 +55,11 @@ export function shortfalls(
     ? "To meet it would take very long: ask for less (a larger `accuracy`)" +
       (plan.inertia ? ", shorten the `duration`, or apply sudden loads over a short time" : "")
     : plan.inertia || model.physics.contact
-    ? "More work did not help, as when a part rings on for very many periods or is sensitive to its past: ask for less (a larger `accuracy`)"
+    ? `More work did not help, as when ${
+      plan.inertia
+        ? "a part bounces, or rings on for very many periods"
+        : "small slips and snaps make a part sensitive to its past"
+    }: ask for less (a larger \`accuracy\`)`
     : undefined;
   const warnings = [...own];
   // Under inertia, steps that are far too long hide what the mesh does.

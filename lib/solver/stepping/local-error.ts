@@ -3,9 +3,12 @@
  * bounds the error of interpolating between steps, and that of integrating the Maxwell branches and the motion.
  */
 import { lagrange } from "../../math/arrays.ts";
-import type { Magnitudes, Norm } from "../assembly/norm.ts";
+import { type Magnitudes, type Norm, NOTHING, scaled, sum, widest } from "../assembly/norm.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { TOTAL, totalAt } from "../interactions/contact/rows.ts";
+
+/** A kink counts this many times more: then one that lies two thirds of the way through a step is just covered. */
+const KINK_WEIGHT = 3;
 
 /** A state on a smooth stretch. */
 export interface Sampled {
@@ -67,4 +70,14 @@ export function resultantsOf(
     forces.push(...totals.subarray(at + TOTAL.force, at + TOTAL.force + 3), totals[at + TOTAL.normal]);
   }
   return Float64Array.from(forces);
+}
+
+/**
+ * The last step's distance from a line, with what the step before did not foretell counted several times. That part is
+ * a kink, at which a line between the steps errs by up to the whole distance and not by a sixth of it.
+ */
+export function withKink(window: Window): Magnitudes {
+  const [before, last, now] = window.slice(-3), [miss, earlier = miss] = [now.misses[2], last.misses[2]];
+  const foretold = scaled(earlier, Math.max(1, (now.offset - last.offset) / (last.offset - before.offset)) ** 2);
+  return sum(miss, scaled(widest(NOTHING, sum(miss, scaled(foretold, -1))), KINK_WEIGHT));
 }

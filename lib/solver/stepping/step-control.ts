@@ -13,6 +13,7 @@ import {
   type Sampled,
   type Window,
   windowAt,
+  withKink,
 } from "./local-error.ts";
 import { byEconomy, covered, fastestRelaxation, type Scheme, shortestTransit } from "./scheme.ts";
 import type { Setup } from "./setup.ts";
@@ -209,9 +210,10 @@ export class StepControl {
     const provisional = opens && points < order && !ends;
     const allowed = this.#allowed(window, provisional ? points / order : 1, opens);
     const errorOf = (own?: Magnitudes) => own && covered(scaled(relative(own), 1 / leeway), allowed(noise));
+    const miss = scheme.kinked && !opens ? withKink(window) : now.misses[points];
     const bounds = [{
       points,
-      error: errorOf(now.misses[points])!,
+      error: errorOf(miss)!,
       previous: opens ? undefined : errorOf(last.misses[points]),
     }];
     if (this.#creeps) bounds.push(this.#integration(now, last, relative, leeway, noise));
@@ -239,7 +241,7 @@ export class StepControl {
     pace.steady = dynamic || factor * motionOf(relative(now.misses[2])) <= STEADY * motionOf(relative(now.misses[1]));
     if (provisional) return { accepted: true, factor, pace, peak };
     // The cubic through an opening reaches to one side only. The error at a kink is no more than its share of the time.
-    const share = scheme.interpolation * (opens && order > 3 ? 3 : 1) / leeway, miss = now.misses[points];
+    const share = scheme.interpolation * (opens && order > 3 ? 3 : 1) / leeway;
     const timing = shortest && scheme.kinked ? size / loadStep.length / worst(norm.relative(miss, peak)) : Infinity;
     return { accepted: true, factor, pace, peak, between: scaled(miss, Math.min(share, timing)) };
   }
