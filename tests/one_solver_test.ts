@@ -257,3 +257,19 @@ Deno.test("the kink at a first touch is within accuracy between the steps, where
     for (let t = 0; t < 1; t += 0.004) near(tip(result, t)[2], -Math.min(t, gap), 5e-3, gap);
   }
 });
+
+Deno.test("a loose stent does not drift along the smooth tube that it grows into", async () => {
+  const material = prony({ longTerm: 5, terms: [{ modulus: 1500, tau: 1 }], poisson: 0.45 });
+  const { beams } = net.ringStent({
+    radius: 4,
+    crowns: 4,
+    ringLength: 3.5,
+    section: section.circle({ radius: 0.15 }),
+    material,
+  });
+  const tube = (radius) => obstacle.cylinder({ point: [0, 0, 0], direction: [0, 0, 1], radius, side: "inside" });
+  const from = await run({ beams, obstacles: [tube([[0, 4.15], [10, 3.6]])], duration: 30 });
+  const result = await run({ from, obstacles: [tube(3.7)], duration: 1e5 });
+  const along = beams.reduce((sum, beam) => sum + result.displacement(beam.at(0.5))[2], 0) / beams.length;
+  near(along, 0, 5e-3, 0.55);
+});

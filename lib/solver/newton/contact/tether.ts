@@ -1,5 +1,6 @@
 import { largest } from "../../../math/arrays.ts";
 import type { System } from "../../assembly/system.ts";
+import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { thicknessOf } from "../../interactions/contact/outline.ts";
 import type { AddStiffness, Interaction } from "../../interactions/interaction.ts";
 
@@ -69,10 +70,27 @@ export class Tether implements Interaction {
   }
 
   addTangent(add: AddStiffness): void {
-    this.#shares.forEach((share, port) => {
-      const own = share * this.stiffness + this.#floors[port];
-      for (let k = 0; k < 6; k++) block[7 * k] = k < 3 ? own : own * this.#levers[port];
+    for (let port = 0; port < this.#shares.length; port++) {
+      for (let k = 0; k < 6; k++) block[7 * k] = this.#stiffnessOf(port, k);
       add(port, port, block);
-    });
+    }
+  }
+
+  /** The forces that it would exert if it were tied to the coordinates `start`. */
+  toward(start: Float64Array): Interaction {
+    const { coordinates } = this.#system;
+    const addForces = (out: Float64Array) => {
+      for (let port = 0; port < this.#shares.length; port++) {
+        for (let k = 0; k < 6; k++) {
+          const at = PORT_COORDINATES * port + (k < 3 ? AT_U + k : AT_SPIN + k - 3);
+          out[6 * port + k] -= this.#stiffnessOf(port, k) * (coordinates[at] - start[at]);
+        }
+      }
+    };
+    return { groups: [], addForces, addTangent() {} };
+  }
+
+  #stiffnessOf(port: number, freedom: number): number {
+    return (this.#shares[port] * this.stiffness + this.#floors[port]) * (freedom < 3 ? 1 : this.#levers[port]);
   }
 }

@@ -74,6 +74,7 @@ export class TrustRegion implements Method {
 
   // Of the present solve.
   #report!: Report;
+  #extrapolated = false;
   #radius = 0;
   #widest = 0;
   #shift = LEAST_SHIFT;
@@ -115,6 +116,7 @@ export class TrustRegion implements Method {
     this.#actions.set(this.#system.actions.values);
     this.#start.set(this.#system.coordinates);
     this.#radius = this.#widest = MOST_MOVE * this.#system.model.layout.size;
+    this.#extrapolated = false;
     this.#contact.open();
   }
 
@@ -128,6 +130,7 @@ export class TrustRegion implements Method {
 
   predict(ratio: number): void {
     const { lengths, delta } = this.#system;
+    this.#extrapolated = ratio > 0;
     this.#contact.foresee(this.#trusted(1), largest(lengths, delta));
     this.#contact.extrapolate(ratio * this.#move(this.#trusted(1), false));
   }
@@ -143,7 +146,19 @@ export class TrustRegion implements Method {
     this.#last.fill(0);
   }
 
+  /** The first correction takes back what was predicted of a motion that nothing resists, or that would go on for ever. */
   correct(iteration: number, test: ConvergenceTest): boolean {
+    const { interactions, model: { loose, physics } } = this.#system;
+    if (iteration > 0 || !this.#extrapolated || !loose || physics.inertia) return this.#correct(iteration, test);
+    interactions.push(this.tangent.tether.toward(this.#start));
+    try {
+      return this.#correct(iteration, test);
+    } finally {
+      interactions.pop();
+    }
+  }
+
+  #correct(iteration: number, test: ConvergenceTest): boolean {
     const { tangent } = this, system = this.#system, finite = () => largest(system.lengths, system.delta) < Infinity;
     this.#lagging.before(iteration, this.#unstableIterations, test.scale);
     this.#contact.linearise();
