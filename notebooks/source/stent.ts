@@ -55,7 +55,7 @@ crimped.plotContactForce(crimper, { x: { title: "Diameter of the crimper (mm)" }
 // %%
 const month = 30 * 86400, vessel = obstacle.cylinder({ ...axis, radius: 3.25, name: "vessel" });
 const released = await simulate({ from: crimped, obstacles: [], duration: 30 });
-export const result = await simulate({ from: released, obstacles: [vessel], duration: month });
+export const result = await simulate({ from: released, obstacles: [vessel], duration: month, store: { times: "all" } });
 
 const ring = stent.rings[1], times = Array.from({ length: 361 }, (_, i) => i / 2);
 const diameter = (t: number) =>
