@@ -49,6 +49,9 @@ export interface Verdict {
 /** A step is rejected beyond this many tolerances. A dynamic one, whose retry needs a new tangent, beyond twice that. */
 const REJECTION = 1.5;
 
+/** A step within this share of the least size is not cut, since a retry would hardly be shorter. */
+const FLOOR_SLACK = 0.5;
+
 /** No retry is shorter than this share: further off, the error does not follow its order. The first may be ten times less. */
 const SHORTEST_RETRY = 0.2;
 
@@ -219,7 +222,7 @@ export class StepControl {
     if (this.#creeps) bounds.push(this.#integration(now, last, relative, leeway, noise));
     const error = Math.max(...bounds.map((own) => own.error));
 
-    const least = scheme.least(loadStep, offset), shortest = size <= REJECTION * least;
+    const least = scheme.least(loadStep, offset), shortest = size <= (1 + FLOOR_SLACK) * least;
     if (error > (dynamic ? 2 : 1) * REJECTION && !shortest) {
       const floor = SHORTEST_RETRY / (points === 2 && opens ? 10 : 1);
       const factor = Math.min(...bounds.map((own) => retryFactor(own.error, own.points, floor)));
