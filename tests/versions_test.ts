@@ -25,20 +25,20 @@ const FILES = [
   { version: 2, name: "bilayer", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "cell", earlier: 0.5, tolerance: 1e-3 },
   { version: 2, name: "snapped", earlier: 0.2, tolerance: 1e-3 },
-  // Its friction is turning at t = 0.5, where the file's own forces are 7 % from those of a run with far shorter steps.
-  { version: 2, name: "dragged", earlier: 0.5, tolerance: 3e-2 },
+  // Its friction is turning at t = 0.5, where the file's own forces are 7.5 % from those of a run with far shorter steps.
+  { version: 2, name: "dragged", earlier: 0.5, tolerance: 2e-2, ownError: 8e-2 },
   { version: 2, name: "swinging", earlier: 0.5, tolerance: 2e-2 },
   { version: 2, name: "propped", earlier: 0.5, tolerance: 2e-2 },
 ];
 
-for (const { version, name, earlier, tolerance } of FILES) {
+for (const { version, name, earlier, tolerance, ownError = tolerance } of FILES) {
   Deno.test(`the version ${version} file ${name} answers queries and goes on as a run made today does`, async () => {
     const loaded = await open(name, version), today = await [VERSION_1, VERSION_2][version - 1][name]();
     const names = (of) => of.beams.map(({ name }) => name);
     assert.deepEqual([names(loaded), loaded.stopped, loaded.times.at(-1)], [names(today), false, today.times.at(-1)]);
     assert.deepEqual(loaded.instabilities.map(({ kind }) => kind), today.instabilities.map(({ kind }) => kind));
     assertAlike(loaded, today, tolerance);
-    assertAlike(loaded, today, tolerance, earlier);
+    assertAlike(loaded, today, ownError, earlier);
     const reactions = (of) =>
       name === "cell"
         ? of.meanStress().flat()

@@ -68,7 +68,7 @@ export class Events {
   toward(size: number): Increment {
     const { cursor, stage: { position: { offset, loadStep } } } = this.#course, { doubt } = this.#watch;
     const gap = doubt?.bisecting && doubt.loadStep === loadStep ? doubt.offset - offset : Infinity;
-    if (gap <= size && gap <= this.#resolution(offset + gap)) return cursor.incrementTo(doubt!.offset);
+    if (gap <= size && gap <= this.#resolution(offset + gap, doubt?.judged)) return cursor.incrementTo(doubt!.offset);
     return cursor.increment(Math.min(size, gap / 2));
   }
 
@@ -117,7 +117,7 @@ export class Events {
     const ruling = this.#watch.rule({
       offset,
       time,
-      short: size <= SHORT * this.#resolution(offset) * 4 ** this.#fruitless,
+      short: size <= SHORT * this.#resolution(offset, true) * 4 ** this.#fruitless,
       disturbed: latest?.kind === "creep buckling" && latest.time >= cursor.loadStep.start,
     });
     if (stability.undecided) stage.undecided ??= { time, ...cursor.loadStep.jump && { loadFactor: offset } };
@@ -184,8 +184,10 @@ export class Events {
     if (balanced && (ends || share > BALANCED)) stage.balanced ??= since;
   }
 
-  #resolution(offset: number): number {
-    return this.#course.scheme.resolution(this.#course.cursor.loadStep, offset);
+  /** A loss that the verdict has `judged` is located to `accuracy`, even where the kinks of contact are not. */
+  #resolution(offset: number, judged = false): number {
+    const { scheme, cursor, stage } = this.#course, usual = scheme.resolution(cursor.loadStep, offset);
+    return judged && scheme.kinked ? Math.min(usual, Math.max(usual / 10, stage.plan.accuracy * offset)) : usual;
   }
 
   /** Takes the stage's first jump again, all at once and downhill, as a part goes that is let go. */

@@ -44,8 +44,8 @@ const GROWTH = 20;
 const LOOKS = 64, MOST_UNCHECKED = 256;
 
 export class StabilityWatch {
-  /** Up to here every increment is checked, because an unstable state was seen here. */
-  doubt?: { loadStep: number; offset: number; bisecting: boolean };
+  /** Up to here every increment is checked, because an unstable state was seen here: `judged` so, or met by a solve. */
+  doubt?: { loadStep: number; offset: number; bisecting: boolean; judged?: boolean };
   readonly #course: Course;
   /** Under inertia: when an unstable state was first seen, its strains, and when to look again; and the last look. */
   #unstable?: { since: number; strains: Float64Array; next: number };
@@ -114,7 +114,7 @@ export class StabilityWatch {
       // The solve with contact has gone as far downhill as its pivots lead. Loads without a potential can hide a mode.
       return position.unstable ? { action: "accept" } : report("bifurcation");
     } else if (located) return { action: "leap", cause: { kind: "bifurcation", motion: system.motion.slice() } };
-    this.doubt = { loadStep: position.loadStep, offset, bisecting: unchecked === 0 };
+    this.doubt = { loadStep: position.loadStep, offset, bisecting: unchecked === 0, judged: true };
     return { action: unchecked > 0 ? "rewind" : "bisect" };
   }
 
