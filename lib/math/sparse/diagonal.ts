@@ -25,22 +25,20 @@ export class Pivots {
 
   /** Factors the tile at `a[at]`, and returns its exchanges. */
   factor(a: Float64Array, at: number, column: number): number {
-    let exchanges = 0;
+    let exchanges = 0, positive = true;
+    for (let k = 0; k < 36; k++) copy[k] = a[at + k];
     for (let k = 0; k < 6; k++) {
       const row = pivotRow(a, at, k);
       if (row !== k) {
-        if (exchanges === 0) this.negative += negativeWithoutExchanges(a, at, k);
         exchanges |= (row - k) << 3 * k;
         swap(a, at + 6 * k, at + 6 * row, 6);
         this.sign = -this.sign;
       }
       if (a[at + 7 * k] === 0) a[at + 7 * k] = TINY;
-      if (a[at + 7 * k] < 0) {
-        this.sign = -this.sign;
-        if (exchanges === 0) this.negative++;
-      }
+      if (a[at + 7 * k] < 0) this.sign = -this.sign, positive = false;
       eliminate(a, at, k);
     }
+    if (!positive || exchanges !== 0) this.negative += negativePivots(copy);
     return this.exchanges[column] = exchanges;
   }
 }
@@ -90,17 +88,22 @@ function eliminate(a: Float64Array, at: number, k: number): void {
   }
 }
 
-/** The negative pivots from step `from` on, had no rows been exchanged. */
-function negativeWithoutExchanges(a: Float64Array, at: number, from: number): number {
-  for (let k = 0; k < 36; k++) copy[k] = a[at + k];
+/**
+ * The negative pivots of a tile, which it destroys, with the largest diagonal entry taken first. Any order gives a
+ * symmetric tile the same count. In this one, a stiff term that is not symmetric, as friction's, feigns none.
+ */
+function negativePivots(tile: Float64Array): number {
   let count = 0;
-  for (let k = from; k < 6; k++) {
-    let largest = TINY;
-    for (let i = k + 1; i < 6; i++) largest = Math.max(largest, Math.abs(copy[6 * i + k]));
+  for (let k = 0; k < 6; k++) {
+    let best = k, largest = TINY;
+    for (let i = k + 1; i < 6; i++) if (Math.abs(tile[7 * i]) > Math.abs(tile[7 * best])) best = i;
+    swap(tile, 6 * k, 6 * best, 6);
+    for (let row = 0; row < 36; row += 6) swap(tile, row + k, row + best, 1);
+    for (let i = k + 1; i < 6; i++) largest = Math.max(largest, Math.abs(tile[6 * i + k]));
     // A smaller stand-in for zero would drown the later pivots in round-off.
-    if (copy[7 * k] === 0) copy[7 * k] = 1e-8 * largest;
-    if (copy[7 * k] < 0) count++;
-    eliminate(copy, 0, k);
+    if (tile[7 * k] === 0) tile[7 * k] = 1e-8 * largest;
+    if (tile[7 * k] < 0) count++;
+    eliminate(tile, 0, k);
   }
   return count;
 }

@@ -147,10 +147,25 @@ export class Replay implements Route<Attempt> {
     // From the stage's own state, the first correction is already the difference that is sought.
     const posed = arrives && (kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump));
     const near = posed && this.setup.system.formulation.pose ? goal.snapshot : undefined;
+    const increment = { offset: to, size: to - from, time, arrives, ends: false };
     const tolerance = kinked || dynamic
-      ? this.scheme.newtonTolerance({ offset: to, size: to - from, time, arrives, ends: false }, loadStep.jump, false)
+      ? this.scheme.newtonTolerance(
+        increment,
+        loadStep.jump,
+        false,
+        this.setup.program.headroomAt(loadStep, to),
+      )
       : this.#tolerance(near !== undefined);
-    return { loadStep, from, to, time, curved: goal.curved && (from > 0 || dynamic), tolerance, near };
+    return {
+      loadStep,
+      from,
+      to,
+      time,
+      curved: goal.curved && (from > 0 || dynamic),
+      tolerance,
+      near,
+      contacts: near && this.#stage.contacts?.[goal.step!],
+    };
   }
 
   *solve(attempt: Attempt): Pausing<boolean> {

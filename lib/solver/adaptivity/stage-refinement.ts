@@ -45,6 +45,9 @@ const KINKED_POWER = 1.25, ROUGH_POWER = 2;
 /** No dynamic pass is begun that would take more steps times points than this: about a minute. */
 const MOST_WORK = 1e7;
 
+/** Nor is a further one with friction, whose steps cost more and whose error falls only as fast as they shorten. */
+const MOST_ROUGH_WORK = 6e5;
+
 /** The error in the forces, relative to their peak, that is worth a warning where `accuracy` does not cover it. */
 const ROUGH_FORCES = 0.5;
 
@@ -94,9 +97,11 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   }
 
   affords({ meshes }: Problem, stricter: number): boolean {
-    if (!this.#job.plan.inertia || !this.#last) return true;
-    const steps = this.#last.stage.trace.length / TRACE.size / Math.cbrt(stricter);
-    return steps < MAX_STEPS / 2 && meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0) <= MOST_WORK;
+    const { inertia, contact } = this.#job.plan;
+    if (!this.#last || !(inertia || (this.#cut && hasFriction(contact)))) return true;
+    const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (inertia ? 1 / 3 : 1 / 2);
+    const work = meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0);
+    return steps < MAX_STEPS / 2 && work <= (inertia ? MOST_WORK : MOST_ROUGH_WORK);
   }
 
   *pass(model: Problem, strictness: number): Generator<Progress, Pass<Outcome>> {
@@ -119,7 +124,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     yield; // Whoever drives this still holds the last incrementation, and with it the system.
     stage.position.peak = peakOfStage(solved.norm, stage);
     this.#expected = stage.position.peak;
-    if (plan.inertia) this.#last = { stage, solved };
+    if (plan.inertia || this.#cut) this.#last = { stage, solved };
     const errors = yield* this.#unlessStopped(this.#estimate(model, stage, solved, remembers));
     if (!errors) return { value, cutShort: true };
     const smooth = !plan.inertia && !this.#cut;

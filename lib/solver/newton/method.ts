@@ -40,8 +40,8 @@ export interface Method {
   open?(): void;
   /** Forgets an increment that is not kept, once the motion has been put back. */
   revert?(): void;
-  /** Makes the predicted change in `system.delta`, which is `ratio` times that of the last increment. */
-  predict(ratio: number): void;
+  /** Makes the predicted change in `system.delta`, which is `ratio` times that of the last increment, or else leads to a state with these `contacts`. */
+  predict(ratio: number, contacts?: Float64Array): void;
   begin(report: Report): void;
   /** Forms the tangent if need be, and solves for `system.delta`. Returns false to give up. */
   correct(iteration: number, test: ConvergenceTest): boolean;

@@ -29,6 +29,9 @@ const SNAP_BUDGET = 64e6;
 /** An increment of up to so many resolutions locates an event. Halving gives no less than half of that. */
 const SHORT = 1.5;
 
+/** With kinks, a suspected snap is closed in on by so many halvings at a time. */
+const HALVINGS = 2;
+
 export class Events {
   readonly #course: Course;
   readonly #watch: StabilityWatch;
@@ -37,6 +40,8 @@ export class Events {
   #checked = false;
   /** The descents in a row that found nothing. Each widens the resolution, so that a flat stretch is passed. */
   #fruitless = 0;
+  /** The steps that have been taken toward a snap that is only suspected. */
+  #halvings = 0;
   #lastLoss?: { loadStep: number; offset: number };
   /** Since when, and for what share of its load step, a loose part has been balanced where it could tip over. */
   #balanced?: { since: number; share: number };
@@ -75,6 +80,7 @@ export class Events {
   /** Closes in by halves on an offset before which there may be a snap. */
   suspect(offset: number): void {
     this.#watch.doubt = { loadStep: this.#course.stage.position.loadStep, offset, bisecting: true };
+    this.#halvings = 0;
   }
 
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
@@ -161,7 +167,11 @@ export class Events {
   /** Moves the course past an increment that has been noted. After a `sharp` one a new smooth stretch begins. */
   advance(increment: Increment, sharp: boolean): void {
     const course = this.#course, { position, recording } = course.stage, { doubt } = this.#watch;
-    if (doubt?.loadStep === position.loadStep && increment.offset >= doubt.offset) this.#watch.doubt = undefined;
+    // What a long solve has only met on its way is given up sooner: the next one meets it again if it is there.
+    const idle = course.scheme.kinked && doubt?.bisecting && !doubt.judged && ++this.#halvings >= HALVINGS;
+    if (idle || (doubt?.loadStep === position.loadStep && increment.offset >= doubt.offset)) {
+      this.#watch.doubt = undefined;
+    }
     if (sharp) {
       // Nothing is interpolated smoothly across it.
       const before = recording.times.length - 2, shown = recording.snapshots.at(-2)?.step === before;

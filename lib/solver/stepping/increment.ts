@@ -39,8 +39,9 @@ export interface Attempt {
   /** Whether the Maxwell branches take the strain as a parabola. */
   curved: boolean;
   tolerance: number;
-  /** A snapshot that is close to the answer, and on its branch. */
+  /** A snapshot that is close to the answer, and on its branch, and the record of its contacts. */
   near?: Float64Array;
+  contacts?: Float64Array;
 }
 
 /** Takes one increment: predicts, corrects, and makes sure that the state which it reaches lies on the same branch. */
@@ -108,13 +109,13 @@ export class PredictorCorrector {
   /** Returns whether the increment was solved, and leaves it evaluated. Then `accept` or `reject` must follow. */
   *attempt(attempt: Attempt, predicts = !this.#full && this.newton.tangent.shift === 0): Pausing<boolean> {
     const { system, program } = this.#setup, { newton } = this, { lengths, angles, coordinates } = system;
-    const { loadStep, from, to, time, curved, tolerance, near } = this.#attempt = attempt;
+    const { loadStep, from, to, time, curved, tolerance, near, contacts } = this.#attempt = attempt;
     newton.method.open?.();
     program.load(loadStep, from, to, time, curved ? this.before : undefined);
     const mostTurn = Math.min(MAX_ANGLE, 2 * this.#mostTurn), prescribed = system.constraints.prescribedTurn();
     if (prescribed > mostTurn) return this.#fail(retryFor(prescribed) * mostTurn / MAX_ANGLE);
     newton.tangent.stale ||= newton.tangent.shift > 0;
-    const posed = near !== undefined && this.#startNear(near);
+    const posed = near !== undefined && this.#startNear(near, contacts);
     if (!posed) this.#predict(to - from, predicts && !(this.#touches && this.failures > 1));
     const converged = yield* newton.iterate(tolerance);
     for (let k = 0; k < coordinates.length; k++) this.#change[k] = coordinates[k] - this.#start[k];
@@ -173,7 +174,7 @@ export class PredictorCorrector {
   }
 
   /** Starts from a snapshot, if the formulation can. Contact must follow the way there. */
-  #startNear(snapshot: Float64Array): boolean {
+  #startNear(snapshot: Float64Array, contacts?: Float64Array): boolean {
     const { system: { lengths, coordinates, motion, delta, ports }, snapshots } = this.#setup,
       { tangent, method, peak } = this.newton;
     if (!snapshots.pose(snapshot)) return false;
@@ -188,7 +189,7 @@ export class PredictorCorrector {
       delta.set(log(turn), at + AT_SPIN);
     }
     motion.set(this.#start);
-    method.predict(0);
+    method.predict(0, contacts);
     return true;
   }
 

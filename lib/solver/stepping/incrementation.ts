@@ -96,7 +96,8 @@ export class Incrementation implements Route<Increment> {
   solve(increment: Increment): Pausing<boolean> {
     const { solver, scheme, cursor: { loadStep }, stage: { position } } = this.#course,
       { offset: to, time } = increment;
-    const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating);
+    const headroom = scheme.kinked ? this.#course.setup.program.headroomAt(loadStep, to) : 1;
+    const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
     return solver.attempt({ loadStep, from: position.offset, to, time, curved: this.#curved, tolerance });
   }

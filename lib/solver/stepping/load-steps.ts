@@ -72,6 +72,11 @@ export class LoadProgram {
     return steady ? 1 : amplitudes.reduce((least, own) => Math.min(least, own.headroom(time)), Infinity);
   }
 
+  /** The same at an offset in a load step. */
+  headroomAt(loadStep: LoadStep, offset: number): number {
+    return loadStep.jump ? 1 / offset : this.headroom(this.timeAt(loadStep, offset));
+  }
+
   /** The longest increment from `offset`, of `size` or less, that sees all that the histories do. */
   resolving(loadStep: LoadStep, offset: number, size: number): number {
     const from = this.timeAt(loadStep, offset);

@@ -33,8 +33,8 @@ export interface Scheme {
   least(loadStep: LoadStep, offset: number): number;
   /** How closely an event at this offset is located. */
   resolution(loadStep: LoadStep, offset: number): number;
-  /** Newton's tolerance. It is `wary` while a loss of stability is being located. */
-  newtonTolerance(increment: Increment, jump: boolean, wary: boolean): number;
+  /** Newton's tolerance. It is `wary` while a loss of stability is being located. The actions will yet grow by the factor `headroom`. */
+  newtonTolerance(increment: Increment, jump: boolean, wary: boolean, headroom?: number): number;
 }
 
 /**
@@ -73,6 +73,12 @@ const NEWTON_TIGHTEST = 1e-12, NEWTON_ROUGH = 1e-8;
 
 /** The loosest tolerances before a snap, which magnifies what is left, and with contact, whose forces are stiff. */
 const NEWTON_SNAPS = 1e-6, NEWTON_CONTACT = 1e-5;
+
+/** With kinks the last correction may be this share of `accuracy`, and so many times less at the end of a load step. */
+const NEWTON_KINKED = 0.02, POLISH = 30;
+
+/** While the actions are a small part of what they will be, so is the motion, and the tolerance is up to this many times wider. */
+const EARLY = 15;
 
 /** A kink is located to this share of the tolerance, times the load step or, early in that, ten times the time since its start. */
 const KINK = 1 / 6;
@@ -128,7 +134,8 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
     allowed: () => allowed,
     least: resolution,
     resolution,
-    newtonTolerance: ({ ends }) => Math.min(NEWTON_CONTACT, 2 * NEWTON_SHARE * accuracy) / (ends ? 10 : 1),
+    newtonTolerance: ({ ends }, _jump, _wary, headroom = 1) =>
+      NEWTON_KINKED * Math.min(accuracy, tolerance) * (ends ? 1 / POLISH : Math.max(1, Math.min(EARLY, headroom / 2))),
   };
 }
 

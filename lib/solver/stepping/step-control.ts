@@ -128,10 +128,12 @@ export class StepControl {
       this.pace = { ...this.pace, window: window.map((own) => ({ ...own, offset: own.offset - before.length })) };
       return;
     }
+    // Contacts settle in at the start, and a step across such kinks is as long as its error.
+    const share = this.#scheme.kinked ? tolerance / 2 : Math.max(FIRST_STEP, tolerance ** (1 / order) / 2);
     // The first dynamic steps cannot be judged, so they are too short to err.
     const first = dynamic
       ? Math.min(shortestTransit(this.#setup.system), FIRST_STEP * loadStep.length)
-      : this.#likeLast(before) ?? Math.max(FIRST_STEP, tolerance ** (1 / order) / 2) * loadStep.length;
+      : this.#likeLast(before) ?? share * loadStep.length;
     // With kinks, what is let go springs at once, and a jump that changes nothing needs no steps.
     const atOnce = loadStep.jump && (this.#setup.program.idle(loadStep) || (this.#setup.releases && !before));
     const size = this.chooses(loadStep) && !atOnce ? Math.min(first, loadStep.length / 2) : undefined;
@@ -280,7 +282,7 @@ export class StepControl {
     window: Window,
   ): Magnitudes {
     const { program } = this.#setup;
-    const shareAt = (offset: number) => loadStep.jump ? offset : 1 / program.headroom(program.timeAt(loadStep, offset));
+    const shareAt = (offset: number) => 1 / program.headroomAt(loadStep, offset);
     const share = shareAt(offset);
     if (!(share > 0 && share < FORESEEN * (this.#scheme.kinked ? 3 : 1))) return present;
     if (!this.#scheme.kinked) return scaled(present, FORESEEN / share);

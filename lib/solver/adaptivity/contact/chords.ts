@@ -67,14 +67,6 @@ export function beyondJunction(a: Chord, b: Chord, first: boolean): [from: numbe
   return [0, 1];
 }
 
-/** Cuts the two ends of a chord, or their motions, to a part of it. */
-export function shorten(ends: Float64Array, from: number, to: number): void {
-  for (let k = 0; k < 3; k++) {
-    const start = ends[k], change = ends[3 + k] - start;
-    ends[k] = start + from * change, ends[3 + k] = start + to * change;
-  }
-}
-
 /** Writes a chord's ends in one shape, and their motion to another. */
 export function place(
   { rest, records }: Chord,

@@ -2,7 +2,7 @@
  * Finds where beams meet on the straight way from one shape to another. Chords through some of the collocation points,
  * thickened by their sag, are swept along it. Only those that meet are looked at closely.
  */
-import { chordDistance, closest, relativeMotion } from "../../../geometry/chords.ts";
+import { closest, firstTouch, moving, shorten } from "../../../geometry/chords.ts";
 import { SplineSpace } from "../../../math/space.ts";
 import { add, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
@@ -14,7 +14,7 @@ import { Junctions } from "../../interactions/contact/junctions.ts";
 import { breadthOf, thicknessOf } from "../../interactions/contact/outline.ts";
 import { layoutOf } from "../../stepping/record.ts";
 import type { Stage } from "../../stepping/stage.ts";
-import { beyondJunction, type Chord, nearPairs, place, type Shape, shorten } from "./chords.ts";
+import { beyondJunction, type Chord, nearPairs, place, type Shape } from "./chords.ts";
 
 /** The most that a beam turns along a chord; the overlap at rest that counts, as a share of the thinner section. */
 const TURN = 0.4, TOUCHING = 0.02;
@@ -43,19 +43,7 @@ interface Look {
   motions: number[];
 }
 
-const [p, q, dp, dq, nowP, nowQ] = Array.from({ length: 6 }, () => new Float64Array(6)), local = new Float64Array(12);
-
-/** The first share of a straight motion at which two chords, `p` by `dp` and `q` by `dq`, are about `reach` apart. */
-function firstTouch(reach: number, slack: number, from: number): number | undefined {
-  const speed = relativeMotion(dp, dq);
-  for (let share = from;;) {
-    for (let k = 0; k < 6; k++) nowP[k] = p[k] + share * dp[k], nowQ[k] = q[k] + share * dq[k];
-    const gap = chordDistance(nowP, nowQ) - reach;
-    if (gap < 0) return share;
-    if (share === 1 || !(gap < speed * (1 - share))) return;
-    share = Math.min(1, share + (gap + slack) / speed);
-  }
-}
+const { p, q, dp, dq } = moving, local = new Float64Array(12);
 
 export class Sweep {
   /** Whether anything could meet: one beam cannot meet itself unless it turns far. */

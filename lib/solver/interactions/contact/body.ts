@@ -17,6 +17,8 @@ export class Body {
   readonly ahead = new Vector3().zero();
   growth = 0;
   readonly travelled = new Vector3().zero();
+  /** How far its surface goes in the whole increment. */
+  advance = 0;
   /** After `distance`: the curvature of the surface that is parallel to it, through that point. */
   curvature = 0.5;
   #factor = 0.5;
@@ -42,14 +44,21 @@ export class Body {
     this.aim(factor, radius);
   }
 
+  /** Counts its travel from here. */
+  remember(): void {
+    this.#start = this.#factor;
+    this.travelled.zero();
+  }
+
   /** Tells it where to go. */
   aim(factor: number, radius: number): void {
     this.#goal = [factor, radius];
-    this.advance(0);
+    this.move(0);
+    this.advance = norm3(this.ahead) + Math.abs(this.growth);
   }
 
   /** Goes a share of the way that is left. Returns how to take that back. */
-  advance(share: number): () => void {
+  move(share: number): () => void {
     const [factor, radius] = this.#goal, { point, move = [0, 0, 0] } = this.obstacle, was = [this.#factor, this.radius];
     this.#factor = share === 1 ? factor : this.#factor + share * (factor - this.#factor);
     this.radius = share === 1 ? radius : this.radius + share * (radius - this.radius);
@@ -58,7 +67,7 @@ export class Body {
     this.travelled.copy(this.ahead).scale(this.#factor - this.#start);
     this.ahead.scale(factor - this.#factor);
     this.growth = radius - this.radius;
-    return () => ([this.#factor, this.radius] = was, void this.advance(0));
+    return () => ([this.#factor, this.radius] = was, void this.move(0));
   }
 
   /** The distance of x from its surface, negative on the wrong side, and the gradient of that in `normal`. */

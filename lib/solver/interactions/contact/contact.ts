@@ -17,22 +17,33 @@ import { dot3, norm3 } from "./fibre.ts";
 import { Law } from "./law.ts";
 import { ContactPoint } from "./point.ts";
 import { FRICTION, ROW, STORED, TOTAL, totalAt } from "./rows.ts";
-import { nearPieces } from "./search.ts";
+import { tunnelled } from "./tunnelling.ts";
 import { Surfaces } from "./surfaces.ts";
 
 const POINTS = { name: "contactPoints", description: `The closed points of contact, ${ROW.size} numbers each` };
 const WORK = { name: "frictionWork", description: "The energy that friction has dissipated" };
 
-/** In thicknesses: how far a search looks beyond the coming motion, and how near pairs get room in the matrix. */
+/** In thicknesses: how far a search looks beyond the coming motion, and how near points get room in the matrix. */
 const MARGIN = 0.05, NEAR = 0.6;
 
 /** The deepest that one iteration may go into a beam or a convex obstacle, as a share of the way to its middle. */
 const DEEPEST = 0.4;
 
+/** The overlap that a solve may leave, as a share of the thickness. */
+export const OVERLAP_LEFT = 1e-3;
+
 /** The sharpness below which `pin` fixes a point. */
 const BLUNT = 100;
 
 const [u, v, w] = Vector3.several(3);
+
+/** The most by which a `share` of the ports' increments `delta` differs from `other` ones. Rotations count over a `lever`. */
+function farthest(delta: Float64Array, share: number, other: Float64Array, lever: number): number {
+  return delta.reduce(
+    (most, value, k) => Math.max(most, Math.abs(share * value - other[k]) * (k % PORT_COORDINATES < AT_Q ? 1 : lever)),
+    0,
+  );
+}
 
 export function checkRadius(plan: ContactPlan, obstacle: number, radius: number): void {
   if (radius > 0) return;
@@ -55,8 +66,9 @@ export class Contact implements Interaction {
   /** By this share the tangent is raised against rolling off, and by this share of the most against ripples. */
   shift = 0;
   smoothing = 0;
-  /** How far friction's tangent is from its slope toward its secant. */
-  secantShare = 0;
+  /** Whether friction's tangent is its secant, and the share by which it follows the normal force. */
+  secant = false;
+  coupling = 1;
   /** Where the input is among the actions that changes with what may touch. */
   readonly setting: number;
   /** Whether anything has friction. */
@@ -68,12 +80,14 @@ export class Contact implements Interaction {
   /** The ports' coordinates at the start of the increment, and their rotations since. */
   readonly #start: Float64Array;
   readonly #turns: Float64Array;
-  #coupled = new Set<number>();
+  #connected = new Set<number>();
   /** The state that `points` were made from, and the points with which the increment began. */
   #loaded?: NamedArray;
   #first: ContactPoint[] = [];
   /** How much each committed force grew in its increment. */
   #growth: number[] = [];
+  /** The work of friction in the stretches of this increment that have ended. */
+  #dissipated = 0;
   #solving = false;
   #freezing = false;
   #pool = new Float64Array(0);
@@ -81,6 +95,9 @@ export class Contact implements Interaction {
   /** The motion since the last search, and that which is about to be made. */
   #unseen = Infinity;
   #coming = 0;
+  /** The motion along which that search was made, and its share of the increment, until it is made. */
+  #searched?: Float64Array;
+  #searchedShare = 0;
 
   constructor(model: Discretisation, plan: ContactPlan, ports: Ports, actions: Actions) {
     [this.#plan, this.#ports, this.#actions] = [plan, ports, actions];
@@ -133,13 +150,18 @@ export class Contact implements Interaction {
     if (this.#solving) return;
     this.surfaces.pose();
     if (this.#loaded !== this.state[0]) this.#load();
-    this.#couple(this.closed);
+    this.#connect(this.closed);
   }
 
   addForces(out: Float64Array): void {
     if (this.#solving) { for (const law of this.laws) law.addForces(out); }
-    else for (const point of this.points) if (point.closed) point.addForces(out);
+    else this.addPresentForces(out);
     this.fading?.forEach((value, k) => out[k] += value);
+  }
+
+  /** Adds the forces that its points now have, whatever their laws ask. */
+  addPresentForces(out: Float64Array): void {
+    for (const point of this.points) if (point.closed) point.addForces(out);
   }
 
   addTangent(add: AddStiffness): void {
@@ -155,6 +177,18 @@ export class Contact implements Interaction {
     this.laws = [];
     this.#used = 0;
     this.#admit(this.closed);
+  }
+
+  couple(share: number): void {
+    this.coupling = share;
+    for (const law of this.laws) law.coupling = share;
+  }
+
+  /** Whether any point is deeper than its force allows, by more than a solve may leave. */
+  get penetrates(): boolean {
+    return this.points.some(({ value, force, stiffness, thickness }) =>
+      value + force / stiffness < -2 * OVERLAP_LEFT * thickness
+    );
   }
 
   /**
@@ -175,25 +209,27 @@ export class Contact implements Interaction {
     return this.points.some(({ closed, value, rate }) => !closed && value + rate < -length);
   }
 
-  /** Starts an increment at the committed state, before its actions are set. */
-  open(): void {
+  /** Starts an increment at the committed state, before its actions are set. Returns how far away the obstacles are. */
+  open(): number {
     this.surfaces.pose();
+    for (const body of this.surfaces.bodies) body.place(body.factor, body.radius);
     this.surfaces.remember();
     this.#start.set(this.#ports.coordinates);
     this.#load();
     this.fading = undefined;
     this.#first = this.points;
+    this.#dissipated = 0;
     this.laws = [];
     this.#solving = true;
     this.#freezing = false;
     this.#unseen = Infinity;
     if (this.rough) this.#measureTurns();
+    return this.surfaces.range;
   }
 
   /** Ends the iterations. The points keep the forces that the last one gave them. */
   close(): void {
     this.#solving = this.#freezing = false;
-    this.secantShare = 0;
     for (const point of this.points) point.frozen = undefined;
   }
 
@@ -208,7 +244,13 @@ export class Contact implements Interaction {
     const { surfaces } = this, { delta } = this.#ports, slack = MARGIN * surfaces.thinnest;
     const ahead = surfaces.bodies.reduce((most, body) => Math.max(most, norm3(body.ahead) + Math.abs(body.growth)), 0);
     this.#coming = share * (2 * size + ahead);
-    if (this.#unseen + this.#coming > slack) {
+    // A search along nearly the same motion still holds.
+    const searched = this.#searched,
+      news = searched
+        ? 2 * farthest(delta, share, searched, surfaces.longest) + Math.abs(share - this.#searchedShare) * ahead
+        : this.#coming;
+    if (this.#unseen + news > slack) {
+      [this.#searched, this.#searchedShare] = [delta.map((value) => share * value), share];
       const known = [...new Set([...this.closed, ...this.laws.map(({ point }) => point)])];
       surfaces.expect(delta, share);
       this.points = [...known, ...surfaces.search(ContactPoint, known, MARGIN, share)];
@@ -227,7 +269,7 @@ export class Contact implements Interaction {
 
   /** Follows the ports, which have made a `share` of their increment. If anything came too deep, it changes nothing. */
   follow(share: number): boolean {
-    const { points, surfaces } = this, undo = surfaces.bodies.map((body) => body.advance(share));
+    const { points, surfaces } = this, undo = surfaces.bodies.map((body) => body.move(share));
     const places = points.map(({ s, t, slides, value, normal }) => ({
       s,
       t,
@@ -236,7 +278,7 @@ export class Contact implements Interaction {
       normal: new Vector3().copy(normal),
     }));
     surfaces.pose();
-    const passed = points.some((point, i) => {
+    const passed = tunnelled(surfaces) || points.some((point, i) => {
       const was = places[i], { value, normal, depth, spacing } = point.track();
       if (value < Math.min(was.value, -0.7 * depth)) return true;
       const stayed = Math.abs(point.s - was.s) + Math.abs(point.t - was.t) < 4 * spacing + 2 * depth;
@@ -249,12 +291,14 @@ export class Contact implements Interaction {
         Object.assign(point, place).normal.copy(normal);
       });
     } else if (points.some(({ slides }, i) => slides !== places[i].slides)) this.#unseen = Infinity;
+    if (!passed) surfaces.settle();
     return !passed;
   }
 
   /** Updates the forces after `follow`, by a `share` of what the laws ask. */
   update(share: number): void {
     this.#unseen += this.#coming;
+    this.#searched = undefined;
     for (const law of this.laws) {
       const { point } = law;
       law.report(share);
@@ -264,7 +308,6 @@ export class Contact implements Interaction {
     this.laws = [];
     if (this.rough) this.#measureTurns();
     for (const point of this.points) {
-      if (point.closed && !point.slides && this.surfaces.excludes(point)) point.release();
       if (point.closed && point.coefficient > 0 && !point.frozen) point.measure().measureSlip(this.#turns);
     }
   }
@@ -278,6 +321,26 @@ export class Contact implements Interaction {
     for (const point of this.points) {
       if (point.frozen) point.frozen = undefined, point.measure().measureSlip(this.#turns);
     }
+  }
+
+  /** Ends a stretch of friction's way within the increment. What has slipped is dissipated, and slip counts from here. */
+  rebase(): void {
+    this.#dissipated += this.#frictionWork();
+    this.#first = this.closed;
+    for (const point of this.points) point.rebase();
+    this.surfaces.remember();
+    this.#start.set(this.#ports.coordinates);
+    this.#measureTurns();
+  }
+
+  #frictionWork(): number {
+    let work = 0;
+    for (const point of new Set([...this.#first, ...this.closed])) {
+      if (point.coefficient === 0) continue;
+      if (!point.closed) point.track().measureSlip(this.#turns);
+      work += (point.held + norm3(point.friction)) / 2 * Math.max(0, norm3(point.slip) - point.play);
+    }
+    return work;
   }
 
   /** Fixes the closed points whose gap has a blunt least value. They run far for a small motion, and can do so in circles. */
@@ -296,6 +359,23 @@ export class Contact implements Interaction {
     );
   }
 
+  /**
+   * Takes the points and forces of a `record` for a guess, after the ports have gone to its state. A point that is
+   * already closed keeps its own past.
+   */
+  adopt(record: Float64Array): void {
+    const own = Map.groupBy(this.closed, ({ piece }) => piece.fibre);
+    this.points = this.#pointsOf(record.subarray(totalAt(this.surfaces.bodies.length)));
+    for (const point of this.points) {
+      const past = own.get(point.piece.fibre)?.find((other) => point.continues(other));
+      point.elastic.zero(), point.held = point.carried = 0;
+      if (past) point.elastic.copy(past.elastic), point.carried = past.carried;
+      if (point.coefficient > 0) point.measure().measureSlip(this.#turns);
+    }
+    this.#first = [];
+    this.#unseen = Infinity;
+  }
+
   /** The work of friction, and the little that the contacts store. */
   energy(): number {
     return this.closed.reduce(
@@ -306,14 +386,9 @@ export class Contact implements Interaction {
 
   commit(): void {
     const { closed } = this, rows = new Float64Array(ROW.size * closed.length);
-    let work = this.state[1].values[0];
+    const work = this.state[1].values[0] + this.#dissipated + this.#frictionWork();
+    this.#dissipated = 0;
     this.#growth = closed.map(({ force, carried }) => carried > 0 ? force - carried : 0);
-    for (const point of new Set([...this.#first, ...closed])) {
-      if (point.coefficient === 0) continue;
-      if (!point.closed) point.track().measureSlip(this.#turns);
-      const mean = (point.held + norm3(point.friction)) / 2;
-      work += mean * Math.max(0, norm3(point.slip) - point.play);
-    }
     closed.forEach((point, i) => {
       const { piece: { fibre }, other, slip, play } = point.measure(), at = ROW.size * i, rigid = other instanceof Body;
       const across = rigid ? [0, 0] : [other.fibre.owner, other.fibre.circle], slips = norm3(slip) > play * (1 + 1e-6);
@@ -328,7 +403,8 @@ export class Contact implements Interaction {
         point.force,
       ], at);
       point.friction.store(rows, at + ROW.friction);
-      u.copy(slip).scale(slips ? play / norm3(slip) : 1).store(rows, at + ROW.elastic);
+      u.copy(point.friction).scale(-play / Math.max(point.coefficient * point.force, norm3(point.friction), 1e-300))
+        .store(rows, at + ROW.elastic);
       point.normal.store(rows, at + ROW.normal);
       point.position(u).store(rows, at + ROW.position);
       rows[at + ROW.gap] = point.value, rows[at + ROW.slips] = +slips;
@@ -387,10 +463,11 @@ export class Contact implements Interaction {
       }
       if (!point.closed && (point.coefficient = this.#frictionOf(point)) > 0) point.measure().measureSlip(this.#turns);
       this.laws.push(
-        new Law(point, this.#pool.subarray(this.#used, this.#used += Law.SIZE), this.#freezing, this.secantShare),
+        new Law(point, this.#pool.subarray(this.#used, this.#used += Law.SIZE), this.#freezing, this.secant),
       );
     }
-    this.#couple(this.laws.map(({ point }) => point));
+    this.couple(this.coupling);
+    this.#connect(this.laws.map(({ point }) => point));
   }
 
   #frictionOf({ other }: ContactPoint): number {
@@ -399,16 +476,19 @@ export class Contact implements Interaction {
 
   /** Makes the points of `state`, on fibres that are posed. */
   #load(): void {
-    const { values: rows } = this.#loaded = this.state[0], { surfaces } = this;
-    this.points = [];
     this.fading = undefined;
+    this.points = this.#pointsOf((this.#loaded = this.state[0]).values);
+  }
+
+  #pointsOf(rows: Float64Array): ContactPoint[] {
+    const { surfaces } = this, points: ContactPoint[] = [];
     for (let at = 0; at < rows.length; at += ROW.size) {
       const row = rows.subarray(at, at + ROW.size), ends = surfaces.endsOf(row);
       if (!ends) {
         surfaces.exert(row, this.fading ??= new Float64Array(6 * this.#ports.count));
         continue;
       }
-      const point = new ContactPoint(ends[0], row[ROW.s], ends[1], row[ROW.t]);
+      const point = new ContactPoint(ends[0], row[ROW.s], ends[1], row[ROW.t], surfaces.zonesOf(...ends));
       [point.closed, point.slides, point.force, point.bound] = [
         true,
         row[ROW.slides] === 1,
@@ -420,8 +500,9 @@ export class Contact implements Interaction {
       point.held = norm3(point.friction.load(row, ROW.friction));
       point.heading.copy(point.slip.copy(point.elastic.load(row, ROW.elastic))).scale(1 / point.play);
       point.slip.scale(1 - 1e-9);
-      this.points.push(point.measure());
+      points.push(point.measure());
     }
+    return points;
   }
 
   #measureTurns(): void {
@@ -432,20 +513,15 @@ export class Contact implements Interaction {
     }
   }
 
-  /** Renews `groups` if some points couple ports that they do not, with all pairs that are near. */
-  #couple(points: ContactPoint[]): void {
-    const { count } = this.#ports,
-      { surfaces } = this,
-      key = (a: number, b: number) => a < b ? a * count + b : b * count + a;
-    const between = points.filter(({ other }) => !(other instanceof Body)).map(({ ports }) => ports);
-    const keys = ([a, b, c, d]: number[]) => [key(a, c), key(a, d), key(b, c), key(b, d)];
-    if (between.every((ports) => keys(ports).every((own) => this.#coupled.has(own)))) return;
-    surfaces.expect(this.#ports.delta, 0);
-    nearPieces(surfaces.pieces, NEAR, (p, q, _, s, t) => {
-      if (!surfaces.excludes({ piece: p, s, other: q, t })) between.push([p.a, p.b, q.a, q.b]);
-    });
-    this.#coupled = new Set(between.flatMap(keys));
-    this.groups = [...this.#coupled].map((own) => [Math.floor(own / count), own % count]);
+  /** Renews `groups` if some points connect ports that they do not, with all points that are near. */
+  #connect(points: ContactPoint[]): void {
+    const { count } = this.#ports, key = (a: number, b: number) => a < b ? a * count + b : b * count + a;
+    const keys = ({ piece: { a, b }, other }: ContactPoint) =>
+      other instanceof Body ? [] : [key(a, other.a), key(a, other.b), key(b, other.a), key(b, other.b)];
+    if (points.every((point) => keys(point).every((own) => this.#connected.has(own)))) return;
+    const near = this.points.filter(({ value, thickness }) => value < NEAR * thickness);
+    this.#connected = new Set([...points, ...near].flatMap(keys));
+    this.groups = [...this.#connected].map((own) => [Math.floor(own / count), own % count]);
   }
 }
 

@@ -56,6 +56,7 @@ export class Piece {
   readonly arms: Float64Array;
   readonly path: Float64Array;
   readonly before: Float64Array;
+  readonly previous: Float64Array;
   readonly ends: Float64Array;
   /** The motion of its two ports that is about to be made. */
   readonly shift: Float64Array;
@@ -64,21 +65,21 @@ export class Piece {
   swing = 0.5;
   readonly #rest: Float64Array;
   readonly #origins: Float64Array;
-  readonly #lever: number;
+  readonly lever: number;
 
   /** `circles` are the fibre's at the start, the middle and the end of the span. */
   constructor(fibre: Fibre, span: Span, circles: Circle[]) {
     const { segment, points, frames, thickness } = span, { length: whole } = fibre.beam;
     [this.fibre, this.index, this.a, this.b] = [fibre, fibre.pieces.length, segment.a, segment.b];
     [this.from, this.length, this.thickness] = [segment.from * whole, (segment.to - segment.from) * whole, thickness];
-    [this.arms, this.path, this.before, this.ends, this.shift, this.#rest, this.#origins] = carve(
-      ...[2 * POLYNOMIAL, POLYNOMIAL, POLYNOMIAL, 6, 6, 2 * POLYNOMIAL, 6],
+    [this.arms, this.path, this.before, this.previous, this.ends, this.shift, this.#rest, this.#origins] = carve(
+      ...[2 * POLYNOMIAL, POLYNOMIAL, POLYNOMIAL, POLYNOMIAL, 6, 6, 2 * POLYNOMIAL, 6],
     );
     const quadratic = (a: number, m: number, b: number) => [a, 4 * m - 3 * a - b, 2 * a + 2 * b - 4 * m];
     const offsets = circles.map(([y, z], i) => addScaled(scale(frames[i][1], y), frames[i][2], z));
     this.radii = quadratic(circles[0][2], circles[1][2], circles[2][2]);
     this.radius = Math.max(circles[0][2], circles[1][2], circles[2][2]);
-    this.#lever = 0.15 * this.length + Math.hypot(circles[1][0], circles[1][1]);
+    this.lever = 0.15 * this.length + Math.hypot(circles[1][0], circles[1][1]);
     this.#origins.set([...points[0], ...points[2]]);
     for (let k = 0; k < 3; k++) {
       const ta = this.length * frames[0][0][k], tb = this.length * frames[2][0][k];
@@ -111,12 +112,25 @@ export class Piece {
     }
   }
 
+  /** Takes the way back to its `previous` shape for the motion to come. Returns how far that goes. */
+  lookBack(): number {
+    const { path, previous, shift } = this,
+      back = (xi: number) => valueOf(v, previous, 0, xi).subtract(valueOf(w, path, 0, xi));
+    const farthest = Math.max(norm3(back(0).store(shift, 0)), norm3(back(1).store(shift, 3)));
+    this.swing = 0;
+    for (let xi = 0.25; xi < 1; xi += 0.25) {
+      back(xi).addScaled(w.load(shift, 0), xi - 1).addScaled(w.load(shift, 3), -xi);
+      this.swing = Math.max(this.swing, 1.1 * norm3(v));
+    }
+    return farthest + this.swing;
+  }
+
   /** Takes note of a share of the increment `delta` of the ports' coordinates. */
   expect(delta: Float64Array, share: number): void {
     const a = PORT_COORDINATES * this.a, b = PORT_COORDINATES * this.b;
     v.load(delta, a + AT_U).scale(share).store(this.shift, 0);
     v.load(delta, b + AT_U).scale(share).store(this.shift, 3);
-    this.swing = share * this.#lever * (norm3(v.load(delta, a + AT_SPIN)) + norm3(v.load(delta, b + AT_SPIN)));
+    this.swing = share * this.lever * (norm3(v.load(delta, a + AT_SPIN)) + norm3(v.load(delta, b + AT_SPIN)));
   }
 }
 

@@ -6,6 +6,7 @@
  */
 import { Vector3 } from "../../../math/vector3.ts";
 import { Body } from "./body.ts";
+import { depthIn, inward, type Zone } from "./junctions.ts";
 import { dot3, norm3, type Piece, Site } from "./fibre.ts";
 
 /** The overlap that may pass unseen between two fixed places, as a share of the thickness and of their spacing. */
@@ -18,7 +19,7 @@ export const first = new Site(), second = new Site();
 /** Of that gap: the curvature of φ across the normal, and the derivatives of g by s and t. */
 export const measured = { curvature: 0.5, s: 0.5, ss: 0.5, st: 0.5, tt: 0.5 };
 
-const [line] = Vector3.several(1);
+const [line] = Vector3.several(1), relief = { value: 0, s: 0, t: 0, ss: 0, st: 0 };
 
 export class Gap {
   /** The pieces that hold the two places, or the obstacle. */
@@ -34,8 +35,10 @@ export class Gap {
   readonly normal = new Vector3();
   /** That of the thinner section. */
   readonly thickness: number;
+  readonly zones: readonly Zone[];
 
-  constructor(piece: Piece, s: number, other: Piece | Body, t = 0) {
+  constructor(piece: Piece, s: number, other: Piece | Body, t = 0, zones: readonly Zone[] = []) {
+    this.zones = zones;
     this.piece = piece;
     this.s = s;
     this.other = other;
@@ -62,19 +65,20 @@ export class Gap {
   measure(): this {
     const { other, normal } = this, { x, slope, bend, radius, taper, flare } = first.at(this.piece, this.s);
     let across = dot3(slope, slope);
+    relief.s = relief.ss = 0;
     this.piece = first.piece;
     if (other instanceof Body) {
       this.value = other.distance(x, normal) - radius;
       measured.curvature = other.curvature;
       across -= dot3(slope, other.direction) ** 2;
     } else {
-      this.value = this.#project(other) - radius - second.radius;
+      this.value = this.#project(other) - radius - second.radius + relief.value;
       const shared = dot3(slope, second.slope) - dot3(slope, normal) * dot3(second.slope, normal);
-      measured.st = -measured.curvature * shared;
+      measured.st = relief.st - measured.curvature * shared;
     }
     const rise = dot3(slope, normal);
-    measured.s = rise - taper;
-    measured.ss = measured.curvature * (across - rise * rise) + dot3(bend, normal) - flare;
+    measured.s = rise - taper + relief.s;
+    measured.ss = measured.curvature * (across - rise * rise) + dot3(bend, normal) - flare + relief.ss;
     return this;
   }
 
@@ -111,6 +115,13 @@ export class Gap {
     return this.measure();
   }
 
+  #relieve(other: Piece): void {
+    const depth = depthIn(this.zones, this.s, this.t), band = (this.piece.thickness + other.thickness) / 2;
+    relief.value = depth * depth / band, relief.ss = depth > 0 ? 2 / band : 0;
+    relief.s = relief.ss * depth * inward.s, relief.t = relief.ss * depth * inward.t;
+    relief.st = relief.ss * inward.s * inward.t;
+  }
+
   #convexity(): number {
     return this.other instanceof Body || this.atEnd ? measured.ss : measured.ss - measured.st ** 2 / measured.tt;
   }
@@ -119,11 +130,14 @@ export class Gap {
   #project(near: Piece): number {
     const { normal } = this, { from, to } = near.fibre;
     for (let k = 0;; k++) {
-      const { x, slope, bend, taper, flare, piece } = second.at(near, this.t);
+      const { x, slope, bend, piece } = second.at(near, this.t);
+      this.#relieve(piece);
+      const taper = second.taper - relief.t, flare = second.flare - relief.ss;
       const apart = norm3(line.copy(first.x).subtract(x)) || 1e-30 * piece.length, speed = dot3(slope, slope);
       const rise = dot3(normal.copy(line).scale(1 / apart), slope), turning = -dot3(normal, bend) - flare;
       // This is Newton's method on the square of the distance, which converges from far away.
-      const step = apart * (rise + taper) / Math.max(speed - taper * taper + apart * turning, 0.2 * speed);
+      const step = apart * (rise + taper) /
+        Math.max(speed - Math.min(taper * taper, speed / 2) + apart * turning, 0.2 * speed);
       const next = Math.max(from, Math.min(to, this.t + Math.max(-piece.length, Math.min(piece.length, step))));
       this.other = near = piece;
       if (Math.abs(next - this.t) < 1e-12 * piece.length || k === 12) {

@@ -7,11 +7,32 @@ import { breadthOf, extentOf, thicknessOf } from "./outline.ts";
 /** Places that are fewer thicknesses apart than this, along the beams, never touch: no beam bends so tightly. */
 export const NEIGHBOURLY = 3;
 
-/** Arc lengths s on one beam and t on the other are in the zone if |s − `s`| + |t − `t`| < `reach`. */
-interface Zone {
-  s: number;
-  t: number;
+/**
+ * Arc lengths s on one beam and t on the other are in the zone if |s − `s`| + |t − `t`| < `reach`. Within one beam, a
+ * zone without those runs along s = t.
+ */
+export interface Zone {
+  s?: number;
+  t?: number;
   reach: number;
+}
+
+/** After `depthIn`: its derivatives by s and t. */
+export const inward = { s: 0, t: 0 };
+
+/** How far two arc lengths lie within any of some zones. */
+export function depthIn(zones: readonly Zone[], s: number, t: number): number {
+  let deepest = 0;
+  for (const zone of zones) {
+    const along = s - (zone.s ?? t), across = t - (zone.t ?? s);
+    const depth = zone.reach - Math.abs(along) - (zone.t === undefined ? 0 : Math.abs(across));
+    if (depth > deepest) {
+      deepest = depth,
+        inward.s = -Math.sign(along || 1 - 2 * +(s > 0)),
+        inward.t = -Math.sign(across || 1 - 2 * +(t > 0));
+    }
+  }
+  return deepest;
 }
 
 /** A beam's arc length at a node, and its place in the beam's list of those. */
@@ -49,13 +70,20 @@ export class Junctions {
 
   /** Whether arc length s of beam i and t of beam j, whose sections are this thick on average, lie in a zone. */
   excludes(i: number, s: number, j: number, t: number, thickness: number): boolean {
-    if (i > j) return this.excludes(j, t, i, s, thickness);
-    if (i === j && Math.abs(s - t) < NEIGHBOURLY * thickness) return true;
+    return depthIn(this.between(i, j, thickness), s, t) > 0;
+  }
+
+  /** The zones of two beams. */
+  between(i: number, j: number, thickness: number): readonly Zone[] {
     const key = i * this.#beams.length + j;
     let zones = this.#zones.get(key);
-    if (!zones) this.#zones.set(key, zones = this.#zonesOf(i, j));
-    for (const zone of zones) if (Math.abs(s - zone.s) + Math.abs(t - zone.t) < zone.reach) return true;
-    return false;
+    if (!zones) {
+      zones = i <= j
+        ? this.#zonesOf(i, j)
+        : this.between(j, i, thickness).map(({ s, t, reach }) => ({ s: t, t: s, reach }));
+      this.#zones.set(key, zones);
+    }
+    return i === j ? [...zones, { reach: NEIGHBOURLY * thickness }] : zones;
   }
 
   #zonesOf(i: number, j: number): Zone[] {

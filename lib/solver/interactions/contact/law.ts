@@ -34,8 +34,8 @@ export class Law {
   readonly heading = [0.5, 0.5];
   readonly slipped = [0.5, 0.5];
   readonly aimed = [0.5, 0.5];
-  /** A change of friction that only the right side knows. */
-  readonly lag = [0.5, 0.5];
+  /** The w along which friction follows a change of λ. */
+  readonly #drag = [0.5, 0.5];
   /** The gradients of g and of the two parts of d, and the two tangents. */
   readonly #rows: Float64Array;
   /** d at the start, and if no port moves. */
@@ -44,17 +44,16 @@ export class Law {
   /** The linear law w = `#offset` + `#slope` d, with the entries 11, 12 and 22 of that. */
   readonly #offset = [0.5, 0.5];
   readonly #slope = [0.5, 0.5, 0.5];
-  /** The normal stiffness and friction's three, as the matrix has them. */
-  readonly #assembled = [0.5, 0.5, 0.5, 0.5].fill(0);
+  /** The normal stiffness, friction's three and the two of its coupling, as the matrix has them. */
+  readonly #assembled = [0.5, 0.5, 0.5, 0.5, 0.5, 0.5].fill(0);
 
-  readonly #trust: number;
+  /** The share by which friction follows λ in a solve. */
+  coupling = 1;
+  readonly #secant: boolean;
 
-  /**
-   * `rows` has room for `Law.SIZE` numbers. With `secantShare`, from 0 to 1, friction's slope goes over into its secant,
-   * which converges slowly but surely.
-   */
-  constructor(point: ContactPoint, rows: Float64Array, freeze: boolean, secantShare = 0) {
-    this.#trust = 1 - secantShare;
+  /** `rows` has room for `Law.SIZE` numbers. With `secant`, friction answers a disturbance with that and not its slope. */
+  constructor(point: ContactPoint, rows: Float64Array, freeze: boolean, secant = false) {
+    this.#secant = secant;
     this.point = point;
     this.#rows = rows;
     this.gap = point.linearise(rows, freeze);
@@ -92,13 +91,17 @@ export class Law {
 
   /** Adds the forces that its linear laws give if no port moves. */
   addForces(out: Float64Array): void {
-    const { ports, lag } = this,
+    const { ports, bound } = this,
+      drag = this.#drag,
       rows = this.#rows,
       [a, b, c] = this.#slope,
       [x, y] = this.#origin,
       [v, w] = this.#offset;
-    const normal = this.preload - this.stiffness * this.gap, rub = -this.point.coefficient * this.bound;
-    const first = rub * (v + a * x + b * y) + lag[0], second = rub * (w + b * x + c * y) + lag[1];
+    const normal = this.preload - this.stiffness * this.gap,
+      rub = -this.point.coefficient,
+      change = this.coupling * (normal - bound);
+    const first = rub * (bound * (v + a * x + b * y) + drag[0] * change);
+    const second = rub * (bound * (w + b * x + c * y) + drag[1] * change);
     if (normal === 0 && first === 0 && second === 0) return;
     for (let i = 0, k = 0; i < ports.length; i++) {
       for (let to = 6 * ports[i], end = to + 6; to < end; to++, k++) {
@@ -113,13 +116,18 @@ export class Law {
     const { ports } = this, rows = this.#rows, had = this.#assembled, rub = this.point.coefficient * this.bound;
     if (!change) had.fill(0);
     const n = this.stiffness - had[0], a = rub * this.#slope[0] - had[1];
-    const b = rub * this.#slope[1] - had[2], c = rub * this.#slope[2] - had[3], rough = a !== 0 || b !== 0 || c !== 0;
+    const b = rub * this.#slope[1] - had[2],
+      c = rub * this.#slope[2] - had[3],
+      pull = -this.coupling * this.point.coefficient * this.stiffness;
+    const d = pull * this.#drag[0] - had[4], e = pull * this.#drag[1] - had[5];
+    const rough = a !== 0 || b !== 0 || c !== 0 || d !== 0 || e !== 0;
     if (n === 0 && !rough) return;
-    had[0] = this.stiffness;
+    had[0] = this.stiffness, had[4] = pull * this.#drag[0], had[5] = pull * this.#drag[1];
     for (let k = 0; k < 3; k++) had[k + 1] = rub * this.#slope[k];
     for (let k = 0; k < 6 * ports.length; k++) {
       const p = rows[WIDTH + k], q = rows[2 * WIDTH + k];
-      weighted[k] = n * rows[k], weighted[WIDTH + k] = a * p + b * q, weighted[2 * WIDTH + k] = b * p + c * q;
+      weighted[k] = n * rows[k];
+      weighted[WIDTH + k] = a * p + b * q + d * rows[k], weighted[2 * WIDTH + k] = b * p + c * q + e * rows[k];
     }
     for (let row = 0; row < ports.length; row++) {
       for (let column = 0; column < ports.length; column++) {
@@ -157,32 +165,22 @@ export class Law {
     heading[0] /= excess, heading[1] /= excess;
   }
 
-  /** Lets friction follow the last solve's λ, without a change in the matrix. */
-  catchUp(): void {
-    const { aimed, lag } = this, size = Math.max(1, Math.sqrt(aimed[0] ** 2 + aimed[1] ** 2));
-    const sticks = this.slip[0] ** 2 + this.slip[1] ** 2 <= this.point.play ** 2;
-    const change = this.bound === 0 || sticks
-      ? 0
-      : this.point.coefficient * (Math.max(0, this.wanted) - this.bound) / size;
-    lag[0] = -change * aimed[0], lag[1] = -change * aimed[1];
+  /** Friction by the last solve, over −μ, along tangent k. */
+  #friction(k: number): number {
+    return this.bound * this.aimed[k] + this.coupling * this.#drag[k] * (this.wanted - this.bound);
   }
 
   /** How far the last solve's friction is from the law, as a force. */
   get misfit(): number {
-    const { point: { coefficient, play }, slipped: [x, y], aimed, lag, bound } = this;
+    const { point: { coefficient, play }, slipped: [x, y] } = this;
     if (coefficient === 0) return 0;
-    const force = Math.max(0, this.wanted), per = force / Math.max(play, Math.sqrt(x * x + y * y));
-    const first = coefficient * (bound * aimed[0] - per * x) - lag[0],
-      second = coefficient * (bound * aimed[1] - per * y) - lag[1];
-    // A point that sticks meets any change of λ by a change of its elastic slip, which nothing else feels.
-    const sticks = x * x + y * y <= play * play && bound * Math.sqrt(aimed[0] ** 2 + aimed[1] ** 2) < force &&
-      this.slip[0] ** 2 + this.slip[1] ** 2 <= play * play && bound > 0;
-    return Math.sqrt(first * first + second * second) * (sticks ? 0.03 : 1);
+    const per = Math.max(0, this.wanted) / Math.max(play, Math.sqrt(x * x + y * y));
+    return coefficient * Math.sqrt((this.#friction(0) - per * x) ** 2 + (this.#friction(1) - per * y) ** 2);
   }
 
   /** Tells the point its forces by the last solve, of whose motion a `share` has been made. */
   report(share: number): void {
-    const { point, aimed, lag } = this, rows = this.#rows, rub = -point.coefficient * this.bound;
+    const { point, aimed } = this, rows = this.#rows, rub = -point.coefficient;
     point.wanted = this.wanted;
     if (point.coefficient === 0) return;
     const excess = Math.max(1, Math.sqrt(aimed[0] ** 2 + aimed[1] ** 2));
@@ -190,25 +188,25 @@ export class Law {
       out.x = a * rows[at] + b * rows[at + 3], out.y = a * rows[at + 1] + b * rows[at + 4];
       out.z = a * rows[at + 2] + b * rows[at + 5];
     };
-    combine(point.friction, rub * aimed[0] + lag[0], rub * aimed[1] + lag[1]);
+    combine(point.friction, rub * this.#friction(0), rub * this.#friction(1));
     const [x, y] = this.#start, { slipped } = this;
     if (point.frozen) combine(point.slip, x + share * (slipped[0] - x), y + share * (slipped[1] - y));
     combine(point.heading, aimed[0] / excess, aimed[1] / excess);
   }
 
   /**
-   * Linearises friction at a fixed λ. Its slope is made symmetric and is never negative, as in Hintermüller and Stadler's
+   * Linearises friction about the λ `bound`. Its slope is made symmetric and is never negative, as in Hintermüller and Stadler's
    * method for total variation.
    */
   #rub(bound: number, least: number): void {
     const { slip: [x, y], heading, point } = this,
-      v = this.#trust * heading[0],
-      w = this.#trust * heading[1],
+      v = this.#secant ? 0 : heading[0],
+      w = this.#secant ? 0 : heading[1],
       slope = this.#slope,
       play = Math.max(point.play, least);
     const length = Math.sqrt(x * x + y * y), per = 1 / Math.max(length, play);
     this.bound = point.coefficient === 0 ? 0 : bound;
-    this.lag[0] = this.lag[1] = 0;
+    this.#drag[0] = v, this.#drag[1] = w;
     if (length <= play) slope[0] = slope[2] = per, slope[1] = 0;
     else {
       const p = x * per, q = y * per, across = (v * q - w * p) ** 2 / 4;

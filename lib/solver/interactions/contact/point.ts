@@ -85,6 +85,24 @@ export class ContactPoint extends Gap {
     this.frozen = undefined;
   }
 
+  /** Takes the present slip for that at the start. A point that slips stays just beyond the limit of sticking. */
+  rebase(): void {
+    const { slip, play } = this, length = norm3(slip);
+    if (!this.closed) slip.zero();
+    else if (length > play) slip.scale((1 + 1e-9) * play / length);
+    this.elastic.copy(slip);
+    this.held = norm3(this.friction);
+  }
+
+  /** Whether it is at about the place of another. */
+  continues({ s, t, other }: ContactPoint): boolean {
+    const own = this.other, near = Math.abs(s - this.s) < this.spacing / 2;
+    return near &&
+      (own instanceof Body || other instanceof Body
+        ? own === other
+        : own.fibre === other.fibre && Math.abs(t - this.t) < own.length);
+  }
+
   get ports(): number[] {
     const { piece, other } = this;
     return other instanceof Body ? [piece.a, piece.b] : [piece.a, piece.b, other.a, other.b];

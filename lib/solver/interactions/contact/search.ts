@@ -1,11 +1,11 @@
 /** Finds the gaps that are closed, or that the coming motion may close. */
 import { overlappingBoxes } from "../../../geometry/boxes.ts";
-import { chordDistance, closest, relativeMotion } from "../../../geometry/chords.ts";
+import { chordDistance, closest, firstTouch, moving, relativeMotion, shorten } from "../../../geometry/chords.ts";
 import { Vector3 } from "../../../math/vector3.ts";
 import { Body } from "./body.ts";
 import { dot3, type Fibre, norm3, type Piece, valueOf } from "./fibre.ts";
 import { type Gap, measured } from "./gap.ts";
-import type { Junctions } from "./junctions.ts";
+import { depthIn, inward, type Junctions, type Zone } from "./junctions.ts";
 
 const [u, v, w, x] = Vector3.several(4);
 
@@ -36,6 +36,31 @@ export function nearPieces(
   });
 }
 
+/** Whether two pieces come within `margin` thicknesses on their expected way, outside the `zones` of their joints. */
+function mayMeet(p: Piece, q: Piece, zones: readonly Zone[], margin: number): boolean {
+  const thinner = Math.min(p.thickness, q.thickness), band = (p.thickness + q.thickness) / 2;
+  const reach = p.radius + q.radius + p.bulge + q.bulge + p.swing + q.swing + 2 * margin * thinner;
+  const meets = (first: number[], second: number[]) => {
+    if (!(first[0] < first[1] && second[0] < second[1])) return false;
+    moving.p.set(p.ends), moving.dp.set(p.shift), moving.q.set(q.ends), moving.dq.set(q.shift);
+    for (const own of [moving.p, moving.dp]) shorten(own, first[0], first[1]);
+    for (const own of [moving.q, moving.dq]) shorten(own, second[0], second[1]);
+    return firstTouch(reach, margin * thinner + 1e-3 * thinner, 0) !== undefined;
+  };
+  const zone = zones.find(({ s, t, reach }) => s !== undefined && away(p, s) + away(q, t!) < reach - band);
+  if (!zone) return meets(WHOLE, WHOLE);
+  // Of two places outside a zone, one is half of its reach from the joint.
+  const half = (zone.reach - band / 2 - away(p, zone.s!) - away(q, zone.t!)) / 2;
+  return meets(beyond(p, zone.s!, half), WHOLE) || meets(WHOLE, beyond(q, zone.t!, half));
+}
+
+const WHOLE = [0, 1], away = ({ from, length }: Piece, s: number) => Math.max(from - s, s - from - length, 0);
+
+/** The shares of a piece between which it is this much further from arc length s than its nearer end is. */
+function beyond({ from, length }: Piece, s: number, further: number): number[] {
+  return s < from + length / 2 ? [further / length, 1] : [0, 1 - further / length];
+}
+
 /** One search. It adds to `found` what the `known` gaps do not cover. */
 export class Search<T extends Gap> {
   readonly found: T[] = [];
@@ -53,8 +78,10 @@ export class Search<T extends Gap> {
   }
 
   betweenBeams(pieces: readonly Piece[], junctions: Junctions): this {
+    const zonesOf = (p: Piece, q: Piece) =>
+      junctions.between(p.fibre.owner, q.fibre.owner, (p.thickness + q.thickness) / 2);
     const allowed = (p: Piece, s: number, q: Piece, t: number) =>
-      !junctions.excludes(p.fibre.owner, s, q.fibre.owner, t, (p.thickness + q.thickness) / 2);
+      depthIn(zonesOf(p, q), s, t) < (p.thickness + q.thickness) / 2;
     const fixed = (p: Piece, xi: number, q: Piece, reach: number, ofEnd: boolean, caps: boolean) => {
       const { fibre } = q, s = xi === 1 ? p.fibre.to : p.from + xi * p.length;
       const [opens, closes] = [q.index === 0, q.index === fibre.pieces.length - 1];
@@ -62,19 +89,29 @@ export class Search<T extends Gap> {
       const share = dot3(w, v.load(q.ends, 3).subtract(x)) / dot3(v, v), t = q.from + clamp(share) * q.length;
       if ((share < -0.3 && !(opens && ofEnd)) || (share > 1.3 && !(closes && ofEnd))) return;
       if (norm3(w.addScaled(v, -clamp(share))) - q.bulge - p.radius - q.radius > reach || !allowed(p, s, q, t)) return;
-      const gap = new this.#Kind(p, s, q, t).measure();
+      const gap = new this.#Kind(p, s, q, t, zonesOf(p, q)).measure();
       if (gap.value > reach || gap.other !== q || !allowed(p, s, q, gap.t)) return;
       if (!gap.atEnd || (caps && fibre.capped[+(gap.t === fibre.to)])) this.#fixed.push(gap);
     };
     nearPieces(pieces, this.#margin, (p, q, reach, s, t) => {
-      const opens = p.index === 0;
+      const zones = zonesOf(p, q), opens = p.index === 0;
+      if (!mayMeet(p, q, zones, this.#margin)) return;
       if (!opens || p.fibre.capped[0]) fixed(p, 0, q, reach, opens, opens);
       fixed(p, 0.5, q, reach, false, false);
       if (isLast(p) && p.fibre.capped[1]) fixed(p, 1, q, reach, true, true);
       if (q.index === 0 && q.fibre.capped[0]) fixed(q, 0, p, reach, false, false);
       if (isLast(q) && q.fibre.capped[1]) fixed(q, 1, p, reach, false, false);
-      if (!allowed(p, s, q, t) || this.#near(p, s, q, t, 1, true)) return;
-      const gap = new this.#Kind(p, s, q, t);
+      if (!allowed(p, s, q, t)) {
+        // The least gap may lie at the edge of the zone.
+        const band = (p.thickness + q.thickness) / 2, out = (depthIn(zones, s, t) - band / 4) / 2;
+        s -= out * inward.s, t -= out * inward.t;
+        if (
+          Math.abs(s - p.from - p.length / 2) > p.length / 2 || t < q.fibre.from || t > q.fibre.to ||
+          !allowed(p, s, q, t)
+        ) return;
+      }
+      if (this.#near(p, s, q, t, 1, true)) return;
+      const gap = new this.#Kind(p, s, q, t, zonesOf(p, q));
       if (!gap.slide(p.length, 1) || gap.atEnd || gap.value > reach) return;
       if (allowed(p, gap.s, q, gap.t)) this.#addSliding(gap);
     });

@@ -4,7 +4,7 @@ import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { Body } from "./body.ts";
 import { type Fibre, fibresOf, type Piece, shareCaps, Site } from "./fibre.ts";
 import { type Gap, SAG } from "./gap.ts";
-import { Junctions } from "./junctions.ts";
+import { Junctions, type Zone } from "./junctions.ts";
 import { exact, rounded, type StandIn } from "./outline.ts";
 import { ROW } from "./rows.ts";
 import { Search } from "./search.ts";
@@ -23,6 +23,8 @@ export class Surfaces {
   /** The pieces by which beams touch each other. There are none if they do not. */
   readonly pieces: Piece[];
   readonly thinnest: number;
+  /** The most by which a rotation of a port moves a surface. */
+  readonly longest: number;
   readonly #rounded: Fibre[];
   /** The fibres that meet each obstacle, and the pieces of all fibres. */
   readonly #facing: Fibre[][];
@@ -56,17 +58,35 @@ export class Surfaces {
     this.#all = [...this.#byBeam.keys()].flat().flatMap(({ pieces }) => pieces);
     this.pieces = plan.between === undefined ? [] : this.#rounded.flatMap(({ pieces }) => pieces);
     if (plan.between !== undefined) this.#junctions = new Junctions(beams, layout);
+    this.longest = this.#all.reduce((most, { lever }) => Math.max(most, lever), 0);
     this.thinnest = this.#all.reduce((least, { thickness }) => Math.min(least, thickness), Infinity);
+  }
+
+  /** About how far the farthest obstacle is from the beams. */
+  get range(): number {
+    const place = force.load(this.#all[0]?.ends ?? twelve, 0);
+    return this.bodies.reduce((most, body) => Math.max(most, Math.abs(body.distance(place, arm))), 0);
+  }
+
+  /** The farthest that an obstacle's surface goes in this increment. */
+  get advance(): number {
+    return this.bodies.reduce((most, { advance }) => Math.max(most, advance), 0);
   }
 
   pose(): void {
     for (const piece of this.#all) piece.pose(this.#coordinates);
   }
 
+  /** Takes the present shape for that from which the next move is made. */
+  settle(): void {
+    for (const piece of this.pieces) piece.previous.set(piece.path);
+  }
+
   /** Takes the present shape for that at the start of an increment. */
   remember(): void {
     for (const piece of this.#all) piece.before.set(piece.path);
-    for (const body of this.bodies) body.place(body.factor, body.radius);
+    this.settle();
+    for (const body of this.bodies) body.remember();
   }
 
   /** Takes note of a share of the coming increment of the ports' coordinates. */
@@ -91,6 +111,11 @@ export class Surfaces {
   excludes({ piece, s, other, t }: Pick<Gap, "piece" | "s" | "other" | "t">): boolean {
     return !(other instanceof Body) &&
       this.#junctions!.excludes(piece.fibre.owner, s, other.fibre.owner, t, (piece.thickness + other.thickness) / 2);
+  }
+
+  zonesOf(piece: Piece, other: Piece | Body): readonly Zone[] {
+    if (other instanceof Body) return [];
+    return this.#junctions!.between(piece.fibre.owner, other.fibre.owner, (piece.thickness + other.thickness) / 2);
   }
 
   /** The two sides of a saved point, unless they no longer touch in this stage. */

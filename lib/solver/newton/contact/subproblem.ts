@@ -5,15 +5,20 @@
  */
 import { largest } from "../../../math/arrays.ts";
 import type { System } from "../../assembly/system.ts";
-import type { Contact } from "../../interactions/contact/contact.ts";
+import { type Contact, OVERLAP_LEFT } from "../../interactions/contact/contact.ts";
 import type { Law } from "../../interactions/contact/law.ts";
 import type { ConvergenceTest } from "../convergence.ts";
+import type { Shift } from "./shift.ts";
+import { softestOf } from "./tangent.ts";
 
 /** The most guesses, beyond which they seldom settle, and the most steps through the interior, which takes about ten. */
 const GUESSES = 3, STEPS = 25;
 
 /** Forces are tested this many times less closely than the motion, since stiff contacts magnify its error. */
-const FORCE_ALLOWANCE = 30;
+const FORCE_ALLOWANCE = 10;
+
+/** Errors below this share of the forces are round-off. */
+const FORCE_NOISE = 1e-6;
 
 /** Friction is tested this many times less closely again: between sticking and slipping it converges only slowly. */
 const FRICTION_ALLOWANCE = 4;
@@ -26,9 +31,6 @@ const SHORT_OF_BOUNDARY = 0.02;
 
 /** The interior is entered at these shares of the motion and of a typical force, well away from its boundary. */
 const START_GAP = 0.03, START_FORCE = 0.1;
-
-/** Friction catches up for so many solves, while each leaves this share of its misfit or less. */
-const CATCH_UPS = 8, CATCHING = 0.7;
 
 /**
  * Friction's elastic slip starts at this share of the gap, and shrinks with the barrier. That falls by at most the
@@ -70,24 +72,31 @@ const twelve = new Float64Array(12);
 export class Subproblem {
   readonly #system: System;
   readonly #contact: Contact;
-  readonly #refactor: (failed: boolean) => boolean;
+  readonly #shift: Shift;
   /** The condensed residual without contact, and room for one with it. */
   readonly #residual: Float64Array;
   readonly #loads: Float64Array;
 
-  /** `refactor` factors the whole system. Told that the matrix may have `failed`, it does so only if that is indefinite. */
-  constructor(system: System, contact: Contact, refactor: (failed: boolean) => boolean) {
-    [this.#system, this.#contact, this.#refactor] = [system, contact, refactor];
+  constructor(system: System, contact: Contact, shift: Shift) {
+    [this.#system, this.#contact, this.#shift] = [system, contact, shift];
     this.#residual = new Float64Array(6 * system.ports.count);
     this.#loads = this.#residual.slice();
   }
 
   /**
    * Changes the solve in `system.delta` so that it meets the laws, about as closely as its size is worth. Returns whether
-   * it meets them as the `test` asks. `trusted` gives the share of it that will be made, and `strongest` is a force.
+   * it meets them as the `test` asks. `trusted` gives the share of it that will be made, and `strongest` is a force. No error in a force may exceed `drive`.
    */
-  obey(trusted: () => number, { goal, tolerance, scale }: ConvergenceTest, strongest: number): boolean {
-    const system = this.#system, contact = this.#contact, { delta, lengths, ports } = system;
+  obey(
+    trusted: () => number,
+    { goal, tolerance, scale, floor }: ConvergenceTest,
+    strongest: number,
+    drive: number,
+  ): boolean {
+    const system = this.#system,
+      contact = this.#contact,
+      { delta, lengths, ports } = system,
+      softest = softestOf(system);
     const respond = () => contact.laws.forEach((law) => law.respond(ports.delta));
     const share = trusted(), size = share * largest(lengths, delta);
     contact.foresee(share, size / share);
@@ -97,37 +106,34 @@ export class Subproblem {
       (most, { closed, value, rate }) => closed ? most : Math.max(most, -value - share * rate),
       size,
     );
-    const guessed = ahead * this.#softest, force = Math.max(strongest, guessed, FORCING * scale * this.#softest);
-    const exact = { length: goal, force: FORCE_ALLOWANCE * tolerance * force };
+    const guessed = ahead * softest, force = Math.max(strongest, guessed, FORCING * scale * softest);
+    const { thinnest } = contact.surfaces, most = Math.max(FORCE_NOISE * force, drive || 0);
+    // A part that has moved as a whole may be far too stiff to overlap by a share of that motion.
+    const length = Math.min(goal, OVERLAP_LEFT * thinnest, tolerance * force / softest) + floor;
+    const exact = { length, force: Math.min(most, FORCE_ALLOWANCE * tolerance * force) };
     const rough = ahead <= FORCE_ALLOWANCE * goal ? exact : {
-      length: Math.max(goal, FORCING * Math.min(ahead, contact.surfaces.thinnest)),
-      force: Math.max(exact.force, FORCING * Math.min(1, FORCE_ALLOWANCE * ahead / scale) * force || 0),
+      length: Math.max(length, FORCING * Math.min(ahead, thinnest)),
+      force: Math.max(exact.force, Math.min(most, FORCING * Math.min(1, FORCE_ALLOWANCE * ahead / scale) * force || 0)),
     };
     const met = (allowance: Allowance) =>
       !contact.overlaps(allowance.length) && meets(misfitOf(contact.laws), allowance);
     if (met(rough)) return met(exact);
     if (!contact.admitNear(share)) {
-      this.#refactor(false);
+      this.#shift.factor(false);
       system.solve();
     }
     respond();
-    const plain = contact.laws.length === 0 || this.#solve(rough, ahead, guessed);
+    const interior = contact.laws.length > 0 && this.#solve(rough, ahead, guessed);
     system.solve();
     respond();
     contact.foresee(trusted(), largest(lengths, delta));
-    return plain && met(exact);
-  }
-
-  /** The stiffness with which a typical beam might meet a contact. */
-  get #softest(): number {
-    const { patches, model: { layout } } = this.#system, { section, grid } = patches[patches.length >> 1];
-    return section.rigidities[4] / grid.length / layout.size ** 2;
+    return interior ? ahead <= FORCE_ALLOWANCE * goal && !contact.overlaps(length) : met(exact);
   }
 
   /**
    * Changes the laws, which have responded to a solve of the factored system, until they are met or it has done its best.
-   * `size` is the length of that solve's motion, and `force` one that a point may carry. Returns whether the points end
-   * up plainly closed or open.
+   * `size` is the length of that solve's motion, and `force` one that a point may carry. Returns whether they have been met
+   * from the interior, where no point is plainly closed or open.
    */
   #solve(allowance: Allowance, size: number, force: number): boolean {
     const { laws } = this.#contact, first = misfitOf(laws), loaded = laws.filter((law) => law.force > 0);
@@ -141,8 +147,9 @@ export class Subproblem {
     this.#condense();
     for (let guess = 0, most = 4 + loaded.length / 4;; guess++) {
       const doubts = laws.filter(wrong);
-      if (doubts.length === 0 && this.#catchUp(allowance)) return true;
-      if (doubts.length > most || guess >= GUESSES + (doubts.length === 0 ? 3 : 0)) break;
+      // Friction alone is left to the next iteration, since the interior has nothing better to offer it.
+      if (doubts.length === 0 && (guess >= 2 * GUESSES || meets(misfitOf(laws), allowance))) return false;
+      if (doubts.length > most || (doubts.length > 0 && guess >= GUESSES)) break;
       most = Math.max(2, doubts.length);
       for (const { point } of doubts) point.closed = !point.closed;
       for (const law of laws) law.advance(1), law.harden(law.point.closed, law.wanted);
@@ -157,23 +164,11 @@ export class Subproblem {
       if (closed) law.slack = product / (law.force = Math.max(law.force, START_FORCE * typical));
       else law.force = product / (law.slack = Math.max(length, Math.min(reached, law.gap + size)));
     });
-    this.#interior(allowance, length);
-    return false;
+    return this.#interior(allowance, length);
   }
 
-  /** Lets friction follow the normal forces for as long as that pays. Returns whether the laws are then met. */
-  #catchUp(allowance: Allowance): boolean {
-    const { laws } = this.#contact;
-    for (let misfit = misfitOf(laws), last = Infinity, k = 0;; k++) {
-      if (meets(misfit, allowance)) return true;
-      if (misfit.friction > CATCHING * last || misfit.friction <= allowance.force || k === CATCH_UPS) return false;
-      for (const law of laws) law.catchUp();
-      this.#respond();
-      [last, misfit] = [misfit.friction, misfitOf(laws)];
-    }
-  }
-
-  #interior({ length, force: most }: Allowance, start: number): void {
+  /** Returns whether it settled. */
+  #interior({ length, force: most }: Allowance, start: number): boolean {
     const { laws } = this.#contact, slackOf = (law: Law) => law.reached + law.compliance * law.wanted;
     const mean = (share: number) =>
       laws.reduce((sum, law) => (
@@ -185,7 +180,7 @@ export class Subproblem {
         return ratio < 0 ? Math.min(share, 1 / (1 - ratio)) : share;
       }, 1);
     const first = mean(0);
-    for (let step = 0; step < STEPS; step++) {
+    for (let step = 1;; step++) {
       const product = mean(0), play = START_PLAY * start * Math.min(1, product / first);
       for (const law of laws) law.soften(0, play);
       this.#factor();
@@ -201,13 +196,13 @@ export class Subproblem {
           ? Math.abs(slack) <= length && law.wanted >= -force
           : slack >= -length && Math.abs(law.wanted) <= force;
       });
-      if ((settled && play <= length) || product < 1e-20 * first) return;
+      if (settled && play <= length) return true;
+      if (step === STEPS || product < 1e-20 * first) return false;
       const reach = boundary(), target = product * Math.max(LEAST_CENTRING, (mean(reach) / product) ** 2);
       for (const law of laws) {
         law.soften(target - reach * (law.wanted - law.force) * (slackOf(law) - law.slack), play);
       }
       this.#respond();
-      if (step === STEPS - 1) return;
       const share = Math.min(1, (1 - SHORT_OF_BOUNDARY) * boundary());
       for (const law of laws) {
         law.slack += share * (slackOf(law) - law.slack);
@@ -234,7 +229,7 @@ export class Subproblem {
     const { joints } = this.#system;
     for (const law of this.#contact.laws) law.addStiffness(joints.addStiffness, true);
     joints.matrix.factor();
-    if (this.#refactor(true)) this.#condense();
+    if (this.#shift.factor(true)) this.#condense();
   }
 
   #respond(): void {

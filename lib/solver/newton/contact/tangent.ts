@@ -15,10 +15,21 @@ export const STABLE = 2e-3;
 /** With the beams this many times stiffer, only rigid motions can still be unstable. */
 const RIGID = 1e3;
 
+/** Without loads, the forces are taken for at least so many times what an obstacle's advance would cause in one beam. */
+const SHOVE = 10;
+
+/** The stiffness with which a typical beam might meet a contact. */
+export function softestOf({ patches, model: { layout } }: System): number {
+  const { section, grid } = patches[patches.length >> 1];
+  return section.rigidities[4] / grid.length / layout.size ** 2;
+}
+
 export class ContactTangent extends Tangent {
   readonly tether: Tether;
   /** The sum of the sizes of all forces, to which the tether's stiffness is relative. */
   level = 0;
+  /** What the tether has beyond the shift. */
+  drag = 0;
   readonly #contact: Contact;
 
   constructor(system: System, contact: Contact, work: Work) {
@@ -50,30 +61,31 @@ export class ContactTangent extends Tangent {
     return most;
   }
 
-  /** Sets `level` from the evaluated state, and to no less than `least`. */
-  measureLevel(least: number): void {
+  /** Sets `level` from the evaluated state, and to no less than `least`. Obstacles are about to `advance` so far. */
+  measureLevel(least: number, advance = 0): void {
     const { actions: { values }, ports, patches } = this.system;
-    let sum = this.#contact.points.reduce((total, { force }) => total + force, 0);
+    let loads = 0;
     for (let port = 0, at = DEAD; port < ports.count; port++, at += PORT_ACTIONS) {
-      sum += Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
+      loads += Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]);
     }
-    for (const { loading: { acts, total } } of patches) if (acts) sum += Math.hypot(total[0], total[1], total[2]);
-    this.level = Math.max(sum, this.strongest(), least);
+    for (const { loading: { acts, total } } of patches) if (acts) loads += Math.hypot(total[0], total[1], total[2]);
+    const sum = this.#contact.points.reduce((total, { force }) => total + force, loads);
+    this.level = Math.max(sum, this.strongest(), least, loads > 0 ? 0 : SHOVE * softestOf(this.system) * advance);
   }
 
   /** The tangent by which a converged state is judged. Friction resists a disturbance with its secant. */
   protected override assemble(): void {
     const contact = this.#contact;
     this.measureLevel(0);
-    contact.secantShare = 1;
+    contact.secant = true;
     this.#factorWith(STABLE + this.shift, STABLE + this.shift);
-    contact.secantShare = 0;
+    contact.secant = false;
   }
 
   #factorWith(shift: number, stiffer: number): void {
     const { system, tether } = this;
-    tether.stiffness = shift * this.level / system.model.layout.size;
-    [this.#contact.shift, this.#contact.smoothing] = [shift, Math.min(1, shift / STABLE)];
+    tether.stiffness = (shift + this.drag) * this.level / system.model.layout.size;
+    [this.#contact.shift, this.#contact.smoothing] = [shift, Math.min(1, (shift / STABLE) ** 2)];
     system.interactions.push(tether);
     system.factor(1 + stiffer);
     system.interactions.pop();

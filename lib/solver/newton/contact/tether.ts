@@ -10,6 +10,9 @@ const ROUND_OFF = 1e-13;
 /** The bending that finds the answer to a push, in radians: small enough to be linear, and far above round-off. */
 const PROBE = 1e-6;
 
+/** Of a motion that nothing resists, this share is taken back in each step. More would disturb those that something does. */
+const TAKEN_BACK = 0.5;
+
 const block = new Float64Array(36);
 
 /** Ties every port to where it is, in the tangent alone, so that a part that nothing holds has a motion to solve for. */
@@ -76,14 +79,14 @@ export class Tether implements Interaction {
     }
   }
 
-  /** The forces that it would exert if it were tied to the coordinates `start`. */
+  /** Part of the forces that it would exert if it were tied to the coordinates `start`. */
   toward(start: Float64Array): Interaction {
     const { coordinates } = this.#system;
     const addForces = (out: Float64Array) => {
       for (let port = 0; port < this.#shares.length; port++) {
         for (let k = 0; k < 6; k++) {
           const at = PORT_COORDINATES * port + (k < 3 ? AT_U + k : AT_SPIN + k - 3);
-          out[6 * port + k] -= this.#stiffnessOf(port, k) * (coordinates[at] - start[at]);
+          out[6 * port + k] -= TAKEN_BACK * this.#stiffnessOf(port, k) * (coordinates[at] - start[at]);
         }
       }
     };
