@@ -46,7 +46,7 @@ const KINKED_POWER = 1.25, ROUGH_POWER = 2;
 const MOST_WORK = 1e7;
 
 /** Nor is a further one with friction, whose steps cost more and whose error falls only as fast as they shorten. */
-const MOST_ROUGH_WORK = 6e5;
+const MOST_ROUGH_WORK = 1.2e6;
 
 /** The error in the forces, relative to their peak, that is worth a warning where `accuracy` does not cover it. */
 const ROUGH_FORCES = 0.5;

@@ -27,6 +27,8 @@ export interface Settings {
   /** With contact: whether a solve may go downhill over unstable states, and whether it may break a symmetry. */
   descends?: boolean;
   branches?: boolean;
+  /** Whether it ends a load step, and so makes the correction that shows it to have converged. */
+  polishes?: boolean;
 }
 
 /** How Newton's iteration gets its corrections, and how much of each it makes. */

@@ -17,6 +17,7 @@ export class Newton implements Settings {
   amend?: Settings["amend"];
   descends = false;
   branches = false;
+  polishes = false;
   /** Of the last solve. */
   report: Report = { iterations: 0, retry: CUTBACK };
   readonly method: Method;

@@ -84,10 +84,11 @@ export class Events {
   }
 
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
-  before({ offset, size }: Increment): void {
+  before({ offset, size, ends }: Increment): void {
     const course = this.#course, { scheme, solver: { newton }, setup } = course;
     const short = scheme.kinked && (this.releasing || size <= SHORT * this.#resolution(offset));
     newton.descends = scheme.dynamic || short;
+    newton.polishes = ends;
     this.#descent = undefined;
     if (!short) return;
     course.standStill();

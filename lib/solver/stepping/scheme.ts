@@ -75,7 +75,7 @@ const NEWTON_TIGHTEST = 1e-12, NEWTON_ROUGH = 1e-8;
 const NEWTON_SNAPS = 1e-6, NEWTON_CONTACT = 1e-5;
 
 /** With kinks the last correction may be this share of `accuracy`, and so many times less at the end of a load step. */
-const NEWTON_KINKED = 0.02, POLISH = 30;
+const NEWTON_KINKED = 0.02, POLISH = 100;
 
 /** While the actions are a small part of what they will be, so is the motion, and the tolerance is up to this many times wider. */
 const EARLY = 15;

@@ -13,7 +13,7 @@ import { AT_Q, PORT_COORDINATES, type Ports } from "../../elements/data/ports.ts
 import { inverse, product, quaternionAt } from "../../../math/rotation.ts";
 import type { AddStiffness, Interaction, InteractionKind } from "../interaction.ts";
 import { Body } from "./body.ts";
-import { dot3, norm3 } from "./fibre.ts";
+import { dot3, norm3, type Piece } from "./fibre.ts";
 import { Law } from "./law.ts";
 import { ContactPoint } from "./point.ts";
 import { FRICTION, ROW, STORED, TOTAL, totalAt } from "./rows.ts";
@@ -84,6 +84,7 @@ export class Contact implements Interaction {
   /** The state that `points` were made from, and the points with which the increment began. */
   #loaded?: NamedArray;
   #first: ContactPoint[] = [];
+  #firstByPiece?: Map<Piece, ContactPoint[]>;
   /** How much each committed force grew in its increment. */
   #growth: number[] = [];
   /** The work of friction in the stretches of this increment that have ended. */
@@ -217,7 +218,7 @@ export class Contact implements Interaction {
     this.#start.set(this.#ports.coordinates);
     this.#load();
     this.fading = undefined;
-    this.#first = this.points;
+    [this.#first, this.#firstByPiece] = [this.points, undefined];
     this.#dissipated = 0;
     this.laws = [];
     this.#solving = true;
@@ -326,7 +327,7 @@ export class Contact implements Interaction {
   /** Ends a stretch of friction's way within the increment. What has slipped is dissipated, and slip counts from here. */
   rebase(): void {
     this.#dissipated += this.#frictionWork();
-    this.#first = this.closed;
+    [this.#first, this.#firstByPiece] = [this.closed, undefined];
     for (const point of this.points) point.rebase();
     this.surfaces.remember();
     this.#start.set(this.#ports.coordinates);
@@ -360,17 +361,13 @@ export class Contact implements Interaction {
   }
 
   /**
-   * Takes the points and forces of a `record` for a guess, after the ports have gone to its state. A point that is
-   * already closed keeps its own past.
+   * Takes the points and forces of a `record` for a guess, after the ports have gone to its state. Friction keeps its own past.
    */
   adopt(record: Float64Array): void {
-    const own = Map.groupBy(this.closed, ({ piece }) => piece.fibre);
     this.points = this.#pointsOf(record.subarray(totalAt(this.surfaces.bodies.length)));
     for (const point of this.points) {
-      const past = own.get(point.piece.fibre)?.find((other) => point.continues(other));
-      point.elastic.zero(), point.held = point.carried = 0;
-      if (past) point.elastic.copy(past.elastic), point.carried = past.carried;
-      if (point.coefficient > 0) point.measure().measureSlip(this.#turns);
+      point.held = point.carried = 0;
+      this.#inherit(point);
     }
     this.#first = [];
     this.#unseen = Infinity;
@@ -461,13 +458,32 @@ export class Contact implements Interaction {
       if (this.#used === this.#pool.length) {
         this.#pool = new Float64Array(2 * this.#used + 64 * Law.SIZE), this.#used = 0;
       }
-      if (!point.closed && (point.coefficient = this.#frictionOf(point)) > 0) point.measure().measureSlip(this.#turns);
+      if (!point.closed) this.#inherit(point);
       this.laws.push(
         new Law(point, this.#pool.subarray(this.#used, this.#used += Law.SIZE), this.#freezing, this.secant),
       );
     }
     this.couple(this.coupling);
     this.#connect(this.laws.map(({ point }) => point));
+  }
+
+  /**
+   * Gives a point that closes the elastic slip of the nearest one that was closed, if it is part of the same contact. Loads
+   * pass from point to point along a line, and would else forget their friction.
+   */
+  #inherit(point: ContactPoint): void {
+    if ((point.coefficient = this.#frictionOf(point)) === 0) return;
+    const { fibre, index } = point.piece,
+      byPiece = this.#firstByPiece ??= Map.groupBy(this.#first, ({ piece }) => piece);
+    let nearest = Infinity;
+    point.elastic.zero();
+    for (const piece of fibre.pieces.slice(Math.max(0, index - 1), index + 2)) {
+      for (const other of byPiece.get(piece) ?? []) {
+        const apart = point.apart(other);
+        if (apart < nearest) nearest = apart, point.elastic.copy(other.elastic);
+      }
+    }
+    point.measure().measureSlip(this.#turns);
   }
 
   #frictionOf({ other }: ContactPoint): number {

@@ -11,7 +11,7 @@ import { dot3, norm3, type Piece, Site } from "./fibre.ts";
 
 /** The overlap that may pass unseen between two fixed places, as a share of the thickness and of their spacing. */
 export const SAG = 0.003;
-const TILT = 2e-4;
+const TILT = 5e-5;
 
 /** The sites of the gap that was measured last. Only a gap between fibres has a `second`. */
 export const first = new Site(), second = new Site();

@@ -10,6 +10,9 @@ import { first, Gap, measured, second } from "./gap.ts";
 /** k, over the modulus times the thickness; and ε, over the thickness. */
 const STIFFNESS = 30, ELASTIC_SLIP = 2e-4;
 
+/** A point that slips stays this share beyond ε, which the turning of its normal cannot undo. */
+const SLIPPING = 1e-3;
+
 /** The stiffness of the ripple at most, over λ per spacing. */
 const RIPPLE = 0.01;
 
@@ -89,18 +92,16 @@ export class ContactPoint extends Gap {
   rebase(): void {
     const { slip, play } = this, length = norm3(slip);
     if (!this.closed) slip.zero();
-    else if (length > play) slip.scale((1 + 1e-9) * play / length);
+    else if (length > play) slip.scale((1 + SLIPPING) * play / length);
     this.elastic.copy(slip);
     this.held = norm3(this.friction);
   }
 
-  /** Whether it is at about the place of another. */
-  continues({ s, t, other }: ContactPoint): boolean {
-    const own = this.other, near = Math.abs(s - this.s) < this.spacing / 2;
-    return near &&
-      (own instanceof Body || other instanceof Body
-        ? own === other
-        : own.fibre === other.fibre && Math.abs(t - this.t) < own.length);
+  /** How far along its fibre it is from another point, if both touch the same thing from the same side. */
+  apart({ s, other, normal }: ContactPoint): number {
+    const own = this.other,
+      same = own instanceof Body || other instanceof Body ? own === other : own.fibre === other.fibre;
+    return same && dot3(normal, this.normal) > Math.SQRT1_2 ? Math.abs(s - this.s) : Infinity;
   }
 
   get ports(): number[] {

@@ -21,6 +21,8 @@ export class Drift {
   /** The last corrections, in a row, that were neutral; and whether any ever was. */
   count = 0;
   seen = false;
+  /** The backward error of the last correction, if it was judged. */
+  error = NaN;
   readonly #system: System;
   readonly #contact: Contact;
   readonly #tangent: ContactTangent;
@@ -35,9 +37,10 @@ export class Drift {
     this.#tangent.drag = Math.max(DRAG, this.#tangent.drag);
   }
 
-  /** Judges the correction in `system.delta`, if the iteration `stagnates`. The tether holds back what is neutral, and lets the rest go. */
-  judge(stagnates: boolean): void {
-    const tangent = this.#tangent, error = stagnates ? this.work() / this.#mostWork() : NaN;
+  /** Judges the correction in `system.delta`, if the iteration `stagnates` or `circles`. The tether holds back what is neutral, and lets the rest go. */
+  judge(stagnates: boolean, circles: boolean): void {
+    this.error = stagnates || circles ? this.work() / this.#mostWork() : NaN;
+    const tangent = this.#tangent, error = stagnates ? this.error : NaN;
     this.count = error < NEUTRAL ? this.count + 1 : 0;
     this.seen ||= this.count > 0;
     if (this.count > 0) tangent.drag = Math.min(MOST_DRAG, DRAG_STEP * tangent.drag);

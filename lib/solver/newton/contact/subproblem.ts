@@ -9,7 +9,7 @@ import { type Contact, OVERLAP_LEFT } from "../../interactions/contact/contact.t
 import type { Law } from "../../interactions/contact/law.ts";
 import type { ConvergenceTest } from "../convergence.ts";
 import type { Shift } from "./shift.ts";
-import { softestOf } from "./tangent.ts";
+import { type ContactTangent, softestOf } from "./tangent.ts";
 
 /** The most guesses, beyond which they seldom settle, and the most steps through the interior, which takes about ten. */
 const GUESSES = 3, STEPS = 25;
@@ -85,12 +85,12 @@ export class Subproblem {
 
   /**
    * Changes the solve in `system.delta` so that it meets the laws, about as closely as its size is worth. Returns whether
-   * it meets them as the `test` asks. `trusted` gives the share of it that will be made, and `strongest` is a force. No error in a force may exceed `drive`.
+   * it meets them as the `test` asks. `trusted` gives the share of it that will be made. No error in a force may exceed `drive`.
    */
   obey(
     trusted: () => number,
     { goal, tolerance, scale, floor }: ConvergenceTest,
-    strongest: number,
+    tangent: ContactTangent,
     drive: number,
   ): boolean {
     const system = this.#system,
@@ -106,7 +106,12 @@ export class Subproblem {
       (most, { closed, value, rate }) => closed ? most : Math.max(most, -value - share * rate),
       size,
     );
-    const guessed = ahead * softest, force = Math.max(strongest, guessed, FORCING * scale * softest);
+    // Where no load acts, there may be no force yet by which to judge the errors.
+    const guessed = ahead * softest, least = tangent.loaded ? 0 : Math.max(guessed, FORCING * scale * softest);
+    const force = contact.laws.reduce(
+      (most, { wanted }) => Math.max(most, wanted),
+      Math.max(tangent.strongest(), least),
+    );
     const { thinnest } = contact.surfaces, most = Math.max(FORCE_NOISE * force, drive || 0);
     // A part that has moved as a whole may be far too stiff to overlap by a share of that motion.
     const length = Math.min(goal, OVERLAP_LEFT * thinnest, tolerance * force / softest) + floor;

@@ -28,6 +28,8 @@ export class ContactTangent extends Tangent {
   readonly tether: Tether;
   /** The sum of the sizes of all forces, to which the tether's stiffness is relative. */
   level = 0;
+  /** Whether loads are among those forces. */
+  loaded = false;
   /** What the tether has beyond the shift. */
   drag = 0;
   readonly #contact: Contact;
@@ -70,7 +72,8 @@ export class ContactTangent extends Tangent {
     }
     for (const { loading: { acts, total } } of patches) if (acts) loads += Math.hypot(total[0], total[1], total[2]);
     const sum = this.#contact.points.reduce((total, { force }) => total + force, loads);
-    this.level = Math.max(sum, this.strongest(), least, loads > 0 ? 0 : SHOVE * softestOf(this.system) * advance);
+    this.loaded = loads > 0;
+    this.level = Math.max(sum, this.strongest(), least, this.loaded ? 0 : SHOVE * softestOf(this.system) * advance);
   }
 
   /** The tangent by which a converged state is judged. Friction resists a disturbance with its secant. */

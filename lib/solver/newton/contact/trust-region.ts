@@ -51,6 +51,9 @@ const PARALLEL = 0.95, MOST_RELAXATION = 14;
 /** A solve that has all but stopped may leave so many goals, a tenth of `accuracy`. The error estimate counts them. */
 const MOST_LEFT = 5;
 
+/** Below this backward error, corrections that point to and fro across a kink count only as far as they are made. */
+const BALANCED = 3e-3;
+
 /** A part that has gone so many times the model's size and its distance from the obstacles will meet nothing that holds it. */
 const ADRIFT = 20;
 
@@ -193,7 +196,7 @@ export class TrustRegion implements Method {
     if (this.#pushed) tangent.tether.push(this.#pushes, Math.min(HARDEST_PUSH, FIRST_PUSH * 2 ** (this.#pushes - 1)));
     if (!(size() < Infinity) || shift.hopeless) return false;
     const drive = this.#overshot ? DRIVE_SHARE * this.#drift.work() / size() : Infinity;
-    this.#lawful = this.#subproblem.obey(() => this.#trusted(1), test, tangent.strongest(), drive);
+    this.#lawful = this.#subproblem.obey(() => this.#trusted(1), test, tangent, drive);
     if (!(size() < Infinity)) return false;
     if (!shift.unstable) return true;
     this.#report.descended = true;
@@ -212,7 +215,10 @@ export class TrustRegion implements Method {
     const smaller = Math.max(Math.min(this.#radius, this.#made) / 2, Math.min(this.#radius, size) / MOST_SHRINKING);
     this.#radius = Math.max(test.goal, overshot ? smaller : Math.min(2 * this.#radius, this.#widest));
     this.#overshot ||= overshot;
-    this.#drift.judge(this.#whole && this.#shift.slight && cosine > 0 && size > Math.max(test.goal, test.size / 2));
+    this.#drift.judge(
+      this.#whole && this.#shift.slight && cosine > 0 && size > Math.max(test.goal, test.size / 2),
+      this.#overshot,
+    );
     const share = this.#trusted(
       Math.abs(cosine) > PARALLEL && this.#drift.count === 0 ? this.#relaxation(along / square) : 1,
     );
@@ -230,7 +236,8 @@ export class TrustRegion implements Method {
     const { tangent } = this, system = this.#system, shift = this.#shift, contact = this.#contact;
     // A neutral correction leaves only its error of second order.
     const small = test.met || this.#contracted(test) || (this.#drift.count > 1 && this.#turn * test.size < test.goal);
-    const left = this.#remainder.after(test.size, this.#made), met = small && this.#whole && shift.slight;
+    const left = this.#remainder.after(this.#drift.error < BALANCED ? this.#made : test.size, this.#made),
+      met = small && this.#whole && shift.slight;
     // Friction can hold a state whose tangent needs a shift.
     const held = shift.slight || contact.closed.some(({ coefficient }) => coefficient > 0);
     const settled = held && left <= MOST_LEFT * test.goal && !contact.overlaps(left);
@@ -269,7 +276,7 @@ export class TrustRegion implements Method {
       this.#kantorovich = Math.max(rate * rate / size || 0, Math.min(this.#kantorovich, 4 * rate * rate / size) / 2);
     } else if (iterations === 1) this.#kantorovich *= DOUBT;
     const next = size * (iterations > 1 ? rate : this.#kantorovich * size);
-    return unshifted && this.#lastWhole && size <= TRUSTED * goal && 2 * next <= goal;
+    return !this.#settings.polishes && unshifted && this.#lastWhole && size <= TRUSTED * goal && 2 * next <= goal;
   }
 
   get #whole(): boolean {
