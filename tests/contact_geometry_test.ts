@@ -68,7 +68,7 @@ function scene() {
 
 Deno.test("a contact's force and tangent are the derivatives of its gap, and friction's those of its slip", () => {
   const { ports, move, random, points } = scene(), start = ports.coordinates.slice(), h = 1e-5;
-  const kinds = new Set(points.map(({ other, slides }) => `${other.obstacle?.kind ?? "beam"} ${slides}`));
+  const kinds = new Set(points.map(({ other, slides }) => `${other.obstacle?.kind ?? "beam"} ${slides > 0}`));
   assert.ok(
     ["beam true", "beam false", "plane true", "cylinder true", "sphere false"].every((kind) => kinds.has(kind)),
     [...kinds].join(),
@@ -93,6 +93,7 @@ Deno.test("a contact's force and tangent are the derivatives of its gap, and fri
     const rate = (of) => of(ahead).map((value, k) => (value - of(behind)[k]) / 2 / h), change = new Float64Array(24);
     near(here.forces.reduce((sum, value, k) => sum + value * way[k], 0), rate(({ gap }) => [gap]), 1e-7, 1);
     point.addGeometry(
+      point.ports,
       (row, column, block) =>
         block.forEach((value, e) => change[6 * row + Math.floor(e / 6)] -= value * way[6 * column + e % 6]),
       0,

@@ -19,9 +19,9 @@ export type { Job, Outcome };
 /** Yields as it goes: the incrementation after a step that was recorded, or the share of a pilot that is done. */
 export function* runStage(job: Job): Generator<Incrementation | number | undefined, Outcome> {
   const { beams, plan, previous, unfinished } = job, began = performance.now();
-  if (plan.contact) checkContactPlan(plan);
   const work = { ...noWork(), passes: 0, seconds: 0, ...unfinished?.work };
   let { model, warnings } = unfinished ? resumedModel(job) : firstModel(job), resumed = unfinished;
+  if (plan.contact) checkContactPlan(plan, model.layout);
   // Beams are cut for contact once something comes near, or at once if contact must hold them.
   for (let touches = model.apart && model.loose && !plan.inertia;; touches = true) {
     if (touches) {

@@ -1,6 +1,8 @@
 /** The chords that stand for the beams in a search for where they meet, and which pairs of them can. */
 import { overlappingBoxes } from "../../../geometry/boxes.ts";
-import { POINT } from "../../elements/data/snapshot.ts";
+import { Vector3 } from "../../../math/vector3.ts";
+import { POINT, PORT } from "../../elements/data/snapshot.ts";
+import type { Image } from "../../interactions/contact/images.ts";
 import { NEIGHBOURLY } from "../../interactions/contact/junctions.ts";
 
 /** Part of a beam between two collocation points. */
@@ -21,28 +23,63 @@ export interface Chord {
   radius: number;
   beyond: number;
   sag: number;
+  /** The neighbouring cell that it lies in, if it is the image of a chord. */
+  image?: Image;
 }
 
 /** A stored shape. The initial one has no values. */
 export type Shape = Float64Array | undefined;
 
-const p = new Float64Array(6), dp = new Float64Array(6);
+const p = new Float64Array(6), dp = new Float64Array(6), offset = new Vector3();
 
-/** Two by two, the chords that are no neighbours and may meet between two shapes, or within a `margin` of the second. */
-export function nearPairs<C extends Chord>(chords: C[], before: Shape, after: Shape, margin: number): C[] {
-  const boxes = new Float64Array(6 * chords.length), pairs: C[] = [];
-  chords.forEach((chord, i) => {
+/** The way to a neighbouring cell in some shape. */
+export function offsetOf(image: Image, shape: Shape): number[] {
+  const { x, y, z } = (shape ? image.motion(offset, shape, PORT.size) : offset.zero()).add(image.rest);
+  return [x, y, z];
+}
+
+/**
+ * Two by two, the chords that are no neighbours and may meet between two shapes, or within a `margin` of the second. The
+ * second of a pair may lie in one of the `images` of a periodic cell.
+ */
+export function nearPairs(
+  own: Chord[],
+  before: Shape,
+  after: Shape,
+  margin: number,
+  images: readonly Image[] = [],
+): Chord[] {
+  const chords = [...own], boxes: number[] = [], pairs: Chord[] = [];
+  const boxOf = (chord: Chord) => {
     const near = chord.radius + chord.sag, pad = near + margin;
     place(chord, before, after, p, dp);
-    for (let k = 0; k < 3; k++) {
-      const a = p[k] + dp[k], b = p[3 + k] + dp[3 + k];
-      boxes[6 * i + k] = Math.min(Math.min(a, b) - pad, Math.min(p[k], p[3 + k]) - near);
-      boxes[6 * i + 3 + k] = Math.max(Math.max(a, b) + pad, Math.max(p[k], p[3 + k]) + near);
+    return [0, 1, 2, 3, 4, 5].map((at) => {
+      const k = at % 3, way = at < 3 ? -1 : 1;
+      return way *
+        Math.max(
+          Math.max(way * (p[k] + dp[k]), way * (p[3 + k] + dp[3 + k])) + pad,
+          Math.max(way * p[k], way * p[3 + k]) + near,
+        );
+    });
+  };
+  for (const chord of own) boxes.push(...boxOf(chord));
+  const whole = images.length === 0 ? [] : boxes.reduce(
+    (all, x, i) => (all[i % 6] = (i % 6 < 3 ? Math.min : Math.max)(all[i % 6] ?? x, x), all),
+    [] as number[],
+  );
+  for (const image of images) {
+    const [from, to] = [before, after].map((shape) => offsetOf(image, shape));
+    const reaches = (box: number[], at: number) =>
+      from.every((x, k) =>
+        box[at + k] + Math.min(x, to[k]) <= whole[3 + k] && box[at + 3 + k] + Math.max(x, to[k]) >= whole[k]
+      );
+    for (let i = 0; i < own.length && (i > 0 || reaches(whole, 0)); i++) {
+      if (reaches(boxes, 6 * i)) chords.push({ ...own[i], image }), boxes.push(...boxOf(chords.at(-1)!));
     }
-  });
-  overlappingBoxes(boxes, (i, j) => {
+  }
+  overlappingBoxes(Float64Array.from(boxes), (i, j) => {
     const a = chords[i], b = chords[j], m = a.vertices, n = b.vertices;
-    if (m[0] !== n[0] && m[0] !== n[1] && m[1] !== n[0] && m[1] !== n[1]) pairs.push(a, b);
+    if (!a.image && (b.image || (m[0] !== n[0] && m[0] !== n[1] && m[1] !== n[0] && m[1] !== n[1]))) pairs.push(a, b);
   });
   return pairs;
 }
@@ -59,6 +96,7 @@ export function beyondJunction(a: Chord, b: Chord, first: boolean): [from: numbe
     const share = Math.max(0, lacking / 2, lacking - other.span) / own.span;
     return (first ? i : j) === 0 ? [share, 1] : [0, 1 - share];
   };
+  if (b.image) return [0, 1];
   if (a.segment === b.segment) return beyond(1, 0, b.ahead - a.ahead - a.span);
   for (let k = 0; k < 4; k++) {
     const i = k >> 1, j = k & 1;
@@ -69,7 +107,7 @@ export function beyondJunction(a: Chord, b: Chord, first: boolean): [from: numbe
 
 /** Writes a chord's ends in one shape, and their motion to another. */
 export function place(
-  { rest, records }: Chord,
+  { rest, records, image }: Chord,
   before: Shape,
   after: Shape,
   ends: Float64Array,
@@ -79,4 +117,7 @@ export function place(
     const at = records[k < 3 ? 0 : 1] + POINT.displacement + k % 3, was = before ? before[at] : 0;
     ends[k] = rest[k] + was, motion[k] = (after ? after[at] : 0) - was;
   }
+  if (!image) return;
+  const [from, to] = [before, after].map((shape) => offsetOf(image, shape));
+  for (let k = 0; k < 6; k++) ends[k] += from[k % 3], motion[k] += to[k % 3] - from[k % 3];
 }

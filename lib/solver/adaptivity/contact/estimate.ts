@@ -9,8 +9,9 @@ import type { BeamList } from "../../../model/conditions/places.ts";
 import { Field } from "../../elements/data/field.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { HEADER, POINT, PORT } from "../../elements/data/snapshot.ts";
-import { fibresOf, Site } from "../../interactions/contact/fibre.ts";
-import { extentOf } from "../../interactions/contact/outline.ts";
+import { fibresOf } from "../../interactions/contact/fibre.ts";
+import { Site } from "../../interactions/contact/site.ts";
+import { axial, extentOf } from "../../interactions/contact/outline.ts";
 import { ROW, totalAt } from "../../interactions/contact/rows.ts";
 import { relaxedBy } from "../../stepping/load-steps.ts";
 import type { Stage } from "../../stepping/stage.ts";
@@ -36,7 +37,7 @@ export function withContactError(list: BeamList, solved: Solved, stage: Stage, o
   const { recording, plan, contacts, layout } = stage, { beams, locator } = solved.model, { segments } = layout;
   const { displacement: peak } = stage.position.peak, first = totalAt(plan.contact!.obstacles.length);
   const { offsets } = solved.layout;
-  const pieces = fibresOf(beams, segments, () => () => [[0, 0, 0]]).flatMap((fibre) => fibre.pieces);
+  const pieces = fibresOf(beams, segments, axial).flatMap((fibre) => fibre.pieces);
   const coordinates = new Float64Array(PORT_COORDINATES * layout.ports.length), site = new Site();
   const errors = segments.map(() => 0),
     overlaps = segments.map(() => 0),
@@ -64,7 +65,8 @@ export function withContactError(list: BeamList, solved: Solved, stage: Stage, o
       const { material, axis } = beams[beam];
       piece.pose(coordinates);
       const stray = Math.max(...[0.25, 0.5, 0.75].map((xi) => {
-        const fraction = from + xi * (to - from), { x, slope } = site.at(piece, piece.from + xi * piece.length);
+        const fraction = from + xi * (to - from),
+          { x, tangents: [slope] } = site.at(piece, piece.from + xi * piece.length);
         const own = add(axis.point(fraction), vectorAt(field.at(grid.parameterAt(fraction)), POINT.displacement));
         const along = ((own[0] - x.x) * slope.x + (own[1] - x.y) * slope.y + (own[2] - x.z) * slope.z) /
           Math.hypot(slope.x, slope.y, slope.z);

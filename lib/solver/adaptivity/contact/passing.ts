@@ -24,9 +24,12 @@ export function passingThrough(beams: BeamList, earlier: readonly Stage[], stage
   const start = last && (same() ? last.recording.snapshots.at(-1)! : snapshots[0]).values;
   const found = firstMeeting(sweep, start, snapshots.map(({ values }) => values));
   if (!found) return [];
-  const { index, share, beams: [a, b] } = found, began = index > 0 ? times[snapshots[index - 1].step] : plan.start;
+  const { index, share, beams: [a, b], across } = found,
+    began = index > 0 ? times[snapshots[index - 1].step] : plan.start;
   const time = began + share * (times[snapshots[index].step] - began);
-  const who = a === b
+  const who = across
+    ? `${beams.label(a)} and ${beams.label(b)} of a neighbouring cell begin to pass through each other`
+    : a === b
     ? `${beams.label(a)} begins to pass through itself`
     : `${beams.label(a)} and ${beams.label(b)} begin to pass through each other`;
   return [`At t = ${brief(time, 3)}, ${who}: ${WORDS} beams apart. Give \`contact: true\` to let them touch.`];

@@ -1,5 +1,8 @@
 /** What a stage with contact refuses to start with. */
-import { brief } from "../../../math/check.ts";
+import { brief, show } from "../../../math/check.ts";
+import { cross, dot, norm, unit, type Vec3 } from "../../../math/vector.ts";
+import type { Layout } from "../../../model/layout/layout.ts";
+import { periodsOf } from "../../interactions/contact/images.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { obstacleLabel } from "../../../model/obstacles.ts";
 import type { Amplitude } from "../../assembly/amplitude.ts";
@@ -7,22 +10,40 @@ import type { System } from "../../assembly/system.ts";
 import { formulationOf } from "../../elements/registry.ts";
 import { Body } from "../../interactions/contact/body.ts";
 import { checkRadius, contactOf } from "../../interactions/contact/contact.ts";
-import { Gap } from "../../interactions/contact/gap.ts";
+import type { Gap } from "../../interactions/contact/gap.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 import { OVERLAP } from "./estimate.ts";
 
-export function checkContactPlan(plan: Plan): void {
+export function checkContactPlan(plan: Plan, layout: Layout): void {
   if (!formulationOf(plan).pose) {
     throw new RangeError(
       `simulate: formulation: "${plan.formulation}" cannot model contact. Leave \`formulation\` out`,
     );
   }
-  if (plan.conditions.periodic) {
-    throw new RangeError(
-      "simulate: a `periodic` cell cannot have contact, because it would not touch its neighbours. " +
-        "Press a block of cells between two planes instead",
-    );
-  }
+  const { periodic } = plan.conditions;
+  plan.contact!.obstacles.forEach(({ obstacle: { kind, direction, friction } }, i) => {
+    const label = obstacleLabel(plan.contact!, i);
+    if (!periodic) return;
+    const across = (vector: Vec3) =>
+      kind === "sphere"
+        ? 1
+        : kind === "plane"
+        ? Math.abs(dot(direction!, unit(vector)))
+        : norm(cross(direction!, unit(vector)));
+    const crossed = periodsOf(layout, periodic.vectors).find((vector) => across(vector) > 1e-6);
+    if (crossed) {
+      throw new RangeError(
+        `simulate: the \`periodic\` cell repeats by ${show(crossed)}, and ${label} does not. ` +
+          "Give a plane or a cylinder that runs along the cell's vectors, or press the cell by `periodic.strain`",
+      );
+    }
+    if (friction > 0) {
+      throw new RangeError(
+        `simulate: ${label} has friction, and each cell of a \`periodic\` structure would slip on it by another amount. ` +
+          "Make it smooth, or model the whole part",
+      );
+    }
+  });
 }
 
 /** Refuses a radius that is seen to vanish, before the obstacle has crushed anything on the way. */
@@ -40,7 +61,7 @@ export function checkClear(beams: BeamList, plan: Plan, previous: Stage | undefi
   const fresh = ({ other }: Gap) =>
     other instanceof Body ? other.id >= (before?.count ?? 0) : before?.between === undefined;
   surfaces.expect(system.ports.delta, 0);
-  const deep = surfaces.search(Gap, [], 0).filter((gap) => gap.value < -OVERLAP * gap.thickness && fresh(gap));
+  const deep = surfaces.overlaps().filter((gap) => gap.value < -OVERLAP * gap.thickness && fresh(gap));
   if (deep.length === 0) return;
   const { piece: { fibre }, s, other, t, value } = deep.reduce((a, b) => b.value < a.value ? b : a);
   const place = (beam: number, at: number) =>

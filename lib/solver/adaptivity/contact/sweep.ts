@@ -4,17 +4,18 @@
  */
 import { closest, firstTouch, moving, shorten } from "../../../geometry/chords.ts";
 import { SplineSpace } from "../../../math/space.ts";
-import { add, type Vec3, vectorAt } from "../../../math/vector.ts";
+import { add, distance, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { Field } from "../../elements/data/field.ts";
 import { Grid } from "../../elements/data/grid.ts";
-import { HEADER, POINT } from "../../elements/data/snapshot.ts";
+import { HEADER, POINT, PORT } from "../../elements/data/snapshot.ts";
 import { formulationOf } from "../../elements/registry.ts";
-import { Junctions } from "../../interactions/contact/junctions.ts";
+import { type Image, imagesOf, withoutTwins } from "../../interactions/contact/images.ts";
+import { depthIn, Junctions } from "../../interactions/contact/junctions.ts";
 import { breadthOf, thicknessOf } from "../../interactions/contact/outline.ts";
 import { layoutOf } from "../../stepping/record.ts";
 import type { Stage } from "../../stepping/stage.ts";
-import { beyondJunction, type Chord, nearPairs, place, type Shape } from "./chords.ts";
+import { beyondJunction, type Chord, nearPairs, offsetOf, place, type Shape } from "./chords.ts";
 
 /** The most that a beam turns along a chord; the overlap at rest that counts, as a share of the thinner section. */
 const TURN = 0.4, TOUCHING = 0.02;
@@ -43,6 +44,13 @@ interface Look {
   motions: number[];
 }
 
+/** The share of the way at which two beams meet, and whether the second is in a neighbouring cell. */
+interface Meeting {
+  share: number;
+  beams: number[];
+  across: boolean;
+}
+
 const { p, q, dp, dq } = moving, local = new Float64Array(12);
 
 export class Sweep {
@@ -55,6 +63,7 @@ export class Sweep {
   readonly #stage: Stage;
   readonly #offsets: number[];
   readonly #chords: Chord[] = [];
+  readonly #images: Image[];
   /** Two by two, the chords that are near in the shape `#listed`, which are all that can meet while nothing moves by `#margin`. */
   #pairs: Chord[] = [];
   #listed: Shape;
@@ -63,7 +72,7 @@ export class Sweep {
   readonly #overlapping = new Map<number, boolean>();
   #byBeam?: Map<number, Chord[]>;
   #junctions?: Junctions;
-  readonly #details = new Map<Chord, Detail>();
+  readonly #details = new Map<number[], Detail>();
   readonly #grids = new Map<number, Grid>();
 
   /** A `wary` one finds where the whole sections, not only their cores, come `NEAR`, and where they are so from the start. */
@@ -80,7 +89,15 @@ export class Sweep {
     ];
     const radii = new Map<unknown, number>();
     let whole = 0, names = nodes.length;
+    this.#images = imagesOf(stage.layout, stage.plan.conditions.periodic?.vectors);
+    const counted = new Set(
+      withoutTwins(stage.layout, ({ beam, from, to }) => beams.all[beam].axis.point((from + to) / 2), this.#images),
+    );
+    for (const port of new Set(this.#images.flatMap(({ ports }) => ports))) {
+      this.vertices.push(PORT.size * port + PORT.displacement);
+    }
     segments.forEach(({ beam, from, to, u0, u1, a, b }, segment) => {
+      if (!counted.has(segments[segment])) return;
       const own = beams.all[beam],
         { path } = own.axis,
         { points } = SplineSpace.of(meshes[segment].degree, meshes[segment].knots);
@@ -127,7 +144,7 @@ export class Sweep {
       }
     });
     this.thinnest = 2 * radii.values().reduce((a, b) => Math.min(a, b));
-    this.possible = beams.all.length > 1 || whole > Math.PI || ports.length > nodes.length;
+    this.possible = beams.all.length + this.#images.length > 1 || whole > Math.PI || ports.length > nodes.length;
   }
 
   /** Whether so much turns between two shapes that the way from one to the other is not known. */
@@ -136,11 +153,12 @@ export class Sweep {
   }
 
   /** The first overlap between two shapes, by a `depth` that is a share of the thinner section. */
-  between(before: Shape, after: Float64Array, depth: number): { share: number; beams: number[] } | undefined {
+  between(before: Shape, after: Float64Array, depth: number): Meeting | undefined {
     const from = this.far(before, after) ? after : before;
-    const listed = (shape: Shape) => this.#farthest(shape, this.#listed!, 0, 3) <= this.#margin!;
+    const listed = (shape: Shape) =>
+      this.#farthest(shape, this.#listed!, 0, 3) + this.#strained(shape, this.#listed) <= this.#margin!;
     if (!this.#listed || !listed(from) || !listed(after)) this.#list(from, after);
-    let first: { share: number; beams: number[] } | undefined;
+    let first: Meeting | undefined;
     for (let i = 0; i < this.#pairs.length; i += 2) {
       const a = this.#pairs[i], b = this.#pairs[i + 1];
       if (this.#overlapping.size > 0 && this.#overlapping.get(this.#key(a, b))) continue;
@@ -148,13 +166,14 @@ export class Sweep {
       if (share === undefined || share >= (first?.share ?? Infinity) || (!this.wary && this.#overlapAtRest(a, b))) {
         continue;
       }
-      first = { share, beams: [a.beam, b.beam] };
+      first = { share, beams: [a.beam, b.beam], across: b.image !== undefined };
     }
     return first && from === after ? { ...first, share: 1 } : first;
   }
 
   #key(a: Chord, b: Chord): number {
-    return a.beam * this.#beams.all.length + b.beam;
+    const count = this.#beams.all.length;
+    return (((b.image?.index ?? -1) + 1) * count + a.beam) * count + b.beam;
   }
 
   /** Whether the beams of two chords overlap anywhere in the initial shape. */
@@ -162,12 +181,17 @@ export class Sweep {
     const key = this.#key(a, b), byBeam = this.#byBeam ??= Map.groupBy(this.#chords, ({ beam }) => beam);
     if (this.#overlapping.has(key)) return this.#overlapping.get(key)!;
     const chords = [...new Set([...byBeam.get(a.beam)!, ...byBeam.get(b.beam)!])];
-    const found = nearPairs(chords, undefined, undefined, 0).some((one, i, pairs) =>
+    const found = nearPairs(chords, undefined, undefined, 0, b.image && [b.image]).some((one, i, pairs) =>
       i % 2 === 0 && this.#key(one, pairs[i + 1]) === key &&
       this.#meeting(one, pairs[i + 1], undefined, undefined, TOUCHING) !== undefined
     );
     this.#overlapping.set(key, found);
     return found;
+  }
+
+  /** The most by which a neighbouring cell moves between two shapes. */
+  #strained(a: Shape, b: Shape): number {
+    return this.#images.reduce((most, image) => Math.max(most, distance(offsetOf(image, a), offsetOf(image, b))), 0);
   }
 
   /** The largest change of some numbers of the chords' records. */
@@ -190,7 +214,7 @@ export class Sweep {
     // A single shape needs no margin.
     const share = this.#stage.recording.snapshots.length > 1 ? 0.4 : 0;
     this.#margin ??= share * chords.reduce((sum, chord) => sum + lengthOf(chord), 0) / chords.length;
-    [this.#pairs, this.#listed] = [nearPairs(chords, before, after, this.#margin), after];
+    [this.#pairs, this.#listed] = [nearPairs(chords, before, after, this.#margin, this.#images), after];
   }
 
   /** The share of the way at which the beams along two chords first overlap by a `depth`, away from their joints. */
@@ -206,19 +230,23 @@ export class Sweep {
     };
     if (from === undefined || !(touches(true) || touches(false))) return;
     const junctions = this.#junctions ??= new Junctions(this.#beams.all, this.#stage.layout);
+    const zones = junctions.between(a.beam, b.beam, a.radius + b.radius, b.image?.vector);
     const [one, two] = [a, b].map((chord) => this.#closeLook(chord, before, after));
+    const [away, moved] = [before, after].map((shape) => b.image ? offsetOf(b.image, shape) : [0, 0, 0]);
     let first: number | undefined;
     for (let i = 0; i < PARTS; i++) {
       for (let k = 0; k < 6; k++) p[k] = one.places[3 * i + k], dp[k] = one.motions[3 * i + k];
       place(b, before, after, q, dq);
       if (firstTouch(reach + a.beyond + b.sag, thinner / 20, Math.max(0, from - 0.1)) === undefined) continue;
       for (let j = 0; j < PARTS; j++) {
-        for (let k = 0; k < 6; k++) q[k] = two.places[3 * j + k], dq[k] = two.motions[3 * j + k];
+        for (let k = 0; k < 6; k++) {
+          q[k] = two.places[3 * j + k] + away[k % 3], dq[k] = two.motions[3 * j + k] + moved[k % 3] - away[k % 3];
+        }
         const share = firstTouch(reach + a.beyond + b.beyond, thinner / 20, Math.max(0, from - 0.1));
         if (share === undefined || share >= (first ?? Infinity)) continue;
         const s = one.arcs[i] + closest.s * (one.arcs[i + 1] - one.arcs[i]);
         const t = two.arcs[j] + closest.t * (two.arcs[j + 1] - two.arcs[j]);
-        if (!junctions.excludes(a.beam, s, b.beam, t, a.radius + b.radius)) first = share;
+        if (depthIn(zones, s, t) === 0) first = share;
       }
     }
     return first;
@@ -226,8 +254,8 @@ export class Sweep {
 
   /** The arc lengths of some points of the beam along a chord, their places in one shape, and their motions to another. */
   #closeLook(chord: Chord, before: Shape, after: Shape): Look {
-    if (!this.#details.has(chord)) this.#details.set(chord, this.#detailOf(chord));
-    const detail = this.#details.get(chord)!, { grid, at, rest, arcs, last } = detail;
+    if (!this.#details.has(chord.xi)) this.#details.set(chord.xi, this.#detailOf(chord));
+    const detail = this.#details.get(chord.xi)!, { grid, at, rest, arcs, last } = detail;
     if (last && last.before === before && last.after === after) return last;
     const [places, ends] = [before, after].map((shape) => {
       if (last && shape === last.after) return last.ends;

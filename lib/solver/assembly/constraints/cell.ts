@@ -31,8 +31,10 @@ export function holdCell(restraints: Restraint[], model: Discretisation, springs
   const grounded = springs.flatMap(({ b, stiffness }) =>
     b === undefined ? AXES.filter((_, k) => stiffness[k] > 0) : []
   );
+  // Obstacles run along the cell's vectors, and may hold it across them.
+  const guided = model.physics.contact?.obstacles.length ? AXES.filter((_, j) => !repeats[j]) : [];
   const floating = beyond(
-    beyond([], [...restraints.flatMap(({ part, directions }) => part === 0 ? directions : []), ...grounded]),
+    beyond([], [...restraints.flatMap(({ part, directions }) => part === 0 ? directions : []), ...grounded, ...guided]),
     AXES,
   );
   for (const direction of floating) checkBalance(model, direction, [0, 0, 0]);
@@ -74,7 +76,7 @@ export function holdCell(restraints: Restraint[], model: Discretisation, springs
 /** Holds a row of cells against spinning about its vector. Returns whether the cell is one of such a row. */
 export function holdCellSpin(restraints: Restraint[], model: Discretisation): boolean {
   const axes = AXES.filter((_, j) => model.layout.cell!.repeats[j]);
-  if (axes.length > 1) return false;
+  if (axes.length > 1 || model.physics.contact?.obstacles.length) return false;
   checkBalance(model, [0, 0, 0], axes[0]);
   holdStill(restraints, 0, 3, axes, NAME);
   return true;

@@ -1,6 +1,6 @@
 import { Vector3 } from "../../../math/vector3.ts";
 import type { Obstacle, StagedObstacle } from "../../../model/obstacles.ts";
-import { dot3, norm3 } from "./fibre.ts";
+import { dot3, norm3 } from "./polynomial.ts";
 
 /** An obstacle where it now is. It goes to where the actions put it with Newton's method, as a support does. */
 export class Body {
@@ -10,6 +10,8 @@ export class Body {
   readonly index: number;
   /** 1 if the beams are outside, and −1 if they are inside. */
   readonly side: number;
+  /** In how many directions its surface is curved. */
+  readonly curved: number;
   readonly point = new Vector3();
   readonly direction = new Vector3().zero();
   radius = 0.5;
@@ -28,6 +30,7 @@ export class Body {
   constructor({ obstacle, id, entry }: StagedObstacle, index: number) {
     [this.obstacle, this.id, this.index] = [obstacle, id, index];
     this.side = obstacle.side === "inside" ? -1 : 1;
+    this.curved = ["plane", "cylinder", "sphere"].indexOf(obstacle.kind);
     if (obstacle.direction) this.direction.load(Float64Array.from(obstacle.direction), 0);
     this.place(...entry);
   }

@@ -13,7 +13,10 @@ import { AT_Q, PORT_COORDINATES, type Ports } from "../../elements/data/ports.ts
 import { inverse, product, quaternionAt } from "../../../math/rotation.ts";
 import type { AddStiffness, Interaction, InteractionKind } from "../interaction.ts";
 import { Body } from "./body.ts";
-import { dot3, norm3, type Piece } from "./fibre.ts";
+import type { Piece } from "./fibre.ts";
+import { dot3, norm3 } from "./polynomial.ts";
+import { exert, pointOf, rowsOf } from "./saved.ts";
+import { ALONG } from "./site.ts";
 import { Law } from "./law.ts";
 import { ContactPoint } from "./point.ts";
 import { FRICTION, ROW, STORED, TOTAL, totalAt } from "./rows.ts";
@@ -31,6 +34,9 @@ const DEEPEST = 0.4;
 
 /** The overlap that a solve may leave, as a share of the thickness. */
 export const OVERLAP_LEFT = 1e-3;
+
+/** A point between bars has left its face or edge once its gap is widened by this share of the thickness. */
+const OFF = 0.25;
 
 /** The sharpness below which `pin` fixes a point. */
 const BLUNT = 100;
@@ -69,6 +75,8 @@ export class Contact implements Interaction {
   /** Whether friction's tangent is its secant, and the share by which it follows the normal force. */
   secant = false;
   coupling = 1;
+  /** Whether in this increment a point has fallen off its face or edge. */
+  dropped = false;
   /** Where the input is among the actions that changes with what may touch. */
   readonly setting: number;
   /** Whether anything has friction. */
@@ -103,7 +111,12 @@ export class Contact implements Interaction {
   constructor(model: Discretisation, plan: ContactPlan, ports: Ports, actions: Actions) {
     [this.#plan, this.#ports, this.#actions] = [plan, ports, actions];
     const layout = model.apart ? { ...model.layout, segments: [] } : model.layout;
-    this.surfaces = new Surfaces({ ...model, layout }, plan, ports.coordinates);
+    this.surfaces = new Surfaces(
+      { ...model, layout },
+      plan,
+      ports.coordinates,
+      model.physics.conditions.periodic?.vectors,
+    );
     this.#start = ports.coordinates.slice();
     this.#turns = new Float64Array(4 * ports.count);
     this.rough = hasFriction(plan);
@@ -169,7 +182,7 @@ export class Contact implements Interaction {
     if (!this.#solving) this.linearise();
     for (const law of this.laws) {
       law.addStiffness(add, false);
-      if (law.point.force > 0) law.point.addGeometry(add, this.shift, this.smoothing);
+      if (law.point.force > 0) law.point.addGeometry(law.ports, add, this.shift, this.smoothing);
     }
   }
 
@@ -219,7 +232,7 @@ export class Contact implements Interaction {
     this.#load();
     this.fading = undefined;
     [this.#first, this.#firstByPiece] = [this.points, undefined];
-    this.#dissipated = 0;
+    [this.#dissipated, this.dropped] = [0, false];
     this.laws = [];
     this.#solving = true;
     this.#freezing = false;
@@ -271,19 +284,25 @@ export class Contact implements Interaction {
   /** Follows the ports, which have made a `share` of their increment. If anything came too deep, it changes nothing. */
   follow(share: number): boolean {
     const { points, surfaces } = this, undo = surfaces.bodies.map((body) => body.move(share));
-    const places = points.map(({ s, t, slides, value, normal }) => ({
+    const places = points.map(({ s, y, z, t, v, w, slides, value, bare, normal }) => ({
       s,
+      y,
+      z,
       t,
+      v,
+      w,
       slides,
       value,
+      bare,
       normal: new Vector3().copy(normal),
     }));
     surfaces.pose();
-    const passed = tunnelled(surfaces) || points.some((point, i) => {
+    const passed = (surfaces.mutual && tunnelled(surfaces)) || points.some((point, i) => {
       const was = places[i], { value, normal, depth, spacing } = point.track();
       if (value < Math.min(was.value, -0.7 * depth)) return true;
       const stayed = Math.abs(point.s - was.s) + Math.abs(point.t - was.t) < 4 * spacing + 2 * depth;
-      return depth < Infinity && stayed && dot3(normal, was.normal) < 0 && was.value + share * point.rate < depth;
+      return depth < Infinity && point.target === 0 && stayed && dot3(normal, was.normal) < 0 &&
+        was.value + share * point.rate < depth;
     });
     if (passed) {
       undo.forEach((back) => back());
@@ -308,7 +327,11 @@ export class Contact implements Interaction {
     }
     this.laws = [];
     if (this.rough) this.#measureTurns();
+    this.points = this.points.filter(({ value, bare }) => value < Infinity || bare > 0);
     for (const point of this.points) {
+      if (point.closed && point.target > 0 && point.value - point.bare > OFF * point.thickness) {
+        point.release(), point.measure(), this.dropped = true;
+      }
       if (point.closed && point.coefficient > 0 && !point.frozen) point.measure().measureSlip(this.#turns);
     }
   }
@@ -347,7 +370,7 @@ export class Contact implements Interaction {
   /** Fixes the closed points whose gap has a blunt least value. They run far for a small motion, and can do so in circles. */
   pin(): void {
     for (const point of this.closed) {
-      if (point.slides && point.measure().sharpness < BLUNT) point.slides = false, this.#unseen = Infinity;
+      if (point.slides & ALONG && point.measure().sharpness < BLUNT) point.slides ^= ALONG, this.#unseen = Infinity;
     }
   }
 
@@ -382,31 +405,11 @@ export class Contact implements Interaction {
   }
 
   commit(): void {
-    const { closed } = this, rows = new Float64Array(ROW.size * closed.length);
+    const { closed } = this;
     const work = this.state[1].values[0] + this.#dissipated + this.#frictionWork();
     this.#dissipated = 0;
     this.#growth = closed.map(({ force, carried }) => carried > 0 ? force - carried : 0);
-    closed.forEach((point, i) => {
-      const { piece: { fibre }, other, slip, play } = point.measure(), at = ROW.size * i, rigid = other instanceof Body;
-      const across = rigid ? [0, 0] : [other.fibre.owner, other.fibre.circle], slips = norm3(slip) > play * (1 + 1e-6);
-      rows.set([
-        rigid ? other.id : -1,
-        fibre.owner,
-        fibre.circle,
-        point.s,
-        ...across,
-        point.t,
-        +point.slides,
-        point.force,
-      ], at);
-      point.friction.store(rows, at + ROW.friction);
-      u.copy(point.friction).scale(-play / Math.max(point.coefficient * point.force, norm3(point.friction), 1e-300))
-        .store(rows, at + ROW.elastic);
-      point.normal.store(rows, at + ROW.normal);
-      point.position(u).store(rows, at + ROW.position);
-      rows[at + ROW.gap] = point.value, rows[at + ROW.slips] = +slips;
-    });
-    this.state = [{ ...POINTS, values: rows }, { ...WORK, values: Float64Array.of(work) }];
+    this.state = [{ ...POINTS, values: rowsOf(closed) }, { ...WORK, values: Float64Array.of(work) }];
     this.#loaded = this.state[0];
   }
 
@@ -499,24 +502,9 @@ export class Contact implements Interaction {
   #pointsOf(rows: Float64Array): ContactPoint[] {
     const { surfaces } = this, points: ContactPoint[] = [];
     for (let at = 0; at < rows.length; at += ROW.size) {
-      const row = rows.subarray(at, at + ROW.size), ends = surfaces.endsOf(row);
-      if (!ends) {
-        surfaces.exert(row, this.fading ??= new Float64Array(6 * this.#ports.count));
-        continue;
-      }
-      const point = new ContactPoint(ends[0], row[ROW.s], ends[1], row[ROW.t], surfaces.zonesOf(...ends));
-      [point.closed, point.slides, point.force, point.bound] = [
-        true,
-        row[ROW.slides] === 1,
-        row[ROW.force],
-        row[ROW.force],
-      ];
-      point.coefficient = this.#frictionOf(point);
-      point.carried = point.force;
-      point.held = norm3(point.friction.load(row, ROW.friction));
-      point.heading.copy(point.slip.copy(point.elastic.load(row, ROW.elastic))).scale(1 / point.play);
-      point.slip.scale(1 - 1e-9);
-      points.push(point.measure());
+      const row = rows.subarray(at, at + ROW.size), point = pointOf(surfaces, row);
+      if (point) point.coefficient = this.#frictionOf(point), points.push(point.measure());
+      else exert(surfaces, row, this.fading ??= new Float64Array(6 * this.#ports.count));
     }
     return points;
   }
@@ -532,8 +520,8 @@ export class Contact implements Interaction {
   /** Renews `groups` if some points connect ports that they do not, with all points that are near. */
   #connect(points: ContactPoint[]): void {
     const { count } = this.#ports, key = (a: number, b: number) => a < b ? a * count + b : b * count + a;
-    const keys = ({ piece: { a, b }, other }: ContactPoint) =>
-      other instanceof Body ? [] : [key(a, other.a), key(a, other.b), key(b, other.a), key(b, other.b)];
+    const keys = ({ ports: [a, b, ...others] }: ContactPoint) =>
+      others.flatMap((port, i) => [a, b, ...i < 2 ? [] : others.slice(0, i)].map((own) => key(own, port)));
     if (points.every((point) => keys(point).every((own) => this.#connected.has(own)))) return;
     const near = this.points.filter(({ value, thickness }) => value < NEAR * thickness);
     this.#connected = new Set([...points, ...near].flatMap(keys));

@@ -1,9 +1,11 @@
 /**
- * A fibre is a line along a beam with a radius about it. Between two ports it is a polynomial in ξ,
+ * A fibre is a convex part of a beam: a line with a radius about it, or a flat-sided bar. Between two ports, its centre is
+ * a polynomial in ξ,
  *
  *     x(ξ) = (1 − w) x_a + w x_b + Q_a v_a(ξ) + Q_b v_b(ξ),   w = 3 ξ² − 2 ξ³,
  *
- * which is Hermite's cubic of the axis, the fibre's offset, and a bubble that makes the initial middle exact.
+ * which is Hermite's cubic of the axis, the fibre's offset, and a bubble that makes the initial middle exact. A bar is
+ * x + y Y + z Z for y and z from −1 to 1, where Y and Z turn with the ports as the offset does.
  */
 import { carve } from "../../../math/arrays.ts";
 import { rotationChange } from "../../../math/rotation.ts";
@@ -12,33 +14,15 @@ import { Vector3 } from "../../../math/vector3.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { Segment } from "../../../model/layout/layout.ts";
 import { AT_Q, AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
-import { type Circle, type StandIn, thicknessOf } from "./outline.ts";
+import type { Image } from "./images.ts";
+import { type Outliner, type Part, thicknessOf } from "./outline.ts";
+import { norm3, POLYNOMIAL, slopeOf, valueOf } from "./polynomial.ts";
 
-/** The coefficients of ξ⁰ to ξ⁴ of a vector. */
-const POLYNOMIAL = 15;
+const changes = carve(9, 9), frame = new Float64Array(9), [v, w] = Vector3.several(2);
 
-const change = new Float64Array(9), frame = new Float64Array(9), [v, w] = Vector3.several(2);
+const quadratic = (a: number, m: number, b: number) => [a, 4 * m - 3 * a - b, 2 * a + 2 * b - 4 * m];
 
-export const dot3 = (a: Vector3, b: Vector3): number => a.x * b.x + a.y * b.y + a.z * b.z;
-export const norm3 = (a: Vector3): number => Math.sqrt(dot3(a, a));
-
-/** out = the polynomial at `c[at]`, at ξ. */
-export function valueOf(out: Vector3, c: Float64Array, at: number, xi: number): Vector3 {
-  out.x = c[at] + xi * (c[at + 3] + xi * (c[at + 6] + xi * (c[at + 9] + xi * c[at + 12])));
-  out.y = c[at + 1] + xi * (c[at + 4] + xi * (c[at + 7] + xi * (c[at + 10] + xi * c[at + 13])));
-  out.z = c[at + 2] + xi * (c[at + 5] + xi * (c[at + 8] + xi * (c[at + 11] + xi * c[at + 14])));
-  return out;
-}
-
-/** out = its derivative by ξ. */
-export function slopeOf(out: Vector3, c: Float64Array, at: number, xi: number): Vector3 {
-  out.x = c[at + 3] + xi * (2 * c[at + 6] + xi * (3 * c[at + 9] + 4 * xi * c[at + 12]));
-  out.y = c[at + 4] + xi * (2 * c[at + 7] + xi * (3 * c[at + 10] + 4 * xi * c[at + 13]));
-  out.z = c[at + 5] + xi * (2 * c[at + 8] + xi * (3 * c[at + 11] + 4 * xi * c[at + 14]));
-  return out;
-}
-
-/** The part of a fibre between two ports. */
+/** The part of a fibre between two ports. Its shapes hold the polynomial x, and for a bar then Y and Z. */
 export class Piece {
   readonly fibre: Fibre;
   readonly index: number;
@@ -49,66 +33,129 @@ export class Piece {
   readonly length: number;
   /** The shorter side of its section, or its diameter. */
   readonly thickness: number;
-  /** The radius, as coefficients of ξ⁰ to ξ², and its largest value. */
+  /** The radius, as coefficients of ξ⁰ to ξ², and its largest value. A bar has none. */
   readonly radii: number[];
   readonly radius: number;
-  /** Q_a v_a and Q_b v_b; x; x at the start of the increment; and its two ends. */
+  /** How far its surface is from its centre at most, and how far a rotation of a port moves that. */
+  readonly bound: number;
+  readonly lever: number;
+  /** For each polynomial, Q_a v_a and Q_b v_b. */
   readonly arms: Float64Array;
+  /** Its shape now, before the last move, at the start of the increment, and at rest; and the two ends of its centre. */
   readonly path: Float64Array;
-  readonly before: Float64Array;
   readonly previous: Float64Array;
+  readonly before: Float64Array;
+  readonly rest: Float64Array;
   readonly ends: Float64Array;
+  /** Of a bar: for each polynomial, what its slope by s lacks at the two ends of the mean with the next piece's. */
+  readonly kinks: Float64Array;
   /** The motion of its two ports that is about to be made. */
   readonly shift: Float64Array;
-  /** How far it is from its chord, and how far the coming rotations may move it, at most. */
+  /** And their rotations. */
+  readonly spins: Float64Array;
+  /** How far its surface reaches from its chord along each global axis. */
+  readonly spread = [0.5, 0.5, 0.5];
+  /** How far it is from its chord, or a bar from the box about that, and how far the coming rotations may move it. */
   bulge = 0.5;
   swing = 0.5;
-  readonly #rest: Float64Array;
+  readonly span: Span;
+  readonly parts: Part[];
+  readonly #arms: Float64Array;
   readonly #origins: Float64Array;
-  readonly lever: number;
 
-  /** `circles` are the fibre's at the start, the middle and the end of the span. */
-  constructor(fibre: Fibre, span: Span, circles: Circle[]) {
-    const { segment, points, frames, thickness } = span, { length: whole } = fibre.beam;
-    [this.fibre, this.index, this.a, this.b] = [fibre, fibre.pieces.length, segment.a, segment.b];
+  /** `parts` are the fibre's at the start, the middle and the end of the span. */
+  constructor(fibre: Fibre, span: Span, parts: Part[]) {
+    const { segment, points, frames, thickness } = span,
+      { length: whole } = fibre.beam,
+      size = (fibre.flat ? 3 : 1) * POLYNOMIAL;
+    [this.fibre, this.index, this.a, this.b, this.span, this.parts] = [
+      fibre,
+      fibre.pieces.length,
+      segment.a,
+      segment.b,
+      span,
+      parts,
+    ];
     [this.from, this.length, this.thickness] = [segment.from * whole, (segment.to - segment.from) * whole, thickness];
-    [this.arms, this.path, this.before, this.previous, this.ends, this.shift, this.#rest, this.#origins] = carve(
-      ...[2 * POLYNOMIAL, POLYNOMIAL, POLYNOMIAL, POLYNOMIAL, 6, 6, 2 * POLYNOMIAL, 6],
+    [
+      this.arms,
+      this.#arms,
+      this.path,
+      this.previous,
+      this.before,
+      this.rest,
+      this.ends,
+      this.shift,
+      this.spins,
+      this.#origins,
+      this.kinks,
+    ] = carve(
+      ...[2 * size, 2 * size, size, size, size, size, 6, 6, 6, 6, fibre.flat ? 18 : 0],
     );
-    const quadratic = (a: number, m: number, b: number) => [a, 4 * m - 3 * a - b, 2 * a + 2 * b - 4 * m];
-    const offsets = circles.map(([y, z], i) => addScaled(scale(frames[i][1], y), frames[i][2], z));
-    this.radii = quadratic(circles[0][2], circles[1][2], circles[2][2]);
-    this.radius = Math.max(circles[0][2], circles[1][2], circles[2][2]);
-    this.lever = 0.15 * this.length + Math.hypot(circles[1][0], circles[1][1]);
+    this.radii = quadratic(parts[0].radius, parts[1].radius, parts[2].radius);
+    this.radius = Math.max(...parts.map(({ radius }) => radius));
+    this.bound = Math.max(...parts.map(({ radius, half }) => half ? Math.hypot(...half) : radius));
+    this.lever = 0.15 * this.length + Math.hypot(...parts[1].centre) + this.bound - this.radius;
     this.#origins.set([...points[0], ...points[2]]);
-    for (let k = 0; k < 3; k++) {
-      const ta = this.length * frames[0][0][k], tb = this.length * frames[2][0][k];
-      const e = 8 * (points[1][k] - (points[0][k] + points[2][k]) / 2 - (ta - tb) / 8);
-      const [o0, o1, o2] = quadratic(offsets[0][k], offsets[1][k], offsets[2][k]);
-      [o0, ta + o1 - o0, o2 - o1 - 2 * ta + e, ta - o2 - 2 * e, e, 0, o0, o1 - tb + e, o2 + tb - 2 * e, e]
-        .forEach((value, j) => this.#rest[3 * j + k] = value);
-    }
+    const inSection = (place: (part: Part) => number[]) =>
+      parts.map(place).map(([y, z], i) => addScaled(scale(frames[i][1], y), frames[i][2], z));
+    const offsets = [inSection(({ centre }) => centre)];
+    if (fibre.flat) offsets.push(inSection(({ half }) => [half![0], 0]), inSection(({ half }) => [0, half![1]]));
+    offsets.forEach((offset, c) => {
+      for (let k = 0; k < 3; k++) {
+        const ta = c ? 0 : this.length * frames[0][0][k], tb = c ? 0 : this.length * frames[2][0][k];
+        const e = c ? 0 : 8 * (points[1][k] - (points[0][k] + points[2][k]) / 2 - (ta - tb) / 8);
+        const [o0, o1, o2] = quadratic(offset[0][k], offset[1][k], offset[2][k]);
+        [o0, ta + o1 - o0, o2 - o1 - 2 * ta + e, ta - o2 - 2 * e, e, 0, o0, o1 - tb + e, o2 + tb - 2 * e, e]
+          .forEach((value, j) => this.#arms[2 * POLYNOMIAL * c + 3 * j + k] = value);
+      }
+    });
   }
 
-  /** Follows the ports, whose `coordinates` are laid out as those of `Ports`. */
+  /** Follows the ports, whose `coordinates` are laid out as those of `Ports`. The piece before it must have done so. */
   pose(coordinates: Float64Array): void {
-    const { arms, path, ends } = this, rest = this.#rest, a = PORT_COORDINATES * this.a, b = PORT_COORDINATES * this.b;
-    for (let at = 0; at < 2 * POLYNOMIAL; at += 3) {
-      if (at % POLYNOMIAL === 0) rotationChange(coordinates, (at === 0 ? a : b) + AT_Q, change);
-      v.load(rest, at).transform(change, 0).addAt(rest, at).store(arms, at);
+    const { arms, path, ends, fibre } = this,
+      rest = this.#arms,
+      a = PORT_COORDINATES * this.a,
+      b = PORT_COORDINATES * this.b;
+    rotationChange(coordinates, a + AT_Q, changes[0]), rotationChange(coordinates, b + AT_Q, changes[1]);
+    for (let to = 0; to < path.length; to += POLYNOMIAL) {
+      for (let k = 0, at = 2 * to; k < POLYNOMIAL; k += 3, at += 3) {
+        v.load(rest, at).transform(changes[0], 0).addAt(rest, at).store(arms, at);
+        w.load(rest, at + POLYNOMIAL).transform(changes[1], 0).addAt(rest, at + POLYNOMIAL).store(
+          arms,
+          at + POLYNOMIAL,
+        );
+        v.add(w).store(path, to + k);
+      }
     }
-    for (let k = 0; k < POLYNOMIAL; k++) path[k] = arms[k] + arms[POLYNOMIAL + k];
     for (let k = 0; k < 3; k++) {
       const start = this.#origins[k] + coordinates[a + AT_U + k];
       const chord = this.#origins[3 + k] + coordinates[b + AT_U + k] - start;
       path[k] += start, path[6 + k] += 3 * chord, path[9 + k] -= 2 * chord;
     }
+    if (fibre.image) v.load(path, 0).add(fibre.image.offset).store(path, 0);
     v.load(path, 0).store(ends, 0);
     valueOf(v, path, 0, 1).store(ends, 3);
     this.bulge = 0;
     for (let xi = 0.25; xi < 1; xi += 0.25) {
       valueOf(v, path, 0, xi).addScaled(w.load(ends, 0), xi - 1).addScaled(w.load(ends, 3), -xi);
       this.bulge = Math.max(this.bulge, 1.1 * norm3(v));
+    }
+    this.spread.fill(this.radius);
+    for (let at = POLYNOMIAL; at < path.length; at += POLYNOMIAL) {
+      valueOf(w, path, at, 0.5);
+      this.spread[0] += Math.abs(w.x), this.spread[1] += Math.abs(w.y), this.spread[2] += Math.abs(w.z);
+      this.bulge += Math.max(norm3(v.load(path, at).subtract(w)), norm3(valueOf(v, path, at, 1).subtract(w)));
+    }
+    if (!fibre.flat || this.index === 0) return;
+    const last = fibre.pieces[this.index - 1];
+    for (let c = 0; c < 3; c++) {
+      slopeOf(v, path, POLYNOMIAL * c, 0).scale(0.5 / this.length).addScaled(
+        slopeOf(w, last.path, POLYNOMIAL * c, 1),
+        -0.5 / last.length,
+      );
+      v.store(last.kinks, 6 * c + 3).scale(-1).store(this.kinks, 6 * c);
     }
   }
 
@@ -128,18 +175,24 @@ export class Piece {
   /** Takes note of a share of the increment `delta` of the ports' coordinates. */
   expect(delta: Float64Array, share: number): void {
     const a = PORT_COORDINATES * this.a, b = PORT_COORDINATES * this.b;
-    v.load(delta, a + AT_U).scale(share).store(this.shift, 0);
-    v.load(delta, b + AT_U).scale(share).store(this.shift, 3);
-    this.swing = share * this.lever * (norm3(v.load(delta, a + AT_SPIN)) + norm3(v.load(delta, b + AT_SPIN)));
+    this.fibre.image?.motion(w, delta) ?? w.zero();
+    v.load(delta, a + AT_U).add(w).scale(share).store(this.shift, 0);
+    v.load(delta, b + AT_U).add(w).scale(share).store(this.shift, 3);
+    v.load(delta, a + AT_SPIN).scale(share).store(this.spins, 0);
+    w.load(delta, b + AT_SPIN).scale(share).store(this.spins, 3);
+    this.swing = this.lever * (norm3(v) + norm3(w));
   }
 }
 
 export class Fibre {
   readonly beam: Beam;
-  /** The index of the beam, its own among the fibres, and which of the section's circles it follows. */
+  /** The index of the beam, and which of the section's parts it follows. */
   readonly owner: number;
-  readonly id: number;
-  readonly circle: number;
+  readonly part: number;
+  /** Whether it is a bar. */
+  readonly flat: boolean;
+  /** The neighbouring cell that it lies in, if it is the image of a fibre. */
+  readonly image?: Image;
   readonly pieces: Piece[] = [];
   /** The arc lengths between which it runs. */
   from = 0.5;
@@ -147,8 +200,8 @@ export class Fibre {
   /** Whether each end touches in its own right. Of round ends at one node, only the thickest does. */
   readonly capped = [true, true];
 
-  constructor(beam: Beam, owner: number, id: number, circle: number) {
-    [this.beam, this.owner, this.id, this.circle] = [beam, owner, id, circle];
+  constructor(beam: Beam, owner: number, part: number, flat: boolean, image?: Image) {
+    [this.beam, this.owner, this.part, this.flat, this.image] = [beam, owner, part, flat, image];
   }
 
   /** The piece that holds arc length s, searched from one nearby. */
@@ -159,62 +212,20 @@ export class Fibre {
     while (index + 1 < pieces.length && s >= pieces[index + 1].from) index++;
     return pieces[index];
   }
-}
 
-/** A fibre at one place, with derivatives by arc length. */
-export class Site {
-  piece!: Piece;
-  xi = 0.5;
-  readonly x = new Vector3();
-  readonly slope = new Vector3();
-  readonly bend = new Vector3();
-  radius = 0.5;
-  taper = 0.5;
-  flare = 0.5;
-
-  at(near: Piece, s: number): this {
-    const piece = this.piece = near.fibre.pieceAt(s, near), { path: c, radii: r } = piece, per = 1 / piece.length;
-    const xi = this.xi = (s - piece.from) * per, { bend } = this;
-    valueOf(this.x, c, 0, xi);
-    slopeOf(this.slope, c, 0, xi).scale(per);
-    bend.x = c[6] + xi * (3 * c[9] + 6 * xi * c[12]);
-    bend.y = c[7] + xi * (3 * c[10] + 6 * xi * c[13]);
-    bend.z = c[8] + xi * (3 * c[11] + 6 * xi * c[14]);
-    bend.scale(2 * per * per);
-    this.radius = r[0] + xi * (r[1] + xi * r[2]);
-    this.taper = (r[1] + 2 * xi * r[2]) * per;
-    this.flare = 2 * r[2] * per * per;
-    return this;
-  }
-
-  /** out = Q v of the first port (0) or the second (1). */
-  arm(out: Vector3, port: number): Vector3 {
-    return valueOf(out, this.piece.arms, POLYNOMIAL * port, this.xi);
-  }
-
-  /** Writes what k times a `force` here exerts on the two ports: twelve numbers, which are also the gradient of k force · x. */
-  pull(out: Float64Array, at: number, force: Vector3, k: number): void {
-    const { xi } = this, weight = xi * xi * (3 - 2 * xi);
-    for (let port = 0; port < 2; port++, at += 6) {
-      v.copy(force).scale(k * (port ? weight : 1 - weight)).store(out, at);
-      v.zero().addCross(this.arm(w, port), force).scale(k).store(out, at + 3);
+  /** Its image in a neighbouring cell, with the same past. It has yet to be posed. */
+  imageIn(image: Image): Fibre {
+    const copy = new Fibre(this.beam, this.owner, this.part, this.flat, image);
+    [copy.from, copy.to, copy.capped[0], copy.capped[1]] = [this.from, this.to, this.capped[0], this.capped[1]];
+    for (const piece of this.pieces) {
+      const twin = new Piece(copy, piece.span, piece.parts);
+      for (const shape of ["previous", "before", "rest"] as const) {
+        twin[shape].set(piece[shape]);
+        v.load(piece[shape], 0).add(image[shape]).store(twin[shape], 0);
+      }
+      copy.pieces.push(twin);
     }
-  }
-
-  /** Adds the derivative of that by arc length, at a constant force. */
-  addPullSlope(out: Float64Array, at: number, force: Vector3, k: number): void {
-    const { xi, piece } = this, weight = 6 * xi * (1 - xi), per = k / piece.length;
-    for (let port = 0; port < 2; port++, at += 6) {
-      v.copy(force).scale(port ? per * weight : -per * weight).addAt(out, at).store(out, at);
-      slopeOf(w, piece.arms, POLYNOMIAL * port, xi);
-      v.zero().addCross(w, force).scale(per).addAt(out, at + 3).store(out, at + 3);
-    }
-  }
-
-  /** Adds what k times a `couple` here exerts on the two ports. */
-  addCouple(out: Float64Array, at: number, couple: Vector3, k: number): void {
-    v.load(out, at + 3).addScaled(couple, k * (1 - this.xi)).store(out, at + 3);
-    v.load(out, at + 9).addScaled(couple, k * this.xi).store(out, at + 9);
+    return copy;
   }
 }
 
@@ -238,22 +249,22 @@ function spanOf(beam: Beam, segment: Segment): Span {
 }
 
 /** The fibres of beams that are cut into these segments. They end where the section has a step, or at an inner hinge. */
-export function fibresOf(beams: readonly Beam[], segments: readonly Segment[], standIn: StandIn): Fibre[] {
+export function fibresOf(beams: readonly Beam[], segments: readonly Segment[], outliner: Outliner): Fibre[] {
   const fibres: Fibre[] = [];
   for (const [owner, own] of Map.groupBy(segments, ({ beam }) => beam)) {
     const beam = beams[owner], middles = beam.uniform ? [0] : own.map(({ from, to }) => (from + to) / 2);
-    const circlesOf = standIn(middles.map((fraction) => beam.sectionAt(fraction)));
-    const constant = beam.uniform ? circlesOf(beam.sectionAt(0)) : undefined;
+    const partsOf = outliner(middles.map((fraction) => beam.sectionAt(fraction)));
+    const constant = beam.uniform ? partsOf(beam.sectionAt(0)) : undefined;
     let open: Fibre[] = [];
     own.forEach((segment, i) => {
       const { from, to } = segment, span = spanOf(beam, segment);
-      const circles = [from, (from + to) / 2, to].map((at) => constant ?? circlesOf(beam.sectionAt(at, at === to)));
+      const parts = [from, (from + to) / 2, to].map((at) => constant ?? partsOf(beam.sectionAt(at, at === to)));
       if (i === 0 || own[i - 1].b !== segment.a || beam.sectionBreaks.some((at) => Math.abs(at - from) < 1e-9)) {
-        open = circles[0].map((_, circle) => new Fibre(beam, owner, fibres.length + circle, circle));
+        open = parts[0].map(({ half }, part) => new Fibre(beam, owner, part, half !== undefined));
         for (const fibre of open) fibres.push(fibre), fibre.from = from * beam.length;
       }
       for (const fibre of open) {
-        fibre.pieces.push(new Piece(fibre, span, circles.map((row) => row[fibre.circle])));
+        fibre.pieces.push(new Piece(fibre, span, parts.map((row) => row[fibre.part])));
         fibre.to = to * beam.length;
       }
     });
@@ -261,12 +272,13 @@ export function fibresOf(beams: readonly Beam[], segments: readonly Segment[], s
   return fibres;
 }
 
-/** Of the posed round ends that share a port and a centre, leaves only the thickest capped. */
-export function shareCaps(fibres: readonly Fibre[]): void {
-  const ends = fibres.flatMap((fibre) =>
+/** Of the posed round ends that share a node and a centre, leaves only the thickest capped. `rootOf` a port is what it is an image of. */
+export function shareCaps(fibres: readonly Fibre[], rootOf: (port: number) => number): void {
+  const ends = fibres.filter(({ flat }) => !flat).flatMap((fibre) =>
     [fibre.pieces[0], fibre.pieces.at(-1)!].map((piece, end) => {
       const radius = end ? piece.radii[0] + piece.radii[1] + piece.radii[2] : piece.radii[0];
-      return { fibre, end, port: end ? piece.b : piece.a, radius, x: vectorAt(piece.ends, 3 * end), piece };
+      const offset = subtract(vectorAt(piece.ends, 3 * end), piece.span.points[2 * end]);
+      return { fibre, end, port: rootOf(end ? piece.b : piece.a), radius, x: offset, piece };
     })
   );
   for (const group of Map.groupBy(ends, ({ port }) => port).values()) {

@@ -1,48 +1,62 @@
 /**
- * The gap between a place on a fibre and an obstacle or another fibre, g = φ(x₁(s) − x₂(t)) − ρ₁(s) − ρ₂(t).
+ * The gap between a place on a fibre and an obstacle or another fibre, g = φ(x₁ − x₂) − ρ₁ − ρ₂.
  *
- * Where the gap has a clear least value along the fibre, as at a crossing, the place slides to stay there. Along a line
- * of contact it has none, and places that are fixed on the fibre, two to a piece, carry the load.
+ * Where the gap has a clear least value, as at a crossing, the place slides to stay there. Along a line of contact it has
+ * none, and places that are fixed on the fibre, two to a piece, carry the load.
+ *
+ * Beams overlap where they are joined. Within such a zone the gap is widened by the square of the way into it, so that
+ * a contact which a fold pushes there fades, and does not vanish at a stroke.
  */
 import { Vector3 } from "../../../math/vector3.ts";
+import { crossEdges, fit, fitEdges, fitFace, nearest, nearestOfBar, ontoFace } from "./bars.ts";
 import { Body } from "./body.ts";
-import { depthIn, inward, type Zone } from "./junctions.ts";
-import { dot3, norm3, type Piece, Site } from "./fibre.ts";
+import type { Piece } from "./fibre.ts";
+import { depthIn, inward, NEIGHBOURLY, type Zone } from "./junctions.ts";
+import { dot3, norm3 } from "./polynomial.ts";
+import { ALONG, first, second } from "./site.ts";
+import { convexity, measured, setAcross } from "./stationary.ts";
 
 /** The overlap that may pass unseen between two fixed places, as a share of the thickness and of their spacing. */
 export const SAG = 0.003;
 const TILT = 5e-5;
 
-/** The sites of the gap that was measured last. Only a gap between fibres has a `second`. */
-export const first = new Site(), second = new Site();
+/** A closed place that leaves its face or edge rolls off a shoulder with this radius, over the thickness. */
+const SHOULDER = 0.01;
 
-/** Of that gap: the curvature of φ across the normal, and the derivatives of g by s and t. */
-export const measured = { curvature: 0.5, s: 0.5, ss: 0.5, st: 0.5, tt: 0.5 };
-
-const [line] = Vector3.several(1), relief = { value: 0, s: 0, t: 0, ss: 0, st: 0 };
+const [line, other] = Vector3.several(2), relief = { value: 0, s: 0, t: 0, ss: 0, st: 0 };
 
 export class Gap {
-  /** The pieces that hold the two places, or the obstacle. */
+  /** The pieces that hold the two places, or the obstacle. Of a round fibre and a bar, the round one comes first. */
   piece: Piece;
   other: Piece | Body;
+  /** The coordinates of the first place, and of the second. */
   s: number;
+  y = 0;
+  z = 0;
   t: number;
-  slides = false;
-  /** Whether t is held at an end of its fibre. */
+  v = 0;
+  w = 0;
+  /** The first place's coordinates that slide. Between bars, also those of the second: two on a face, or one on an edge. */
+  slides = 0;
+  target = 0;
+  closed = false;
+  /** Whether t is held at an end of a round fibre. */
   atEnd = false;
+  /** It is infinite where an open place cannot meet its face or edge. `bare` is without that, and without any widening. */
   value = 0.5;
+  bare = 0.5;
   /** The unit vector along which the first place is pushed. */
-  readonly normal = new Vector3();
+  readonly normal = new Vector3().zero();
   /** That of the thinner section. */
   readonly thickness: number;
   readonly zones: readonly Zone[];
 
   constructor(piece: Piece, s: number, other: Piece | Body, t = 0, zones: readonly Zone[] = []) {
-    this.zones = zones;
     this.piece = piece;
     this.s = s;
     this.other = other;
     this.t = t;
+    this.zones = zones;
     this.thickness = other instanceof Body ? piece.thickness : Math.min(piece.thickness, other.thickness);
   }
 
@@ -56,63 +70,110 @@ export class Gap {
     return Math.min(SAG * this.thickness, TILT * this.spacing);
   }
 
-  /** After `measure`: the second derivative of the gap along the fibre, over the most at which fixed places will do. */
-  get sharpness(): number {
-    return this.#convexity() * this.spacing ** 2 / (8 * this.sag);
+  /** The overlap at which the first place would reach the middle of the other side, and could pass through. */
+  get depth(): number {
+    const { piece, other } = this;
+    if (!(other instanceof Body)) return (piece.thickness + other.thickness) / 2;
+    return other.obstacle.side === "outside" ? piece.radius + other.radius : Infinity;
   }
 
-  /** Measures the gap at s, to the nearest place on the other side. */
+  /** Whether it lies where two edges cross. */
+  get crosses(): boolean {
+    return this.target > 0 && (this.target & this.target - 1) === 0;
+  }
+
+  /** The coordinates in which it lies within a face of its bar. */
+  get inner(): number {
+    return this.piece.fibre.flat ? 2 * +(Math.abs(this.y) < 1) + 4 * +(Math.abs(this.z) < 1) : 0;
+  }
+
+  /** After `measure`: the second derivative of the gap along the fibre, over the most at which fixed places will do. */
+  get sharpness(): number {
+    return this.crosses ? Infinity : this.#convexity(0, this.slides & ~ALONG) * this.spacing ** 2 / (8 * this.sag);
+  }
+
+  /** Measures the gap from the first place to the nearest one on the other side. */
   measure(): this {
-    const { other, normal } = this, { x, slope, bend, radius, taper, flare } = first.at(this.piece, this.s);
-    let across = dot3(slope, slope);
-    relief.s = relief.ss = 0;
-    this.piece = first.piece;
+    const { other, normal } = this, { x, radius } = first.at(this.piece, this.s, this.y, this.z);
+    relief.value =
+      relief.s =
+      relief.ss =
+      relief.st =
+        0;
     if (other instanceof Body) {
-      this.value = other.distance(x, normal) - radius;
-      measured.curvature = other.curvature;
-      across -= dot3(slope, other.direction) ** 2;
+      this.value = this.bare = other.distance(x, normal) - radius;
+      measured.apart = 1 / other.curvature, measured.free = 0, measured.turns = other.curved;
     } else {
-      this.value = this.#project(other) - radius - second.radius + relief.value;
-      const shared = dot3(slope, second.slope) - dot3(slope, normal) * dot3(second.slope, normal);
-      measured.st = relief.st - measured.curvature * shared;
+      measured.apart = other.fibre.flat ? this.#reachBar(other) : this.#project(other);
+      measured.turns = 2, measured.st = relief.st;
+      this.bare = measured.apart - radius - second.radius;
+      this.value = this.bare + relief.value;
     }
-    const rise = dot3(slope, normal);
-    measured.s = rise - taper + relief.s;
-    measured.ss = measured.curvature * (across - rise * rise) + dot3(bend, normal) - flare + relief.ss;
+    this.piece = first.piece;
+    measured.slope = dot3(first.tangents[0], normal) - first.taper + relief.s;
+    measured.ss = dot3(first.bends[0], normal) - first.flare + relief.ss;
     return this;
   }
 
   /**
-   * Moves s to the least gap, at most `range` away. Returns whether there is one inside the fibre, at least this
-   * `sharp`. If not, s stays wherever the search ended.
+   * Moves some `coordinates` to the least gap, and s by at most `range`. Returns whether there is one inside the fibre, at
+   * least this `sharp`. If not, they stay wherever the search ended.
    */
-  slide(range: number, sharp: number): boolean {
-    const { from, to } = this.piece.fibre, { spacing } = this;
-    let low = Math.max(from, this.s - range), high = Math.min(to, this.s + range);
-    for (let k = 0, bracketed = 0; k < 40; k++) {
-      this.measure();
-      const convexity = this.#convexity(), slope = measured.s, { s } = this;
+  slide(coordinates: number, range: number, sharp: number): boolean {
+    if (coordinates === 0) return this.measure(), true;
+    const k = coordinates & 1 ? 0 : coordinates & 2 ? 1 : 2, key = KEYS[k], others = coordinates & ~(1 << k);
+    const { from, to } = this.piece.fibre,
+      spacing = k ? 2 : this.spacing,
+      sag = k ? SAG / 2 * this.thickness : this.sag;
+    let low = k ? -1 : Math.max(from, this.s - range), high = k ? 1 : Math.min(to, this.s + range);
+    for (let count = 0, bracketed = 0; count < 40; count++) {
+      if (!this.slide(others, range, sharp)) return false;
+      const convexity = this.#convexity(k, others), sharpness = convexity * spacing ** 2 / (8 * sag), now = this[key];
+      const slope = k ? dot3(first.tangents[k], this.normal) : measured.slope;
       const step = convexity * spacing > Math.abs(slope) ? -slope / convexity : slope > 0 ? -spacing : spacing;
-      if (Math.abs(step) < 1e-11 * spacing) return this.sharpness >= sharp;
-      if (slope > 0) high = s, bracketed |= 1;
-      else low = s, bracketed |= 2;
-      if (high - low < 1e-11 * spacing) return bracketed === 3 && this.sharpness >= sharp;
+      if (Math.abs(step) < 1e-11 * spacing) return sharpness >= sharp;
+      if (slope > 0) high = now, bracketed |= 1;
+      else low = now, bracketed |= 2;
+      if (high - low < 1e-11 * spacing) return bracketed === 3 && sharpness >= sharp;
       // A flat gap has no least value worth the search.
-      if (Math.abs(slope) * spacing < this.sag && this.sharpness < sharp / 2) return false;
-      const next = s + step;
-      this.s = next > low && next < high ? next : bracketed === 3 ? (low + high) / 2 : next <= low ? low : high;
+      if (Math.abs(slope) * spacing < sag && sharpness < sharp / 2) return false;
+      const next = now + step;
+      this[key] = next > low && next < high ? next : bracketed === 3 ? (low + high) / 2 : next <= low ? low : high;
     }
     return false;
   }
 
-  /** Follows the fibres to where they now are. A place that can no longer slide is fixed. */
+  /** Follows the fibres to where they now are. A coordinate that can no longer slide is fixed. */
   track(): this {
-    if (!this.slides) return this.measure();
-    const { s, t, piece: { fibre } } = this;
-    if (this.slide(Infinity, 0.5)) return this;
-    this.slides = false;
-    if (this.s !== fibre.from && this.s !== fibre.to || this.sharpness < 4) this.s = s, this.t = t;
+    const { s, y, z, t, v, w, inner, piece: { fibre } } = this, along = this.slides & ALONG;
+    if (this.crosses || (along | inner) === 0) return this.measure();
+    for (const tried of along && inner ? [along | inner, inner, along] : [along | inner]) {
+      if (this.slide(tried, Infinity, (tried & ~this.slides) === 0 ? 0.5 : 1)) return this.slides = tried, this;
+      const runsOff = tried === ALONG && (this.s === fibre.from || this.s === fibre.to) && this.sharpness >= 4;
+      if (!runsOff) this.s = s, this.y = y, this.z = z, this.t = t, this.v = v, this.w = w;
+    }
+    this.slides = 0;
     return this.measure();
+  }
+
+  /** After `measure`: sets the vectors across its normal. */
+  setAcross(): void {
+    setAcross(this.normal, this.other instanceof Body && this.other.curved === 1 ? this.other.direction : undefined);
+  }
+
+  #convexity(k: number, others: number): number {
+    const { other, normal } = this;
+    if (k > 0 || others > 0 || other instanceof Body || other.fibre.flat) {
+      return this.setAcross(), convexity(normal, k, others);
+    }
+    // The same, written out for two round fibres.
+    const [p] = first.tangents,
+      [q] = second.tangents,
+      rise = dot3(p, normal),
+      fall = dot3(q, normal),
+      per = 1 / measured.apart;
+    const ss = measured.ss + per * (dot3(p, p) - rise * rise), st = measured.st - per * (dot3(p, q) - rise * fall);
+    return this.atEnd ? ss : ss - st * st / (measured.tt + per * (dot3(q, q) - fall * fall));
   }
 
   #relieve(other: Piece): void {
@@ -122,15 +183,11 @@ export class Gap {
     relief.st = relief.ss * inward.s * inward.t;
   }
 
-  #convexity(): number {
-    return this.other instanceof Body || this.atEnd ? measured.ss : measured.ss - measured.st ** 2 / measured.tt;
-  }
-
-  /** Finds t, and returns the distance between the two lines. */
+  /** Finds t on a round fibre, and returns the distance between the two lines. */
   #project(near: Piece): number {
     const { normal } = this, { from, to } = near.fibre;
     for (let k = 0;; k++) {
-      const { x, slope, bend, piece } = second.at(near, this.t);
+      const { x, tangents: [slope], bends: [bend], piece } = second.at(near, this.t);
       this.#relieve(piece);
       const taper = second.taper - relief.t, flare = second.flare - relief.ss;
       const apart = norm3(line.copy(first.x).subtract(x)) || 1e-30 * piece.length, speed = dot3(slope, slope);
@@ -142,11 +199,41 @@ export class Gap {
       this.other = near = piece;
       if (Math.abs(next - this.t) < 1e-12 * piece.length || k === 12) {
         this.atEnd = (this.t === from || this.t === to) && Math.abs(step) > 1e-9 * piece.length;
-        measured.curvature = 1 / apart;
-        measured.tt = Math.max((speed - rise * rise) / apart + turning, 0.05 * speed / apart);
+        measured.free = this.atEnd ? 0 : ALONG;
+        measured.tt = Math.max(turning, (rise * rise - 0.95 * speed) / apart);
         return apart;
       }
       this.t = next;
     }
   }
+
+  /** Finds the second place on a bar, and returns the distance to it. */
+  #reachBar(near: Piece): number {
+    const { normal, target, slides, thickness, crosses } = this;
+    second.at(near, this.t, this.v, this.w);
+    const apart = target === 0
+      ? nearestOfBar(normal)
+      : crosses
+      ? crossEdges(slides, target, normal)
+      : ontoFace(target, normal);
+    this.s = first.s, this.y = first.y, this.z = first.z;
+    this.other = second.piece, this.t = second.s, this.v = second.y, this.w = second.z;
+    measured.free = target || nearest.free;
+    measured.tt = -dot3(normal, second.bends[0]);
+    const band = (first.piece.thickness + second.piece.thickness) / 2;
+    let depth = depthIn(this.zones, this.s, this.t);
+    if (depth > 0) {
+      // Wide sections have wide zones, in which only what was near at rest is left out.
+      const atRest = norm3(first.within(line, first.piece.rest).subtract(second.within(other, second.piece.rest)));
+      depth = Math.max(0, Math.min(depth, NEIGHBOURLY * band - atRest + first.radius));
+    }
+    fit.relief = relief.value = depth * depth / band;
+    if (target === 0) return apart;
+    if (crosses) fitEdges(slides, target, normal, apart, thickness);
+    else fitFace(target, normal, apart, thickness);
+    relief.value += this.closed ? fit.outside ** 2 / (2 * SHOULDER * thickness) : fit.meets ? 0 : Infinity;
+    return apart;
+  }
 }
+
+const KEYS = ["s", "y", "z"] as const;

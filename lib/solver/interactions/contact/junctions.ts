@@ -1,7 +1,8 @@
 /** Beams overlap where they are joined. This finds those zones, in which they do not push each other apart. */
-import { distance, dot, subtract, vectorAt } from "../../../math/vector.ts";
+import { add, distance, dot, subtract, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
+import { originalOf } from "./images.ts";
 import { breadthOf, extentOf, thicknessOf } from "./outline.ts";
 
 /** Places that are fewer thicknesses apart than this, along the beams, never touch: no beam bends so tightly. */
@@ -35,13 +36,19 @@ export function depthIn(zones: readonly Zone[], s: number, t: number): number {
   return deepest;
 }
 
-/** A beam's arc length at a node, and its place in the beam's list of those. */
+/** A beam's arc length at a node, and its place in the beam's list of those. In a periodic cell, the beam may be moved by a `shift`. */
 interface Stop {
   beam: number;
   s: number;
   node: number;
   index: number;
+  shift: Vec3;
 }
+
+/** A beam at a node nearby, and the way to that along the beams. */
+type Neighbour = Stop & { way: number };
+
+const UNMOVED: Vec3 = [0, 0, 0];
 
 const frame = new Float64Array(9);
 
@@ -50,87 +57,106 @@ export class Junctions {
   readonly #layout: Layout;
   readonly #onBeam: Stop[][];
   readonly #atNode: Map<number, Stop[]>;
-  readonly #zones = new Map<number, Zone[]>();
-  readonly #nearby = new Map<number, Map<number, number>>();
+  readonly #zones = new Map<Vec3, Map<number, Zone[]>>();
+  readonly #nearby = new Map<number, Neighbour[]>();
 
   constructor(beams: readonly Beam[], layout: Layout) {
     const { segments, ports } = this.#layout = layout, valence = layout.nodes.map(() => 0);
     this.#beams = beams;
     this.#onBeam = beams.map(() => []);
-    for (const { a, b } of segments) valence[ports[a].node]++, valence[ports[b].node]++;
+    for (const { a, b } of segments) {
+      valence[originalOf(layout, ports[a].node)]++, valence[originalOf(layout, ports[b].node)]++;
+    }
     for (const { beam, from, to, a, b } of segments) {
       const stops = this.#onBeam[beam];
       const stop = (fraction: number, port: number) =>
-        stops.push({ beam, s: fraction * beams[beam].length, node: ports[port].node, index: stops.length });
+        stops.push({
+          beam,
+          s: fraction * beams[beam].length,
+          node: ports[port].node,
+          index: stops.length,
+          shift: UNMOVED,
+        });
       if (from === 0) stop(0, a);
-      if (to === 1 || valence[ports[b].node] > 2) stop(to, b);
+      if (to === 1 || valence[originalOf(layout, ports[b].node)] > 2) stop(to, b);
     }
-    this.#atNode = Map.groupBy(this.#onBeam.flat(), ({ node }) => node);
+    this.#atNode = Map.groupBy(this.#onBeam.flat(), ({ node }) => originalOf(layout, node));
   }
 
-  /** Whether arc length s of beam i and t of beam j, whose sections are this thick on average, lie in a zone. */
-  excludes(i: number, s: number, j: number, t: number, thickness: number): boolean {
-    return depthIn(this.between(i, j, thickness), s, t) > 0;
-  }
-
-  /** The zones of two beams. */
-  between(i: number, j: number, thickness: number): readonly Zone[] {
-    const key = i * this.#beams.length + j;
-    let zones = this.#zones.get(key);
+  /** The zones of beam i with beam j, whose sections are this thick on average. The second may be an image that is moved by a `shift`. */
+  between(i: number, j: number, thickness: number, shift: Vec3 = UNMOVED, back = false): readonly Zone[] {
+    if (back) return this.between(j, i, thickness, shift).map(({ s, t, reach }) => ({ s: t, t: s, reach }));
+    const known = this.#zones.get(shift) ?? this.#zones.set(shift, new Map()).get(shift)!,
+      key = i * this.#beams.length + j;
+    let zones = known.get(key);
     if (!zones) {
-      zones = i <= j
-        ? this.#zonesOf(i, j)
-        : this.between(j, i, thickness).map(({ s, t, reach }) => ({ s: t, t: s, reach }));
-      this.#zones.set(key, zones);
+      known.set(
+        key,
+        zones = i > j && shift === UNMOVED
+          ? [...this.between(i, j, thickness, shift, true)]
+          : this.#zonesOf(i, j, shift),
+      );
     }
-    return i === j ? [...zones, { reach: NEIGHBOURLY * thickness }] : zones;
+    return i === j && shift === UNMOVED ? [...zones, { reach: NEIGHBOURLY * thickness }] : zones;
   }
 
-  #zonesOf(i: number, j: number): Zone[] {
+  #zonesOf(i: number, j: number, shift: Vec3): Zone[] {
     return this.#onBeam[i].flatMap((one) =>
-      [...this.#within(one.node)].flatMap(([node, way]) =>
-        this.#atNode.get(node)!.filter((other) => other.beam === j && other !== one).flatMap((other) => {
-          const thickness = (thicknessOf(this.#section(one)) + thicknessOf(this.#section(other))) / 2;
-          const reach = Math.max(NEIGHBOURLY * thickness - way, this.#wedge(one, other, thickness));
-          return reach > 0 ? [{ s: one.s, t: other.s, reach }] : [];
-        })
-      )
+      this.#within(one.node).flatMap((other) => {
+        const itself = other.beam === i && other.index === one.index && shift === UNMOVED;
+        if (other.beam !== j || itself || !this.#same(other.shift, shift)) return [];
+        const thickness = (thicknessOf(this.#section(one)) + thicknessOf(this.#section(other))) / 2;
+        const reach = Math.max(NEIGHBOURLY * thickness - other.way, this.#wedge(one, other, thickness));
+        return reach > 0 ? [{ s: one.s, t: other.s, reach }] : [];
+      })
     );
   }
 
-  /** The nodes that short beams tie to this one, while they stay close to it, each with the way to it along them. */
-  #within(start: number): Map<number, number> {
+  #same(a: Vec3, b: Vec3): boolean {
+    return distance(a, b) < 1e-3 * this.#layout.size;
+  }
+
+  /** The beams at the nodes that short beams tie to this one, while those stay close to it. */
+  #within(start: number): Neighbour[] {
     if (this.#nearby.has(start)) return this.#nearby.get(start)!;
-    const { nodes } = this.#layout, ways = new Map([[start, 0]]), queue = [start];
-    const breadth = Math.max(...this.#atNode.get(start)!.map((stop) => breadthOf(this.#section(stop))));
-    for (const node of queue) {
-      for (const { beam, s, index } of this.#atNode.get(node)!) {
+    const layout = this.#layout,
+      { nodes } = layout,
+      queue = [{ node: originalOf(layout, start), at: nodes[start], way: 0 }];
+    const stopsAt = ({ node, at, way }: typeof queue[0]) =>
+      this.#atNode.get(node)!.map((stop): Neighbour => ({ ...stop, shift: subtract(at, nodes[stop.node]), way }));
+    const breadth = Math.max(...stopsAt(queue[0]).map((stop) => breadthOf(this.#section(stop))));
+    const reached = new Map([[queue[0].node, [queue[0]]]]);
+    for (const from of queue) {
+      for (const { beam, s, index, shift } of stopsAt(from)) {
         for (const next of [this.#onBeam[beam][index - 1], this.#onBeam[beam][index + 1]]) {
-          const way = next ? ways.get(node)! + Math.abs(next.s - s) : Infinity;
-          if (way < 12 * breadth && way < (ways.get(next.node) ?? Infinity)) {
-            ways.set(next.node, way), queue.push(next.node);
-          }
+          const way = next ? from.way + Math.abs(next.s - s) : Infinity;
+          if (!(way < 12 * breadth)) continue;
+          const node = originalOf(layout, next.node), at = add(nodes[next.node], shift);
+          const images = reached.get(node) ?? reached.set(node, []).get(node)!;
+          const known = images.find((own) => this.#same(own.at, at)) ??
+            images[images.push({ node, at, way: Infinity }) - 1];
+          if (way < known.way) known.way = way, queue.push(known);
         }
       }
     }
-    const close = [...ways].filter(([node, way]) =>
-      way < NEIGHBOURLY * breadth || distance(nodes[node], nodes[start]) < breadth
+    const close = [...reached.values()].flat().filter(({ at, way }) =>
+      way < NEIGHBOURLY * breadth || distance(at, nodes[start]) < breadth
     );
-    return this.#nearby.set(start, new Map(close)).get(start)!;
+    return this.#nearby.set(start, close.flatMap(stopsAt)).get(start)!;
   }
 
   /** How far two beams overlap as they leave these stops, summed over both, with a thickness more on each. */
-  #wedge(one: Stop, other: Stop, thickness: number): number {
+  #wedge(one: Stop, other: Neighbour, thickness: number): number {
     const room = ({ beam, s }: Stop, way: number) => way > 0 ? this.#beams[beam].length - s : s;
     let reach = 0;
     for (const [p, q] of [[1, 1], [1, -1], [-1, 1], [-1, -1]]) {
       const [first, second] = [room(one, p), room(other, q)];
       if (first === 0 || second === 0) continue;
-      if (one.node !== other.node && !this.#overlap(one, other)) return 0;
+      if (other.way > 0 && !this.#overlap(one, other)) return 0;
       for (let x = thickness / 2; x < Math.max(first, second) + thickness; x += Math.max(thickness / 4, x / 16)) {
         const a = { ...one, s: one.s + p * Math.min(x, first) }, b = { ...other, s: other.s + q * Math.min(x, second) };
         // The two ways round a ring meet again.
-        if (a.beam === b.beam && Math.abs(a.s - b.s) < thickness) break;
+        if (a.beam === b.beam && this.#same(a.shift, b.shift) && Math.abs(a.s - b.s) < thickness) break;
         const span = this.#overlap(a, b);
         if (span === 0) break;
         reach = Math.max(reach, 2 * x + Math.max(thickness / 2, x / 8) + 2 * span);
@@ -141,7 +167,9 @@ export class Junctions {
 
   /** If the sections at two places overlap, their extent along the line between them; else 0. */
   #overlap(one: Stop, other: Stop): number {
-    const [a, b] = [one, other].map(({ beam, s }) => this.#beams[beam].axis.point(this.#fraction(beam, s)));
+    const [a, b] = [one, other].map(({ beam, s, shift }) =>
+      add(this.#beams[beam].axis.point(this.#fraction(beam, s)), shift)
+    );
     const line = subtract(b, a), apart = distance(a, b);
     const span = [one, other].reduce((sum, stop) => {
       const { half, round } = extentOf(this.#section(stop)), beam = this.#beams[stop.beam];

@@ -1,11 +1,12 @@
-/** The lines along a beam that stand for its surface. */
+/** The shapes with which sections touch. */
 import type { Section } from "../../../model/section/section.ts";
 
-/** A circle in a section: its centre along directors 2 and 3, and its radius. A corner has none. */
-export type Circle = [y: number, z: number, radius: number];
-
-/** The most circles in a row, and the most points across a face. */
-const MOST_CIRCLES = 6, MOST_ACROSS = 16;
+/** A convex part of a section, about its centre along directors 2 and 3: a circle, or a rectangle of twice these sizes. */
+export interface Part {
+  centre: [y: number, z: number];
+  radius: number;
+  half?: [y: number, z: number];
+}
 
 /** A section's extent along directors 2 and 3, as its middle and half its size, and whether it is a circle. */
 export function extentOf(section: Section): { middle: number[]; half: number[]; round: boolean } {
@@ -21,41 +22,27 @@ export function breadthOf(section: Section): number {
   return 2 * Math.max(...section.outline(4).outer.map(([y, z]) => Math.hypot(y, z)));
 }
 
-/** Gives the circles of any section of a beam, always as many, from some `samples` of its sections. */
-export type StandIn = (samples: Section[]) => (section: Section) => Circle[];
+/** Gives the parts of any section of a beam, always as many, from some `samples` of its sections. */
+export type Outliner = (samples: Section[]) => (section: Section) => Part[];
 
-/** Against beams: a row of circles as thick as the section's shorter side, which spans its longer side. */
-export const rounded: StandIn = (samples) => {
-  const aspect = Math.max(...samples.map(extentOf).map(({ half }) => Math.max(...half) / Math.min(...half)));
-  const count = Math.min(MOST_CIRCLES, Math.ceil(aspect - 0.01));
+/** A circle or a rectangle, or one for each layer if they differ in width. */
+export const outlined: Outliner = (samples) => {
+  const { round } = extentOf(samples[0]);
+  const stepped = samples.some(({ layers = [] }) => layers.some(({ width }) => width !== layers[0].width));
   return (section) => {
-    const { middle: [y, z], half } = extentOf(section), radius = Math.min(...half);
-    return Array.from({ length: count }, (_, i): Circle => {
-      const share = count === 1 ? 0 : 2 * i / (count - 1) - 1;
-      return [y + share * (half[0] - radius), z + share * (half[1] - radius), radius];
-    });
+    if (stepped) {
+      return section.layers!.map((own) => ({
+        centre: [0, own.offset],
+        radius: 0,
+        half: [own.width / 2, own.thickness / 2],
+      }));
+    }
+    const { middle: [y, z], half } = extentOf(section);
+    return [
+      round ? { centre: [y, z], radius: Math.min(...half) } : { centre: [y, z], radius: 0, half: [half[0], half[1]] },
+    ];
   };
 };
 
-/**
- * Against obstacles: a circle itself, or the corners of any other outline, with points between them wherever a convex
- * obstacle of this `radius` could sink between two by a share `sag` of the thickness.
- */
-export const exact = (radius: number, sag: number): StandIn => (samples) => {
-  if (samples[0].outline(4).round) return rounded(samples);
-  const sides = (section: Section) =>
-    section.outline(4).outer.map((point, i, all) => [point, all[(i + 1) % all.length]]);
-  const spacing = Math.sqrt(8 * radius * sag * Math.min(...samples.map(thicknessOf)));
-  const counts = sides(samples[0]).map((_, i) => {
-    const lengths = samples.map((section) => sides(section)[i]).map(([a, b]) => Math.hypot(b[0] - a[0], b[1] - a[1]));
-    const count = Math.ceil(Math.max(...lengths) / spacing);
-    return radius === Infinity ? 1 : Math.min(MOST_ACROSS, count + count % 2);
-  });
-  return (section) =>
-    sides(section).flatMap(([a, b], i) =>
-      Array.from(
-        { length: counts[i] },
-        (_, k): Circle => [a[0] + (b[0] - a[0]) * k / counts[i], a[1] + (b[1] - a[1]) * k / counts[i], 0],
-      )
-    );
-};
+/** Only the axis. */
+export const axial: Outliner = () => () => [{ centre: [0, 0], radius: 0 }];

@@ -4,8 +4,12 @@ import { Vector3 } from "../../../math/vector3.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import type { AddStiffness } from "../interaction.ts";
 import { Body } from "./body.ts";
-import { dot3, norm3, type Piece, type Site, valueOf } from "./fibre.ts";
-import { first, Gap, measured, second } from "./gap.ts";
+import type { Piece } from "./fibre.ts";
+import { Gap } from "./gap.ts";
+import type { Image } from "./images.ts";
+import { dot3, norm3 } from "./polynomial.ts";
+import { first, second, type Site } from "./site.ts";
+import { across, inverseAt, invert, measured, unknowns } from "./stationary.ts";
 
 /** k, over the modulus times the thickness; and ε, over the thickness. */
 const STIFFNESS = 30, ELASTIC_SLIP = 2e-4;
@@ -16,10 +20,13 @@ const SLIPPING = 1e-3;
 /** The stiffness of the ripple at most, over λ per spacing. */
 const RIPPLE = 0.01;
 
-/** Vectors over the motions of up to four ports. */
-export const WIDTH = 24;
-const [A, B, S, T, K, block, own] = carve(WIDTH, WIDTH, WIDTH, WIDTH, WIDTH * WIDTH, 36, WIDTH);
-const [u, v, w, axis, e1, e2, total] = Vector3.several(7), ports = new Int32Array(4);
+/** Vectors over the motions of its ports: two of each piece, and up to three of a periodic cell's mean gradient. */
+export const WIDTH = 42;
+const [A, B, K, block, own, ...mixed] = carve(WIDTH, WIDTH, WIDTH * WIDTH, 36, ...new Array(7).fill(WIDTH));
+const [u, v, w, axis, total] = Vector3.several(5), [e1, e2] = across;
+
+/** Of the point that was visited last. */
+let ports: number[] = [];
 
 const modulusOf = ({ fibre }: Piece) => fibre.beam.material.instantaneous;
 
@@ -39,7 +46,6 @@ function turnSince(vector: Vector3, { piece: { a, b }, xi }: Site, turns: Float6
 }
 
 export class ContactPoint extends Gap {
-  closed = false;
   /** λ, and the one that bounds friction in the next solve. */
   force = 0;
   bound = 0;
@@ -73,13 +79,6 @@ export class ContactPoint extends Gap {
     return ELASTIC_SLIP * this.thickness;
   }
 
-  /** The overlap at which the first place would reach the middle of the other side, and could pass through. */
-  get depth(): number {
-    const { piece, other } = this;
-    if (!(other instanceof Body)) return piece.radius + other.radius;
-    return other.obstacle.side === "outside" ? piece.radius + other.radius : Infinity;
-  }
-
   release(): void {
     this.closed = false;
     this.force = this.bound = 0;
@@ -106,18 +105,25 @@ export class ContactPoint extends Gap {
 
   get ports(): number[] {
     const { piece, other } = this;
-    return other instanceof Body ? [piece.a, piece.b] : [piece.a, piece.b, other.a, other.b];
+    return other instanceof Body
+      ? [piece.a, piece.b]
+      : [piece.a, piece.b, other.a, other.b, ...this.image?.ports ?? []];
+  }
+
+  /** The neighbouring cell in which one of its two places lies. */
+  get image(): Image | undefined {
+    return this.other instanceof Body ? undefined : this.piece.fibre.image ?? this.other.fibre.image;
   }
 
   /** After `measure`: d, from where the two points of material that now touch were when the increment began. */
   measureSlip(turns: Float64Array): void {
     const { slip, normal, other } = this;
     turnSince(u.copy(normal).scale(-first.radius), first, turns, -1);
-    slip.copy(this.elastic).subtract(u).subtract(valueOf(v, first.piece.before, 0, first.xi));
+    slip.copy(this.elastic).subtract(u).subtract(first.within(v, first.piece.before));
     if (other instanceof Body) slip.add(first.x).subtract(other.travelled);
     else {
       turnSince(u.copy(normal).scale(second.radius), second, turns, -1);
-      turnSince(slip.add(u).add(valueOf(v, second.piece.before, 0, second.xi)), second, turns, 1);
+      turnSince(slip.add(u).add(second.within(v, second.piece.before)), second, turns, 1);
     }
     slip.addScaled(normal, -dot3(slip, normal));
   }
@@ -141,7 +147,7 @@ export class ContactPoint extends Gap {
     this.#atAxis(rows, 0, this.normal);
     if (frozen && frozen.piece === piece && frozen.other === other) rows.set(frozen.rows, WIDTH);
     else if (this.coefficient > 0) {
-      this.#tangents();
+      this.setAcross();
       this.#atSurface(rows, WIDTH, e1.store(rows, 3 * WIDTH));
       this.#atSurface(rows, 2 * WIDTH, e2.store(rows, 3 * WIDTH + 3));
       this.frozen = freeze ? { rows: rows.slice(WIDTH), piece, other } : undefined;
@@ -152,29 +158,30 @@ export class ContactPoint extends Gap {
   /** Takes note of the coming increments of the ports. */
   expect(delta: Float64Array): void {
     const { other } = this, rigid = other instanceof Body;
-    first.at(this.piece, this.s);
+    first.at(this.piece, this.s, this.y, this.z);
     this.#addMotion(total.zero(), first, delta, 1);
-    if (!rigid) this.#addMotion(total, second.at(other, this.t), delta, -1);
+    if (!rigid) this.#addMotion(total, second.at(other, this.t, this.v, this.w), delta, -1);
     this.rate = dot3(total, this.normal) + this.#approach();
     this.motion = rigid ? norm3(total.subtract(other.ahead)) + Math.abs(other.growth) : norm3(total);
   }
 
   /**
-   * Adds the stiffness that its forces have as the geometry changes. A `shift` raises that against rolling off. A
+   * Adds the stiffness that its forces have as the geometry changes, unless it has strayed from `among` these ports. A `shift` raises that against rolling off. A
    * `smoothing` of 1 outweighs the ripple that discrete places put on sliding along the fibre.
    */
-  addGeometry(add: AddStiffness, shift: number, smoothing: number): void {
-    const size = this.#visit(), { normal, force, other } = this, rigid = other instanceof Body;
+  addGeometry(among: readonly number[], add: AddStiffness, shift: number, smoothing: number): void {
+    const size = this.#visit(), { normal, force } = this;
+    if (ports.some((port, k) => port !== among[k])) return;
     K.fill(0, 0, WIDTH * size);
     this.#addCurvature(size, shift);
     if (smoothing > 0 && this.s > this.piece.fibre.from && this.s < this.piece.fibre.to) {
-      this.#atAxis(A, 0, total.copy(first.slope));
+      this.#atAxis(A, 0, total.copy(first.tangents[0]));
       addOuter(size, smoothing * RIPPLE * force / this.spacing, A, A);
     }
     total.copy(this.friction).scale(this.frozen ? 0 : 1).addScaled(normal, force);
     for (let row = 0; row < size / 6; row++) {
       // The arm a of a force f turns with its port: δ(a × f) = (a fᵀ − (a · f) I) θ.
-      (row < 2 ? first : second).arm(u, row & 1).scale(row < 2 || rigid ? 1 : -1).store(A, 0);
+      (row < 2 ? first : second).arm(u, row & 1).scale(row < 2 ? 1 : row < 4 ? -1 : 0).store(A, 0);
       total.store(B, 0);
       for (let r = 0, at = (WIDTH + 1) * (6 * row + 3); r < 3; r++) {
         for (let c = 0; c < 3; c++) K[at + WIDTH * r + c] -= A[r] * B[c] - (r === c ? dot3(u, total) : 0);
@@ -188,28 +195,25 @@ export class ContactPoint extends Gap {
     }
   }
 
-  /** −λ times the gap's second derivative: that at fixed places, less what their sliding takes back. */
+  /** −λ times the part of the gap's second derivative that is due to its sliding places and its turning normal. */
   #addCurvature(size: number, shift: number): void {
-    const { normal, force, other } = this, { curvature, ss, st, tt } = measured, rigid = other instanceof Body;
-    const cylinder = rigid && other.obstacle.kind === "cylinder";
-    if (cylinder) e1.zero().addCross(normal, other.direction);
-    else this.#tangents();
-    for (let k = 0; curvature !== 0 && k < (cylinder ? 1 : 2); k++) {
-      this.#atAxis(A, 0, k ? e2 : e1);
-      addOuter(size, force * (shift * Math.abs(curvature) - curvature), A, A);
-    }
-    const mixed = (out: Float64Array, site: Site, at: number, sign: number) => {
-      total.copy(e1).scale(dot3(e1, site.slope));
-      if (!cylinder) total.addScaled(e2, dot3(e2, site.slope));
-      this.#atAxis(out, 0, total.scale(sign * curvature));
-      site.addPullSlope(out, at, normal, sign);
-    };
-    const free = !rigid && !this.atEnd;
-    if (free) mixed(T, second, 12, -1), addOuter(size, force / tt, T, T);
-    if (!this.slides) return;
-    mixed(S, first, 0, 1);
-    for (let k = 0; free && k < size; k++) S[k] -= st / tt * T[k];
-    addOuter(size, force / (free ? ss - st * st / tt : ss), S, S);
+    const { normal, force } = this;
+    this.setAcross();
+    invert(normal, this.slides);
+    unknowns.forEach((k, i) => {
+      if (k >= 6) return this.#atAxis(mixed[i], 0, across[k - 6]);
+      (k < 3 ? first : second).pullSlope(mixed[i].fill(0, 0, size), k < 3 ? 0 : 12, normal, k < 3 ? 1 : -1, k % 3);
+    });
+    // Only a round surface rolls off another.
+    const rolls = this.target === 0 && (measured.free & measured.free - 1) === 0 ? shift / Math.abs(measured.apart) : 0;
+    unknowns.forEach((k, i) => {
+      A.fill(0, 0, size);
+      for (let j = 0; j < unknowns.length; j++) {
+        const factor = inverseAt(i, j) + (i === j && k >= 6 ? rolls : 0), row = mixed[j];
+        for (let c = 0; c < size; c++) A[c] += factor * row[c];
+      }
+      addOuter(size, force, mixed[i], A);
+    });
   }
 
   #approach(): number {
@@ -218,25 +222,18 @@ export class ContactPoint extends Gap {
 
   /** Makes it the measured gap, and returns the number of motions on which it depends. */
   #visit(): number {
-    const { piece, other } = this.measure();
-    ports[0] = piece.a, ports[1] = piece.b;
-    if (other instanceof Body) return 12;
-    ports[2] = other.a, ports[3] = other.b;
-    return WIDTH;
-  }
-
-  /** Sets e1 and e2 to unit vectors across the normal. */
-  #tangents(): void {
-    const { normal } = this;
-    u.zero()[Math.abs(normal.x) < 0.6 ? "x" : "y"] = 1;
-    e1.zero().addCross(normal, u);
-    e2.zero().addCross(normal, e1.scale(1 / norm3(e1)));
+    ports = this.measure().ports;
+    return 6 * ports.length;
   }
 
   /** What a force on the first fibre's line, and its opposite on the second's, exert on the ports. */
   #atAxis(out: Float64Array, at: number, force: Vector3): void {
     first.pull(out, at, force, 1);
     if (!(this.other instanceof Body)) second.pull(out, at + 12, force, -1);
+    this.image?.weights.forEach((weight, k) => {
+      w.copy(force).scale(this.piece.fibre.image ? weight : -weight).store(out, at + 24 + 6 * k);
+      w.zero().store(out, at + 27 + 6 * k);
+    });
   }
 
   /** The same for a force where the surfaces meet. */
@@ -244,13 +241,14 @@ export class ContactPoint extends Gap {
     this.#atAxis(out, at, force);
     u.zero().addCross(force, this.normal);
     first.addCouple(out, at, u, first.radius);
-    if (!(this.other instanceof Body)) second.addCouple(out, at + 12, u, second.radius + this.value);
+    if (!(this.other instanceof Body)) second.addCouple(out, at + 12, u, second.radius + this.bare);
   }
 
   /** Adds `sign` times the motion of a site's material where the surfaces meet. */
   #addMotion(out: Vector3, site: Site, delta: Float64Array, sign: number): void {
     const { xi, piece } = site, weight = xi * xi * (3 - 2 * xi);
-    const lever = sign > 0 ? -site.radius : site.radius + this.value;
+    const lever = sign > 0 ? -site.radius : site.radius + this.bare;
+    if (piece.fibre.image) out.addScaled(piece.fibre.image.motion(u, delta), sign);
     for (let end = 0; end < 2; end++) {
       const at = PORT_COORDINATES * (end ? piece.b : piece.a);
       site.arm(v, end).addScaled(this.normal, lever * (end ? xi : 1 - xi)).scale(sign);

@@ -1,16 +1,19 @@
 /** Contacts as plain numbers: what a run remembers, records and saves of them. */
 
 /**
- * One point of contact. `obstacle` is its number in the run, or −1 between beams. The places are a beam, one of its
- * section's circles and an arc length. Forces are those on the first place.
+ * One point of contact. `obstacle` is its number in the run, or −1 between beams. With a place in neighbouring cell i, it is
+ * −2 − 2 i if that is the second, and one less if it is the first. A place is a beam, a line on it and an arc length. A
+ * round beam has only line 0. The lines of a bar are negative: files in which they are not stood for it by a row of
+ * circles, and their points are found anew. `slides` has the bits of the first place's sliding coordinates, and then of
+ * the second's. Forces are those on the first place.
  */
 export const ROW = {
   obstacle: 0,
   beam: 1,
-  circle: 2,
+  line: 2,
   s: 3,
   other: 4,
-  otherCircle: 5,
+  otherLine: 5,
   t: 6,
   slides: 7,
   force: 8,

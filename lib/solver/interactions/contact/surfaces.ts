@@ -1,71 +1,67 @@
 import { Vector3 } from "../../../math/vector3.ts";
-import type { ContactPlan, Obstacle } from "../../../model/obstacles.ts";
+import type { ContactPlan } from "../../../model/obstacles.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { Body } from "./body.ts";
-import { type Fibre, fibresOf, type Piece, shareCaps, Site } from "./fibre.ts";
-import { type Gap, SAG } from "./gap.ts";
+import { type Fibre, fibresOf, type Piece, shareCaps } from "./fibre.ts";
+import { Finds, type GapKind } from "./finds.ts";
+import { Gap } from "./gap.ts";
+import { type Image, imagesOf, originalOf, withoutTwins } from "./images.ts";
 import { Junctions, type Zone } from "./junctions.ts";
-import { exact, rounded, type StandIn } from "./outline.ts";
-import { ROW } from "./rows.ts";
-import { Search } from "./search.ts";
+import { outlined } from "./outline.ts";
+import { Box, mayMeet, nearPieces } from "./pairs.ts";
+import { norm3 } from "./polynomial.ts";
+import { againstBody, betweenRounds } from "./search.ts";
+import { type Clear, type Edges, sunkInto, withBar } from "./search-bars.ts";
 
-const [force, arm, couple] = Vector3.several(3), twelve = new Float64Array(12);
+const [place, normal] = Vector3.several(2);
 
-/** The least radius that a convex obstacle is known to have. Any other has none. */
-function convexRadius({ side, radius }: Obstacle, entry: number): number {
-  if (side !== "outside") return Infinity;
-  return typeof radius === "number" ? radius : Math.min(entry, ...radius!.points?.map(([, value]) => value) ?? []);
-}
-
-/** All that can touch in a model: the obstacles, and the fibres that stand for the beams against each and each other. */
+/** All that can touch in a model: the obstacles, the fibres of the beams, and in a periodic cell their images. */
 export class Surfaces {
   readonly bodies: Body[];
-  /** The pieces by which beams touch each other. There are none if they do not. */
+  readonly images: Image[];
+  /** The pieces of all fibres, and then those of the images that have come near. */
   readonly pieces: Piece[];
+  /** Whether beams touch each other. */
+  readonly mutual: boolean;
   readonly thinnest: number;
   /** The most by which a rotation of a port moves a surface. */
   readonly longest: number;
-  readonly #rounded: Fibre[];
-  /** The fibres that meet each obstacle, and the pieces of all fibres. */
-  readonly #facing: Fibre[][];
-  readonly #all: Piece[];
+  readonly #fibres: Fibre[];
+  readonly #own: number;
+  readonly #clear: Clear = new Map();
   readonly #junctions?: Junctions;
   readonly #coordinates: Float64Array;
-  readonly #byBeam = new Map<Fibre[], Map<number, Fibre[]>>();
+  readonly #byBeam = new Map<Image | undefined, Map<number, Fibre[]>>();
 
   /** It follows the ports' `coordinates`, which must now be those at rest. */
   constructor(
     { beams, layout }: Pick<Discretisation, "beams" | "layout">,
     plan: ContactPlan,
     coordinates: Float64Array,
+    vectors?: readonly [number, number, number][],
   ) {
-    const make = (standIn: StandIn) => {
-      const fibres = fibresOf(beams, layout.segments, standIn);
-      for (const { pieces } of fibres) for (const piece of pieces) piece.pose(coordinates);
-      shareCaps(fibres);
-      this.#byBeam.set(fibres, Map.groupBy(fibres, ({ owner }) => owner));
-      return fibres;
-    };
-    const round = beams.every((beam) => beam.sectionAt(0.5).outline(4).round), outlines = new Map<number, Fibre[]>();
+    const images = imagesOf(layout, vectors);
+    const segments = withoutTwins(layout, ({ beam, from, to }) => beams[beam].axis.point((from + to) / 2), images);
+    const fibres = this.#fibres = fibresOf(beams, segments, outlined);
     this.#coordinates = coordinates;
-    this.#rounded = make(rounded);
     this.bodies = plan.obstacles.map((staged, i) => new Body(staged, i));
-    this.#facing = plan.obstacles.map(({ obstacle, entry }) => {
-      const radius = convexRadius(obstacle, entry[1]);
-      if (!outlines.has(radius)) outlines.set(radius, round ? this.#rounded : make(exact(radius, SAG)));
-      return outlines.get(radius)!;
-    });
-    this.#all = [...this.#byBeam.keys()].flat().flatMap(({ pieces }) => pieces);
-    this.pieces = plan.between === undefined ? [] : this.#rounded.flatMap(({ pieces }) => pieces);
-    if (plan.between !== undefined) this.#junctions = new Junctions(beams, layout);
-    this.longest = this.#all.reduce((most, { lever }) => Math.max(most, lever), 0);
-    this.thinnest = this.#all.reduce((least, { thickness }) => Math.min(least, thickness), Infinity);
+    this.mutual = plan.between !== undefined;
+    this.images = this.mutual ? images : [];
+    this.pieces = fibres.flatMap(({ pieces }) => pieces);
+    this.#own = this.pieces.length;
+    this.pose();
+    for (const piece of this.pieces) piece.rest.set(piece.path);
+    shareCaps(fibres, (port) => originalOf(layout, port));
+    this.#byBeam.set(undefined, Map.groupBy(fibres, ({ owner }) => owner));
+    if (this.mutual) this.#junctions = new Junctions(beams, layout);
+    this.longest = this.pieces.reduce((most, { lever }) => Math.max(most, lever), 0);
+    this.thinnest = this.pieces.reduce((least, { thickness }) => Math.min(least, thickness), Infinity);
   }
 
   /** About how far the farthest obstacle is from the beams. */
   get range(): number {
-    const place = force.load(this.#all[0]?.ends ?? twelve, 0);
-    return this.bodies.reduce((most, body) => Math.max(most, Math.abs(body.distance(place, arm))), 0);
+    if (this.pieces.length > 0) place.load(this.pieces[0].ends, 0);
+    return this.bodies.reduce((most, body) => Math.max(most, Math.abs(body.distance(place, normal))), 0);
   }
 
   /** The farthest that an obstacle's surface goes in this increment. */
@@ -74,78 +70,96 @@ export class Surfaces {
   }
 
   pose(): void {
-    for (const piece of this.#all) piece.pose(this.#coordinates);
+    for (const image of this.images) image.pose(this.#coordinates);
+    for (const piece of this.pieces) piece.pose(this.#coordinates);
   }
 
   /** Takes the present shape for that from which the next move is made. */
   settle(): void {
+    for (const image of this.images) image.previous.copy(image.offset);
     for (const piece of this.pieces) piece.previous.set(piece.path);
   }
 
   /** Takes the present shape for that at the start of an increment. */
   remember(): void {
-    for (const piece of this.#all) piece.before.set(piece.path);
+    for (const image of this.images) image.before.copy(image.offset);
+    for (const piece of this.pieces) piece.before.set(piece.path);
     this.settle();
     for (const body of this.bodies) body.remember();
   }
 
   /** Takes note of a share of the coming increment of the ports' coordinates. */
   expect(delta: Float64Array, share: number): void {
-    for (const piece of this.#all) piece.expect(delta, share);
+    for (let i = 0; i < this.#own; i++) this.pieces[i].expect(delta, share);
+    this.#admitImages(delta, share);
+    for (let i = this.#own; i < this.pieces.length; i++) this.pieces[i].expect(delta, share);
   }
 
   /** The gaps beside those `known` that the expected motion, and a `share` of the obstacles', may bring within `margin` thicknesses. */
-  search<T extends Gap>(
-    Kind: new (...parts: ConstructorParameters<typeof Gap>) => T,
-    known: Gap[],
-    margin: number,
-    share = 0,
-  ): T[] {
-    const search = new Search(Kind, known, margin);
-    this.bodies.forEach((body, i) => search.against(body, this.#facing[i], share));
-    if (this.#junctions) search.betweenBeams(this.pieces, this.#junctions);
-    return search.finish();
+  search<T extends Gap>(Kind: GapKind<T>, known: Gap[], margin: number, share = 0): T[] {
+    const finds = new Finds(Kind, known), edges: Edges = new Map();
+    for (const body of this.bodies) againstBody(finds, body, this.#fibres, margin, share);
+    nearPieces(this.mutual ? this.pieces : [], margin, (p, q, reach, s, t) => {
+      const zones = this.zonesOf(p, q), flat = p.fibre.flat || q.fibre.flat;
+      if (!flat && !mayMeet(p, q, zones, margin)) return;
+      const pair = { p, q, reach, zones, reversed: this.zonesOf(q, p), s, t };
+      if (flat) withBar(finds, pair, margin * Math.min(p.thickness, q.thickness), edges, this.#clear);
+      else betweenRounds(finds, pair);
+    });
+    return finds.finish();
   }
 
-  /** Whether two places are so near a joint that they do not touch. */
-  excludes({ piece, s, other, t }: Pick<Gap, "piece" | "s" | "other" | "t">): boolean {
-    return !(other instanceof Body) &&
-      this.#junctions!.excludes(piece.fibre.owner, s, other.fibre.owner, t, (piece.thickness + other.thickness) / 2);
+  /** The gaps that overlap now, where nothing is known of the way here. */
+  overlaps(): Gap[] {
+    const finds = new Finds(Gap, []), sunk: Gap[] = [];
+    nearPieces(this.mutual ? this.pieces : [], 0, (p, q) => {
+      if (!p.fibre.flat || !q.fibre.flat || new Box().about(p).separates(new Box().about(q), 0)) return;
+      sunk.push(sunkInto(finds, p, q, this.zonesOf(p, q)), sunkInto(finds, q, p, this.zonesOf(q, p)));
+    });
+    return [...this.search(Gap, [], 0).filter(({ target }) => target === 0), ...sunk].filter(({ value }) => value < 0);
   }
 
-  zonesOf(piece: Piece, other: Piece | Body): readonly Zone[] {
+  zonesOf({ fibre, thickness }: Piece, other: Piece | Body): readonly Zone[] {
     if (other instanceof Body) return [];
-    return this.#junctions!.between(piece.fibre.owner, other.fibre.owner, (piece.thickness + other.thickness) / 2);
+    const image = fibre.image ?? other.fibre.image, mean = (thickness + other.thickness) / 2;
+    return this.#junctions!.between(fibre.owner, other.fibre.owner, mean, image?.vector, fibre.image !== undefined);
   }
 
-  /** The two sides of a saved point, unless they no longer touch in this stage. */
-  endsOf(row: Float64Array): [Piece, Piece | Body] | undefined {
-    if (row[ROW.obstacle] < 0) {
-      return this.#junctions &&
-        [this.#pieceOf(this.#rounded, row, ROW.beam), this.#pieceOf(this.#rounded, row, ROW.other)];
-    }
-    const body = this.bodies.find(({ id }) => id === row[ROW.obstacle]);
-    return body && [this.#pieceOf(this.#facing[body.index], row, ROW.beam), body];
-  }
-
-  /** Adds the forces of a saved point to those on the ports. */
-  exert(row: Float64Array, out: Float64Array): void {
-    force.load(row, ROW.normal).scale(row[ROW.force]).addAt(row, ROW.friction);
-    for (const at of row[ROW.obstacle] < 0 ? [ROW.beam, ROW.other] : [ROW.beam]) {
-      const site = new Site().at(this.#pieceOf(this.#rounded, row.with(at + 1, 0), at), row[at + 2]);
-      const sign = at === ROW.beam ? 1 : -1;
-      site.pull(twelve, 0, force, sign);
-      site.addCouple(twelve, 0, couple.zero().addCross(arm.load(row, ROW.position).subtract(site.x), force), sign);
-      twelve.forEach((value, k) => out[6 * (k < 6 ? site.piece.a : site.piece.b) + k % 6] += value);
-    }
-  }
-
-  /** The piece of the beam, circle and arc length that stand at `row[at]`. */
-  #pieceOf(fibres: Fibre[], row: Float64Array, at: number): Piece {
-    const s = row[at + 2], own = this.#byBeam.get(fibres)!.get(row[at]);
-    const fibre = own?.find(({ circle, from, to }) => circle === row[at + 1] && s >= from && s <= to);
+  /** The piece at arc length s of a part of a beam, or of its image. */
+  pieceOf(beam: number, part: number, s: number, image?: Image): Piece {
+    const fibre = this.#fibresIn(image).get(beam)?.find((own) => own.part === part && s >= own.from && s <= own.to);
     if (!fibre) throw new RangeError("The saved state has a contact on no beam of its model. The file is damaged");
     const { pieces, from, to } = fibre;
     return fibre.pieceAt(s, pieces[Math.floor((s - from) / (to - from) * (pieces.length - 1))]);
+  }
+
+  #fibresIn(image?: Image): Map<number, Fibre[]> {
+    if (!this.#byBeam.has(image)) {
+      const fibres = this.#fibres.map((fibre) => fibre.imageIn(image!));
+      for (const piece of fibres.flatMap(({ pieces }) => pieces)) {
+        piece.pose(this.#coordinates), this.pieces.push(piece);
+      }
+      this.#byBeam.set(image, Map.groupBy(fibres, ({ owner }) => owner));
+    }
+    return this.#byBeam.get(image)!;
+  }
+
+  /** Makes the fibres of the neighbouring cells that the expected motion may reach. */
+  #admitImages(delta: Float64Array, share: number): void {
+    if (this.images.length === 0) return;
+    const own = this.pieces.slice(0, this.#own),
+      extents = [0, 1, 2].map((k) => {
+        const [low, high] = [-1, 1].map((way) =>
+          own.reduce((most, { ends, shift, bound, bulge, swing, thickness }) => {
+            const along = Math.max(way * ends[k] + Math.abs(shift[k]), way * ends[3 + k] + Math.abs(shift[3 + k]));
+            return Math.max(most, along + bound + bulge + swing + thickness);
+          }, -Infinity)
+        );
+        return low + high;
+      });
+    for (const image of this.images) {
+      const { x, y, z } = image.offset, moves = share * norm3(image.motion(place, delta));
+      if ([x, y, z].every((away, k) => Math.abs(away) - moves <= extents[k])) this.#fibresIn(image);
+    }
   }
 }

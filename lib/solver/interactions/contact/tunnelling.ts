@@ -1,11 +1,14 @@
 /**
  * Continuous collision detection. The points of contact only foresee a move to first order, and a long one can take a
  * beam through another between two of them. So the cores of the pieces are swept straight from each shape to the next.
+ * Between bars the gaps have a sign, and show it themselves.
  */
 import { closest, firstTouch, moving, relativeMotion } from "../../../geometry/chords.ts";
 import { Vector3 } from "../../../math/vector3.ts";
-import { type Piece, valueOf } from "./fibre.ts";
-import { nearPieces } from "./search.ts";
+import type { Piece } from "./fibre.ts";
+import { depthIn } from "./junctions.ts";
+import { nearPieces } from "./pairs.ts";
+import { valueOf } from "./polynomial.ts";
 import type { Surfaces } from "./surfaces.ts";
 
 /** Cores have this share of their sections' thickness. No iteration means to go so deep. */
@@ -23,7 +26,10 @@ export function tunnelled(surfaces: Surfaces): boolean {
   if (2 * farthest < SLIGHT * surfaces.thinnest) return false;
   nearPieces(surfaces.pieces, 0, (p, q) => {
     const thickness = (p.thickness + q.thickness) / 2, core = CORE * thickness;
-    if (found || relativeMotion(p.shift, q.shift) + p.swing + q.swing < SLIGHT * thickness) return;
+    if (
+      found || (p.fibre.flat && q.fibre.flat) ||
+      relativeMotion(p.shift, q.shift) + p.swing + q.swing < SLIGHT * thickness
+    ) return;
     // A chord's sag goes with the square of its length.
     const [m, n] = [p, q].map(({ bulge, swing }) => Math.ceil(Math.sqrt(4 * (bulge + swing) / core) + 1e-9));
     for (let k = 0; k < m * n && !found; k++) {
@@ -31,7 +37,7 @@ export function tunnelled(surfaces: Surfaces): boolean {
       chordOf(p, i, m, moving.p, moving.dp), chordOf(q, j, n, moving.q, moving.dq);
       if (!firstTouch(core, core / 4, 0)) continue;
       const s = p.from + p.length * (i + closest.s) / m, t = q.from + q.length * (j + closest.t) / n;
-      found = !surfaces.excludes({ piece: p, s, other: q, t });
+      found = depthIn(surfaces.zonesOf(p, q), s, t) === 0;
     }
   });
   return found;

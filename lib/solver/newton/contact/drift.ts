@@ -3,6 +3,7 @@
  * cost, and the least error of the discretisation drives it for ever. Such a correction is large, but the forces that
  * cause it are next to nothing beside those that it moves: its componentwise backward error, after Oettli and Prager.
  */
+import { largest } from "../../../math/arrays.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import type { Contact } from "../../interactions/contact/contact.ts";
@@ -38,8 +39,8 @@ export class Drift {
   }
 
   /** Judges the correction in `system.delta`, if the iteration `stagnates` or `circles`. The tether holds back what is neutral, and lets the rest go. */
-  judge(stagnates: boolean, circles: boolean): void {
-    this.error = stagnates || circles ? this.work() / this.#mostWork() : NaN;
+  judge(stagnates: boolean, circles: boolean, scale: number): void {
+    this.error = stagnates || circles ? this.work() / this.#mostWork(scale) : NaN;
     const tangent = this.#tangent, error = stagnates ? this.error : NaN;
     this.count = error < NEUTRAL ? this.count + 1 : 0;
     this.seen ||= this.count > 0;
@@ -64,15 +65,16 @@ export class Drift {
     return Math.abs(work);
   }
 
-  /** The most work that the forces at the start of any one patch could do in it. */
-  #mostWork(): number {
-    const { patches, ports: { delta } } = this.#system;
+  /** The most work that the forces at the start of any one patch could do in it. `scale` is the motion. */
+  #mostWork(scale: number): number {
+    const system = this.#system, { patches, ports: { delta } } = system;
+    const least = this.#tangent.leastForce(scale) * largest(system.lengths, system.delta);
     return patches.reduce((most, { forces, grid: { segment: { a } } }) => {
       const at = PORT_COORDINATES * a;
       return Math.max(
         most,
         sizeAt(forces, 0) * sizeAt(delta, at + AT_U) + sizeAt(forces, 3) * sizeAt(delta, at + AT_SPIN),
       );
-    }, 0);
+    }, least);
   }
 }

@@ -106,8 +106,7 @@ export class Subproblem {
       (most, { closed, value, rate }) => closed ? most : Math.max(most, -value - share * rate),
       size,
     );
-    // Where no load acts, there may be no force yet by which to judge the errors.
-    const guessed = ahead * softest, least = tangent.loaded ? 0 : Math.max(guessed, FORCING * scale * softest);
+    const guessed = ahead * softest, least = tangent.leastForce(Math.max(ahead / FORCING, scale));
     const force = contact.laws.reduce(
       (most, { wanted }) => Math.max(most, wanted),
       Math.max(tangent.strongest(), least),

@@ -18,6 +18,9 @@ const RIGID = 1e3;
 /** Without loads, the forces are taken for at least so many times what an obstacle's advance would cause in one beam. */
 const SHOVE = 10;
 
+/** A force is slight if it would bend a beam by this share of the motion. */
+const SLIGHT = 0.01;
+
 /** The stiffness with which a typical beam might meet a contact. */
 export function softestOf({ patches, model: { layout } }: System): number {
   const { section, grid } = patches[patches.length >> 1];
@@ -61,6 +64,11 @@ export class ContactTangent extends Tangent {
       for (let k = 0; k < 3; k++) most = Math.max(most, Math.abs(forces[k]));
     }
     return most;
+  }
+
+  /** Where no load acts, there may be no force yet by which to judge the errors. This one stands for it, after so much `motion`. */
+  leastForce(motion: number): number {
+    return this.loaded ? 0 : SLIGHT * motion * softestOf(this.system);
   }
 
   /** Sets `level` from the evaluated state, and to no less than `least`. Obstacles are about to `advance` so far. */

@@ -218,6 +218,7 @@ export class TrustRegion implements Method {
     this.#drift.judge(
       this.#whole && this.#shift.slight && cosine > 0 && size > Math.max(test.goal, test.size / 2),
       this.#overshot,
+      test.scale,
     );
     const share = this.#trusted(
       Math.abs(cosine) > PARALLEL && this.#drift.count === 0 ? this.#relaxation(along / square) : 1,
@@ -243,6 +244,7 @@ export class TrustRegion implements Method {
     const settled = held && left <= MOST_LEFT * test.goal && !contact.overlaps(left);
     if (this.#pushed || !(met || settled) || contact.penetrates) return false;
     if (!met) this.#report.left = left;
+    this.#report.descended ||= contact.dropped;
     shift.tolerated = Math.min(shift.tolerated, system.joints.matrix.negativePivots);
     if (shift.tolerated === 0) [tangent.rigidPivots, tangent.drift] = [0, met ? 0 : Infinity];
     else if (this.#mayStay()) tangent.drift = Infinity;
