@@ -78,6 +78,8 @@ export interface ContactQueries {
   plotContactForce(obstacle: Obstacle | string, options?: ContactPlotOptions): Figure;
   /** The part of the dissipated energy that is due to friction. */
   frictionWork(t?: number): number;
+  /** With inertia, the part of the dissipated energy that the time steps have damped: vibrations too fast for them. */
+  schemeDamping(t?: number): number;
 }
 
 /** A time, as a share of the way from one step of a stage to the next. */
@@ -100,7 +102,7 @@ export class Touching extends Solved implements ContactQueries {
     const own = super.energy(t), instant = this.#when("energy", t);
     if (!instant.stage.contacts) return own;
     const [stored, rubbed] = [STORED, FRICTION].map((at) => blended(instant, at, 1)[0]);
-    return { ...own, stored: own.stored + stored, dissipated: own.dissipated + rubbed };
+    return { ...own, stored: own.stored + stored, dissipated: own.dissipated + rubbed + this.schemeDamping(t) };
   }
 
   contactForce(obstacle: Obstacle | string, t?: number): ContactForce {
@@ -160,6 +162,13 @@ export class Touching extends Solved implements ContactQueries {
   frictionWork(t?: number): number {
     const instant = this.#when("frictionWork", t);
     return instant.stage.contacts ? blended(instant, FRICTION, 1)[0] : 0;
+  }
+
+  schemeDamping(t?: number): number {
+    const { stage, step, share } = this.#when("schemeDamping", t), { damped } = stage;
+    const earlier = this.#stages.slice(0, this.#stages.indexOf(stage));
+    const own = damped ? damped[step] + (share && share * (damped[step + 1] - damped[step])) : 0;
+    return earlier.reduce((sum, { position }) => sum + (position.damped ?? 0), own);
   }
 
   /** The obstacles and the contact forces, for pictures and exports. */

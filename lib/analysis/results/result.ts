@@ -28,7 +28,7 @@ export interface Instability {
 
 /** The energy of a run. The work of the loads and supports is the sum of its parts. */
 export interface RunEnergy extends Energy {
-  /** Set free by the snaps so far. */
+  /** Set free so far by snaps, and by obstacles that a stage took away. */
   released: number;
   /** Of the motion, in a stage with inertia. */
   kinetic: number;
@@ -85,10 +85,12 @@ export class RunResult extends Touching implements Result {
 
   override energy(t?: number): RunEnergy {
     const own = super.energy(t), until = t === undefined ? Infinity : t * (1 + 3e-13);
+    const freed = this.#run.stages.map(({ plan, position }) => ({ time: plan.start, released: position.released }));
+    const events = [...this.instabilities, ...freed];
     return {
       ...own,
       kinetic: this.kineticEnergy(t),
-      released: this.instabilities.reduce((sum, { time, released = 0 }) => time <= until ? sum + released : sum, 0),
+      released: events.reduce((sum, { time, released = 0 }) => time <= until ? sum + released : sum, 0),
     };
   }
 

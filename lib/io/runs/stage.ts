@@ -78,6 +78,7 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
     continues: flag,
     recording,
     contacts: optional<Float64Array[]>(listOf(block)),
+    damped: optional<number[]>(converted(block, (list) => Float64Array.from(list), (all) => Array.from(all))),
     trace: converted(table(INCREMENT_COLUMNS, 4, 1), (list) => Float64Array.from(list), (all) => Array.from(all)),
     position: record<Position>({
       loadStep: count,
@@ -87,6 +88,9 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
       between: magnitudes,
       unstable: flag,
       neutral: optional(flag),
+      kinetic: optional(real),
+      damped: optional(real),
+      released: optional(real),
       recorded: flag,
     }),
     state,

@@ -3,6 +3,7 @@ import type { Discretisation } from "../elements/data/discretisation.ts";
 import type { Grid } from "../elements/data/grid.ts";
 import { HEADER, POINT } from "../elements/data/snapshot.ts";
 import { formulationOf } from "../elements/registry.ts";
+import { thicknessOf } from "../interactions/contact/outline.ts";
 
 /** The largest displacement, rotation, and couple or force times a fifth of its segment's length. */
 export interface Magnitudes {
@@ -34,6 +35,9 @@ export const worst = (e: Magnitudes): number => Math.max(e.displacement, e.rotat
 /** The vectors of a point's record that are measured: displacement, half the rotation, force and couple. */
 const MEASURED = [POINT.displacement, POINT.quaternion + 1, POINT.resultants, POINT.resultants + 3];
 
+/** With inertia and contact, no peak counts as less than this share of the thickness. Less is the ringing of the contacts. */
+const LEAST_MOTION = 0.01;
+
 /** Measures the snapshots of one discretisation. */
 export class Norm {
   readonly #grids: readonly Grid[];
@@ -45,10 +49,17 @@ export class Norm {
   /** The largest EA. */
   readonly #axialStiffness: number = 0;
 
-  constructor({ layout, physics }: Discretisation, grids: readonly Grid[], offsets: readonly number[]) {
+  /** The least peak of the displacements. */
+  readonly leastMotion: number = 0;
+
+  constructor({ layout, physics, apart }: Discretisation, grids: readonly Grid[], offsets: readonly number[]) {
     this.#grids = grids;
     this.#offsets = offsets;
     this.#size = layout.size;
+    if (physics.inertia && physics.contact && !apart) {
+      const thicknesses = grids.map(({ beam }) => thicknessOf(beam.sectionAt(0.5)));
+      this.leastMotion = LEAST_MOTION * thicknesses.reduce((a, b) => Math.min(a, b));
+    }
     for (const { beam: { material: { instantaneous } }, stiffness: c, length } of grids) {
       const bending = 1e-7 * Math.min(c[4], c[5]) / Math.max(length, 0.01 * layout.size) ** 2;
       this.#bendingNoise = Math.max(this.#bendingNoise, instantaneous * bending);
@@ -104,7 +115,7 @@ export class Norm {
   relative(e: Magnitudes, peak: Magnitudes): Magnitudes {
     const size = this.#size, over = (a: number, b: number) => a === 0 ? 0 : a / b;
     // Heat or prestrain can stress a held beam without moving it. The stretch that its force stands for is then the scale.
-    const displacement = Math.max(peak.displacement, 0.01 * peak.force / this.#axialStiffness);
+    const displacement = Math.max(peak.displacement, 0.01 * peak.force / this.#axialStiffness, this.leastMotion);
     const motion = Math.max(displacement, size * peak.rotation);
     return {
       displacement: over(e.displacement, Math.max(displacement, 1e-3 * size * peak.rotation)),

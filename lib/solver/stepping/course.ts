@@ -2,10 +2,11 @@
 import { largest } from "../../math/arrays.ts";
 import { NOTHING, widest } from "../assembly/norm.ts";
 import type { Memento } from "../assembly/system.ts";
-import { anyContactOf } from "../interactions/contact/contact.ts";
+import { anyContactOf, contactOf } from "../interactions/contact/contact.ts";
 import { ROWS_KEPT } from "../interactions/contact/rows.ts";
 import { Stability } from "../stability/stability.ts";
 import { Cursor, type Failure, type Increment } from "./cursor.ts";
+import { SchemeDamping } from "./damping.ts";
 import { PredictorCorrector } from "./increment.ts";
 import { Recorder, type Recording, truncate } from "./record.ts";
 import { type Scheme, schemeOf } from "./scheme.ts";
@@ -34,6 +35,8 @@ export class Course {
   readonly solver: PredictorCorrector;
   readonly control: StepControl;
   readonly stability: Stability;
+  /** With inertia and contact. */
+  readonly damping?: SchemeDamping;
   failure?: Failure;
   /** The start of the present smooth stretch; the last state that was checked for stability, and the increments since. */
   origin: RestartPoint;
@@ -51,6 +54,13 @@ export class Course {
     this.stability = new Stability(system, this.solver.newton, snapshots, plan.follows);
     this.#recorder = new Recorder(snapshots, recording, plan.keeping);
     if (plan.contact) stage.contacts = stage.contacts?.slice(0, recording.times.length) ?? [];
+    if (setup.releases) position.released ??= 0;
+    const contact = contactOf(system);
+    if (contact && scheme.dynamic) {
+      this.damping = new SchemeDamping(system, contact);
+      position.kinetic ??= 0, position.damped ??= 0;
+      stage.damped = recording.times.map((_, step) => stage.damped?.[step] ?? 0);
+    }
     if (stage.continues && recording.times.length === 0) this.record(plan.start, true);
     const { loadStep } = this.cursor;
     if (loadStep && stage.trace.length > 0) this.#recallLastStep();
@@ -95,6 +105,7 @@ export class Course {
     this.#recorder.add(time, corner, motion, this.stability.level, partial);
     const shown = [recording.snapshots.at(-1), ...recording.peaks].some((kept) => kept?.step === step);
     contacts?.push(anyContactOf(system)!.record(shown || step < ROWS_KEPT));
+    this.stage.damped?.push(position.damped!);
     position.recorded = true;
   }
 
@@ -132,6 +143,7 @@ export class Course {
     const { motion, neutral } = this.stage.position;
     this.solver.newton.peak = motion;
     this.solver.restart(neutral);
+    this.damping?.restart();
   }
 
   /** Where a cutback has not helped, the tangent may be singular, as that of a round rod is that is rolled into a ring. */
@@ -169,6 +181,7 @@ export class Course {
     stage.instabilities.length = instabilities;
     stage.restarts?.splice(restarts);
     stage.contacts?.splice(steps);
+    stage.damped?.splice(steps);
     if (this.checked.counts[1] > trace) this.checked = point;
     if (this.origin.counts[1] > trace) this.origin = point;
     this.standStill();

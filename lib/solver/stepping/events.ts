@@ -150,7 +150,11 @@ export class Events {
     const course = this.#course, { solver, stage, cursor, setup } = course, { report, tangent } = solver.newton;
     if (course.scheme.kinked) this.#noteBalance(increment, tangent.rigidPivots > 0);
     if (this.#descent && (report.descended || solver.leapt)) this.#watch.doubt = undefined;
-    if (this.releasing && this.#descent) return true;
+    if (this.releasing && this.#descent) {
+      this.#descent.balance.pass();
+      stage.position.released! += snapOf(this.#descent.balance, setup.snapshots.whole(), "release").released;
+      return true;
+    }
     if (!this.#descent || !(solver.leapt || report.descended)) return false;
     const { balance, point } = this.#descent;
     balance.pass();

@@ -1,7 +1,9 @@
 /** The route of a stage through its load steps, with or without contact and inertia. */
 import { MAX_STEPS } from "../limits.ts";
+import { retryFactor } from "./controller.ts";
 import { Course } from "./course.ts";
 import type { Cursor, Failure, Increment } from "./cursor.ts";
+import type { StepEnergy } from "./damping.ts";
 import { Events } from "./events.ts";
 import { Headway } from "./headway.ts";
 import type { Pausing, Route } from "./march.ts";
@@ -23,6 +25,12 @@ const LIMIT_SPEED = 10;
 
 /** A part has slid if it went this share of the model's size for each such angle by which anything turned. */
 const SLIDE = 0.1, SLIDE_TURN = 0.02;
+
+/** A step with inertia and contact may lose this many times its tolerance of the energy, or twice that without a retry. */
+const LOSS = 1;
+
+/** An impact that is taken in one step loses the same at any size, so a retry may be this short. */
+const IMPACT_RETRY = 0.15;
 
 export interface Switches {
   /** The full Newton method with no predictor, which is the benchmark's baseline. */
@@ -47,6 +55,8 @@ export class Incrementation implements Route<Increment> {
   #curved = false;
   #partial?: Float64Array;
   #verdict?: Verdict;
+  /** With inertia and contact: its energy, and its loss over what is allowed. */
+  #energy?: StepEnergy & { error: number };
   /** The motion per unit offset in the last increment, and the motion since the load step's start. */
   #speed = 0;
   #travelled = 0;
@@ -120,6 +130,7 @@ export class Incrementation implements Route<Increment> {
 
   withinTolerance(increment: Increment): boolean {
     const course = this.#course, { control, solver, setup, cursor } = course, { opens, pace: { window } } = control;
+    if (!this.#keepsEnergy(increment)) return false;
     this.#partial = this.#judged ? setup.snapshots.partial() : undefined;
     const verdict = this.#verdict = this.#partial && control.judge(cursor.loadStep, increment, this.#partial);
     // Among given steps, one that may hold a snap is closed in on as an error would be.
@@ -159,6 +170,7 @@ export class Incrementation implements Route<Increment> {
         ),
       );
     }
+    this.#noteEnergy(size);
     this.#speed = solver.moved / size;
     this.#travelled = ends ? 0 : this.#travelled + solver.moved;
     const timed = !cursor.loadStep.jump && stage.plan.dt === undefined;
@@ -200,6 +212,30 @@ export class Incrementation implements Route<Increment> {
     if (yield* this.#events.obey(ruling)) this.#afterLeap(this.stage.instabilities.length > leaps);
     else this.#checkHeadway();
     return true;
+  }
+
+  /** Takes back a step with inertia and contact that has lost too much energy, whether `dt` is given or not. */
+  #keepsEnergy({ size, offset }: Increment): boolean {
+    const { damping, cursor: { loadStep }, stage: { position, tolerance }, scheme, solver, control } = this.#course;
+    const energy = loadStep.jump ? undefined : damping?.measure();
+    this.#energy = energy && { ...energy, error: 0 };
+    if (!energy || this.#switches.prescribe) return true;
+    const allowed = LOSS * tolerance * Math.max(position.kinetic!, energy.kinetic, damping!.floor);
+    const error = this.#energy!.error = Math.abs(energy.damped) / allowed || 0;
+    if (error <= 2 || size <= 2 * scheme.least(loadStep, offset)) return true;
+    solver.reject();
+    control.resize(size * retryFactor(error, scheme.order, IMPACT_RETRY));
+    return false;
+  }
+
+  #noteEnergy(size: number): void {
+    const { damping, stage: { position }, control, scheme } = this.#course, energy = this.#energy;
+    damping?.restart();
+    if (!energy) return;
+    position.damped! += energy.damped;
+    position.kinetic = Math.max(position.kinetic!, energy.kinetic);
+    const most = size * Math.max(1, energy.error ** (-1 / scheme.order));
+    if (most < (control.pace.size ?? 2 * size)) control.resize(most);
   }
 
   #afterLeap(listed: boolean): void {

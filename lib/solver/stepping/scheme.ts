@@ -86,9 +86,6 @@ const KINK = 1 / 6;
 /** A dynamic step may miss the forces by this times the root of its tolerance. Then the fastest waves soon die out. */
 const WAVES = 5;
 
-/** With contact it misses them by this share at most, so that no impact is taken in one step. */
-const IMPACT = 0.1;
-
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
   return contactOf(system) ? kinked(system, stage) : smooth(system, stage);
@@ -141,7 +138,8 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
 
 function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
   const { accuracy, start, end } = plan, touches = contactOf(system) !== undefined, transit = shortestTransit(system);
-  const force = Math.min(touches ? IMPACT : 1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
+  // Contacts ring in the forces for ever. It is the balance of energy that makes the steps follow an impact.
+  const force = touches ? Infinity : Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
   const allowed = { displacement: tolerance, rotation: allowanceOf(system.model).rotation * tolerance, force };
   return {
     dynamic: true,

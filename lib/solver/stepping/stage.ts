@@ -63,6 +63,11 @@ export interface Position {
   unstable: boolean;
   /** Whether it may have a neutral mode, as a round column has that is buckled. */
   neutral?: boolean;
+  /** With inertia and contact: the largest kinetic energy so far, and what the scheme has damped. */
+  kinetic?: number;
+  damped?: number;
+  /** The energy that obstacles have set free by being taken away at the stage's start. */
+  released?: number;
   /** Whether the present state is the last recorded step. */
   recorded: boolean;
 }
@@ -85,6 +90,8 @@ export interface Stage {
   recording: Recording;
   /** With contact, a record for each step, laid out as in interactions/contact/rows.ts. */
   contacts?: Float64Array[];
+  /** With inertia and contact, `damped` of the position at each step. */
+  damped?: number[];
   /** Rows of `TRACE`: every increment, those within jumps and those that are only part of a step too. */
   trace: number[];
   position: Position;
@@ -116,6 +123,7 @@ export function copyStage(stage: Stage): Stage {
     instabilities: [...instabilities],
     work: { ...work },
     ...stage.contacts && { contacts: [...stage.contacts] },
+    ...stage.damped && { damped: [...stage.damped] },
     ...stage.restarts && { restarts: [...stage.restarts] },
   };
 }

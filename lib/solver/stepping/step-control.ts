@@ -136,7 +136,9 @@ export class StepControl {
       : this.#likeLast(before) ?? share * loadStep.length;
     // With kinks, what is let go springs at once, and a jump that changes nothing needs no steps.
     const atOnce = loadStep.jump && (this.#setup.program.idle(loadStep) || (this.#setup.releases && !before));
-    const size = this.chooses(loadStep) && !atOnce ? Math.min(first, loadStep.length / 2) : undefined;
+    // After a jump the accelerations are those before any contact has answered, so even given steps begin short.
+    const gentle = dynamic && before?.jump === true && !loadStep.jump && contactOf(this.#setup.system) !== undefined;
+    const size = (this.chooses(loadStep) || gentle) && !atOnce ? Math.min(first, loadStep.length / 2) : undefined;
     this.beginStretch(loadStep, size, before?.jump === true && position.motion > 0);
   }
 

@@ -94,7 +94,7 @@ export function withContactError(list: BeamList, solved: Solved, stage: Stage, o
     });
   }
   const most = (values: number[]) => values.reduce((a, b) => Math.max(a, b), 0), { accuracy } = plan;
-  const scale = Math.max(peak, 1e-9 * layout.size), ofContact = most(errors) / scale;
+  const scale = Math.max(peak, 1e-9 * layout.size, solved.norm.leastMotion), ofContact = most(errors) / scale;
   const missed = ofContact > accuracy / 2 || most(overlaps) > OVERLAP;
   // The sag goes with the cube of a segment's length, and the overlap with a power between 2 and 3.
   const wanted = (i: number) =>

@@ -1,4 +1,5 @@
 import { carve } from "../../../math/arrays.ts";
+import { type Vec3, vectorAt } from "../../../math/vector.ts";
 import { addWeighted } from "../../../math/dense.ts";
 import type { Quantity, View } from "../../constitutive/named.ts";
 import type { Actions } from "../data/actions.ts";
@@ -49,6 +50,11 @@ export class Loading {
   /** Component k of the uniform part. */
   uniform(k: number): number {
     return this.#actions.values[this.#uniform + k];
+  }
+
+  /** With dependent loads: ∫ n̄ ds of the others. */
+  get knownForce(): Vec3 {
+    return vectorAt(this.#known, this.#known.length - 6);
   }
 
   /** Takes the present actions. */

@@ -216,6 +216,23 @@ export class RigidBodies {
     return sum / 2;
   }
 
+  /** Of the evaluated step: the trapezoidal work that has accelerated the bodies, and their kinetic energy at its end. */
+  stepEnergy(state: Float64Array): { work: number; energy: number } {
+    const now = this.#evaluated, known = this.#known;
+    let work = 0, energy = 0;
+    this.bodies.forEach(({ mass, extent }, j) => {
+      const own = BODY_STATE * j, at = EVALUATED * j, per = 1 / this.#gains[j];
+      for (let k = 0, rates = at + RATES, base = 12 * j; k < 3; k++, rates++, base++) {
+        const velocity = now[rates], moved = per * (velocity - known[base]), torque = now[rates + 9];
+        const momentum = state[own + MOMENTUM + k] + per * (torque - known[base + 9]);
+        work += extent * mass * (state[own + ACCELERATION + k] + now[rates + 3]) * moved;
+        work += extent * (state[own + TORQUE + k] + torque) * now[at + STEP + k];
+        energy += extent * (mass * velocity * velocity + now[rates + 6] * momentum);
+      }
+    });
+    return { work: work / 2, energy: energy / 2 };
+  }
+
   /** Writes the velocity of each body's point, three numbers each. */
   writeVelocities(state: Float64Array, out: Float64Array): void {
     for (let j = 0, own = 0; j < this.bodies.length; j++, own += BODY_STATE) {

@@ -404,9 +404,13 @@ export class Contact implements Interaction {
     );
   }
 
+  /** The work of friction in the increment so far. */
+  pendingWork(): number {
+    return this.#dissipated + this.#frictionWork();
+  }
+
   commit(): void {
-    const { closed } = this;
-    const work = this.state[1].values[0] + this.#dissipated + this.#frictionWork();
+    const { closed } = this, work = this.state[1].values[0] + this.pendingWork();
     this.#dissipated = 0;
     this.#growth = closed.map(({ force, carried }) => carried > 0 ? force - carried : 0);
     this.state = [{ ...POINTS, values: rowsOf(closed) }, { ...WORK, values: Float64Array.of(work) }];
