@@ -21,8 +21,11 @@ const MOST_STEPS = 12, PRECISION = 1e-11;
 
 const [line, face, side, across] = Vector3.several(4);
 
-/** After `ontoFace` or `crossEdges`: how far the places lie beyond their face or edges, whether they are turned toward each other, whether they can meet there, and what a joint adds to their gap. */
-export const fit = { outside: 0.5, toward: true, meets: true, relief: 0.5 };
+/**
+ * After `ontoFace` or `crossEdges`: how far the places lie beyond their face or edges, whether they are turned toward each
+ * other, whether they can meet there, and what a joint and the rim of a face add to their gap.
+ */
+export const fit = { outside: 0.5, toward: true, meets: true, relief: 0.5, rim: 0.5 };
 
 /** By how much the last step of each site along s fell short of its aim, at an end of its fibre. */
 const short = new Map([[first, 0], [second, 0]]);
@@ -156,14 +159,22 @@ function faceToward(site: Site, direction: Vector3, sign: number, free = 0): typ
 /**
  * Sets `fit` after `ontoFace`. Near an edge of the face, the first site may as well meet the face round that edge: then it
  * meets the one that it is less deep in. If it is turned away from that one, as where two strips lie flush, it meets this.
+ *
+ * An edge that slopes across the rim is held where it crosses that. Its own places give way there, or each would catch as it
+ * slides by, like the tooth of a ratchet.
  */
 export function fitFace(free: number, normal: Vector3, apart: number, thickness: number): void {
   const flush = FLUSH * thickness;
-  fit.outside = 0, fit.meets = fit.toward = faceToward(first, normal, -1).least >= -BEHIND;
+  const [edge] = first.tangents;
+  fit.outside = fit.rim = 0, fit.meets = fit.toward = faceToward(first, normal, -1).least >= -BEHIND;
   for (let k = 0; k < 3; k++) {
     if (!(free >> k & 1)) continue;
     const within = inside(second, k),
       { least, most } = faceToward(first, second.faceNormal(side, k), -towardBound(second, k));
+    const outward = towardBound(second, k) * dot3(edge, side);
+    if (within < flush / 2 && Math.abs(outward) > SHALLOW * norm3(edge)) {
+      fit.rim = Math.max(fit.rim, 1.5 * Math.min(1, -dot3(edge, normal) / outward) * (flush / 2 - within));
+    }
     fit.outside = Math.max(fit.outside, -within - flush);
     fit.meets &&= within > (least >= -BEHIND && most > 1 / 2 ? Math.max(flush, -apart) : -flush);
   }

@@ -230,7 +230,7 @@ export class Gap {
     fit.relief = relief.value = depth * depth / band;
     if (target === 0) return apart;
     if (crosses) fitEdges(slides, target, normal, apart, thickness);
-    else fitFace(target, normal, apart, thickness);
+    else fitFace(target, normal, apart, thickness), relief.value += fit.rim;
     relief.value += this.closed ? fit.outside ** 2 / (2 * SHOULDER * thickness) : fit.meets ? 0 : Infinity;
     return apart;
   }
