@@ -6,6 +6,7 @@
 import { largest } from "../../../math/arrays.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
+import { Body } from "../../interactions/contact/body.ts";
 import type { Contact } from "../../interactions/contact/contact.ts";
 import type { ContactTangent } from "./tangent.ts";
 
@@ -41,7 +42,7 @@ export class Drift {
   /** Judges the correction in `system.delta`, if the iteration `stagnates` or `circles`. The tether holds back what is neutral, and lets the rest go. */
   judge(stagnates: boolean, circles: boolean, scale: number): void {
     this.error = stagnates || circles ? this.work() / this.#mostWork(scale) : NaN;
-    const tangent = this.#tangent, error = stagnates ? this.error : NaN;
+    const tangent = this.#tangent, error = stagnates ? this.error + this.#rubbing() / this.#mostWork(scale) : NaN;
     this.count = error < NEUTRAL ? this.count + 1 : 0;
     this.seen ||= this.count > 0;
     if (this.count > 0) tangent.drag = Math.min(MOST_DRAG, DRAG_STEP * tangent.drag);
@@ -50,16 +51,29 @@ export class Drift {
 
   /** The work of the unbalanced forces in that correction. */
   work(): number {
-    const contact = this.#contact, { laws } = contact, { delta, count } = this.#system.ports;
+    const contact = this.#contact, { laws } = contact;
     contact.laws = [];
     const unbalanced = this.#system.unbalanced();
     contact.laws = laws;
     contact.addPresentForces(unbalanced);
+    return this.#workOf(unbalanced);
+  }
+
+  /** The work of the rough obstacles. A part that slides on one is driven, however well its forces balance. */
+  #rubbing(): number {
+    const forces = new Float64Array(6 * this.#system.ports.count);
+    for (const point of this.#contact.closed) {
+      if (point.coefficient > 0 && point.other instanceof Body) point.addForces(forces);
+    }
+    return this.#workOf(forces);
+  }
+
+  #workOf(forces: Float64Array): number {
+    const { delta, count } = this.#system.ports;
     let work = 0;
     for (let port = 0, at = 0; port < count; port++, at += PORT_COORDINATES) {
       for (let k = 0; k < 3; k++) {
-        work += unbalanced[6 * port + k] * delta[at + AT_U + k] +
-          unbalanced[6 * port + 3 + k] * delta[at + AT_SPIN + k];
+        work += forces[6 * port + k] * delta[at + AT_U + k] + forces[6 * port + 3 + k] * delta[at + AT_SPIN + k];
       }
     }
     return Math.abs(work);
