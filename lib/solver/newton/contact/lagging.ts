@@ -17,6 +17,8 @@ const STRAY_ANGLE = 0.05, STRAY_SHARE = 0.03;
 const CIRCLING = 12;
 
 export class Lagging {
+  /** Whether the present iteration began a stretch after a long move. Its correction then tells nothing of the next. */
+  strayed = false;
   readonly #system: System;
   readonly #contact: Contact;
   /** The coordinates at which the geometry was frozen. */
@@ -34,7 +36,7 @@ export class Lagging {
     if (circles) contact.pin();
     if (!contact.rough) return;
     const frozen = this.#frozen;
-    const strayed = frozen &&
+    const strayed = this.strayed = frozen !== undefined &&
       (largest(angles, coordinates, frozen) > STRAY_ANGLE ||
         largest(lengths, coordinates, frozen) > STRAY_SHARE * scale);
     if (strayed || circles || (descends && frozen)) contact.rebase();

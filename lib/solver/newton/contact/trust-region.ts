@@ -242,7 +242,7 @@ export class TrustRegion implements Method {
     // Friction can hold a state whose tangent needs a shift.
     const held = shift.slight || contact.closed.some(({ coefficient }) => coefficient > 0);
     const settled = held && left <= MOST_LEFT * test.goal && !contact.overlaps(left);
-    if (this.#pushed || !(met || settled) || contact.penetrates) return false;
+    if (this.#pushed || this.#lagging.strayed || !(met || settled) || contact.penetrates) return false;
     if (!met) this.#report.left = left;
     this.#report.descended ||= contact.dropped;
     shift.tolerated = Math.min(shift.tolerated, system.joints.matrix.negativePivots);
