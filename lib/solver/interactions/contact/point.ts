@@ -91,7 +91,7 @@ export class ContactPoint extends Gap {
   rebase(): void {
     const { slip, play } = this, length = norm3(slip);
     if (!this.closed) slip.zero();
-    else if (length > play) slip.scale((1 + SLIPPING) * play / length);
+    else if (length > play) this.heading.copy(slip).scale(1 / length), slip.scale((1 + SLIPPING) * play / length);
     this.elastic.copy(slip);
     this.held = norm3(this.friction);
   }

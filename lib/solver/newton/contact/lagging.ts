@@ -17,8 +17,8 @@ const STRAY_ANGLE = 0.05, STRAY_SHARE = 0.03;
 const CIRCLING = 12;
 
 export class Lagging {
-  /** Whether the present iteration began a stretch after a long move. Its correction then tells nothing of the next. */
-  strayed = false;
+  /** Whether the present iteration began a stretch. Friction is stiffest there, so its correction tells nothing of the next. */
+  rebased = false;
   readonly #system: System;
   readonly #contact: Contact;
   /** The coordinates at which the geometry was frozen. */
@@ -36,10 +36,11 @@ export class Lagging {
     if (circles) contact.pin();
     if (!contact.rough) return;
     const frozen = this.#frozen;
-    const strayed = this.strayed = frozen !== undefined &&
+    const strayed = frozen !== undefined &&
       (largest(angles, coordinates, frozen) > STRAY_ANGLE ||
         largest(lengths, coordinates, frozen) > STRAY_SHARE * scale);
-    if (strayed || circles || (descends && frozen)) contact.rebase();
+    this.rebased = strayed || circles || (descends && frozen !== undefined);
+    if (this.rebased) contact.rebase();
     if (iteration === FREEZE || strayed) {
       contact.freeze();
       this.#frozen = coordinates.slice();

@@ -242,7 +242,7 @@ export class TrustRegion implements Method {
     // Friction can hold a state whose tangent needs a shift.
     const held = shift.slight || contact.closed.some(({ coefficient }) => coefficient > 0);
     const settled = held && left <= MOST_LEFT * test.goal && !contact.overlaps(left);
-    if (this.#pushed || this.#lagging.strayed || !(met || settled) || contact.penetrates) return false;
+    if (this.#pushed || !(met || settled) || contact.penetrates) return false;
     if (!met) this.#report.left = left;
     this.#report.descended ||= contact.dropped;
     shift.tolerated = Math.min(shift.tolerated, system.joints.matrix.negativePivots);
@@ -278,7 +278,8 @@ export class TrustRegion implements Method {
       this.#kantorovich = Math.max(rate * rate / size || 0, Math.min(this.#kantorovich, 4 * rate * rate / size) / 2);
     } else if (iterations === 1) this.#kantorovich *= DOUBT;
     const next = size * (iterations > 1 ? rate : this.#kantorovich * size);
-    return !this.#settings.polishes && unshifted && this.#lastWhole && size <= TRUSTED * goal && 2 * next <= goal;
+    if (this.#settings.polishes || this.#lagging.rebased) return false;
+    return unshifted && this.#lastWhole && size <= TRUSTED * goal && 2 * next <= goal;
   }
 
   get #whole(): boolean {
