@@ -166,3 +166,20 @@ export function tangleOverlap(result: Result, t = 1): number {
   const highest = Math.max(...axes(result, 0.1, t).flat().map((point) => Math.abs(point[2])));
   return Math.max(overlap(result, 0.8, t), (highest + 0.4 - (9.5 - 8.3 * t)) / 0.8);
 }
+
+/**
+ * Jedwab and Clerc's braid (J. Appl. Biomater. 4, 1993): each wire is an open-coiled spring whose ends cannot turn. Gives the
+ * length and the axial force at a radius, and the radial force that would hold it there instead.
+ */
+export function jedwabClerc(
+  { radius, wires, length, braidAngle, diameter }: Record<string, number>,
+  crimped: number,
+  modulus = 1000,
+) {
+  const EI = modulus * Math.PI * diameter ** 4 / 64, GJ = EI / 1.3, rest = Math.PI / 2 - braidAngle;
+  const K3 = 2 * radius / Math.cos(rest), K1 = 2 * Math.sin(rest) / K3, K2 = 2 * Math.cos(rest) / K3;
+  const pitch = Math.acos(2 * crimped / K3), wire = length / Math.sin(rest);
+  const axial = 2 * wires / K3 *
+    (GJ * (2 * Math.sin(pitch) / K3 - K1) - EI * Math.tan(pitch) * (2 * Math.cos(pitch) / K3 - K2));
+  return { length: wire * Math.sin(pitch), axial, radial: axial * 2 * wire / K3 / Math.tan(pitch) };
+}

@@ -1,11 +1,12 @@
 /** The tubular braid whose wires pass over one and under the next. */
 import { aboutX3, copyOf, originalCurve } from "../../geometry/copy.ts";
-import { brief, integer, options, positive } from "../../math/check.ts";
-import { distance, type Vec3 } from "../../math/vector.ts";
+import { brief, integer, oneOf, options, positive } from "../../math/check.ts";
+import { add, distance, type Vec3 } from "../../math/vector.ts";
+import type { Beam } from "../beam.ts";
 import { MAX_BEAMS } from "../limits.ts";
 import { type Net, netWith, radial, range, WIRE_OPTIONS, type WireOptions, Wires } from "./wires.ts";
 
-/** A braid of loose wires. */
+/** A braid of woven wires. */
 export interface BraidOptions extends WireOptions {
   /** The mean distance of the wires' axes from the x3 axis. */
   radius: number;
@@ -17,13 +18,18 @@ export interface BraidOptions extends WireOptions {
   braidAngle: number;
   /** The least gap between the surfaces of two wires. Defaults to 5 % of a wire's diameter. */
   clearance?: number;
+  /**
+   * `"free"` (the default) leaves the wires loose. `"welded"` joins two at their last crossing, and `"closed"` turns one back
+   * into the other by a loop. Both round `length` to whole rows of crossings.
+   */
+  ends?: "free" | "welded" | "closed";
 }
 
-/** A braid about the x3 axis. Each wire is one beam, the right-handed ones first, and `nodes` are their ends. */
+/** A braid about the x3 axis. Each wire is one beam: the right-handed ones, the others, and then any loops. `nodes` are their ends. */
 export interface Braid extends Net {
-  /** The start of each wire, at x3 = 0. */
+  /** The places at x3 = 0: the start of each wire, or each weld, or the tip of each loop. */
   readonly bottom: readonly Vec3[];
-  /** The end of each wire. */
+  /** The same at the other end. */
   readonly top: readonly Vec3[];
 }
 
@@ -41,6 +47,24 @@ interface Weave {
 function wirePoint({ radius, perHand, rise }: Weave, amplitude: number, hand: number, phase: number): Vec3 {
   const polar = (hand > 0 ? phase : Math.PI - phase) / perHand, r = radius + hand * amplitude * Math.sin(phase);
   return [r * Math.cos(polar), r * Math.sin(polar), rise * phase];
+}
+
+/** The share of its wave that a welded wire has at this phase from its end. The next crossing has all of it. */
+const awayFromWeld = (phase: number) => -Math.expm1(-((phase / (0.4 * Math.PI)) ** 4));
+
+/**
+ * The loop between two wires that end at a `phase`, half way between two crossings, on the `side` −1 or 1 of the braid.
+ * Unrolled, it is the arc that is tangent to both. `at` gives a point of it, with x3 measured from their ends.
+ */
+function loopOf({ radius, perHand, rise }: Weave, amplitude: number) {
+  const { PI, sin, cos } = Math, run = radius / perHand, half = Math.atan2(rise, run), bend = PI / 2 * run / sin(half);
+  const ripple = amplitude / Math.hypot(rise, run) * bend * half / PI;
+  const at = (phase: number, side: number, t: number): Vec3 => {
+    const turn = half * (2 * t - 1), polar = (phase + side * PI / 2) / perHand + bend * sin(turn) / radius;
+    const r = radius + ripple * cos(phase) * sin(2 * PI * t);
+    return [r * cos(polar), r * sin(polar), side * bend * (cos(turn) - cos(half))];
+  };
+  return { at, height: bend * (1 - cos(half)) };
 }
 
 /** The least of a smooth function with few dips within `reach` of `middle`, by ever finer scans. */
@@ -89,7 +113,8 @@ function envelope(wires: Wires): { diameter: number; round: boolean } {
 
 export function braid(given: BraidOptions): Braid {
   const what = "net.braid", { PI } = Math;
-  options(what, given, [...WIRE_OPTIONS, "radius", "wires", "length", "braidAngle", "clearance"]);
+  options(what, given, [...WIRE_OPTIONS, "radius", "wires", "length", "braidAngle", "clearance", "ends"]);
+  const ends = oneOf(`${what}: ends`, given.ends ?? "free", ["free", "welded", "closed"]);
   const radius = positive(`${what}: radius`, given.radius), length = positive(`${what}: length`, given.length);
   const count = integer(`${what}: wires`, given.wires, 4, MAX_BEAMS), perHand = count / 2;
   const angle = positive(`${what}: braidAngle`, given.braidAngle);
@@ -97,8 +122,8 @@ export function braid(given: BraidOptions): Braid {
   if (angle >= PI / 2) {
     throw new RangeError(`${what}: braidAngle must be in radians from the braid's axis, below π/2, got ${angle}`);
   }
-  const weave = { radius, perHand, rise: radius / (perHand * Math.tan(angle)) }, span = length / weave.rise;
-  const crossings = Math.ceil(span / PI), most = Math.min(MAX_CROSSINGS, Math.floor(MAX_BEAMS / count));
+  const weave = { radius, perHand, rise: radius / (perHand * Math.tan(angle)) };
+  const crossings = Math.ceil(length / weave.rise / PI), most = Math.min(MAX_CROSSINGS, Math.floor(MAX_BEAMS / count));
   if (crossings > most) {
     throw new RangeError(
       `${what}: each of the ${count} wires would cross others ${crossings} times, and the limit is ${most}. ` +
@@ -114,21 +139,48 @@ export function braid(given: BraidOptions): Braid {
         `weave at the radius ${radius} and the braidAngle ${brief(angle)}. Use fewer or thinner wires`,
     );
   }
-  // The middle is on a crossing or half way between two, whichever keeps the ends further from one.
-  const first = ((Math.abs(Math.cos(span / 2)) >= Math.SQRT1_2 ? 0 : PI / 2) - span / 2) % (2 * PI);
-  const beams = [1, -1].flatMap((hand, h) => {
-    const master = originalCurve(what, (t) => {
-      const [x, y] = wirePoint(weave, amplitude, hand, first + t * span);
-      return [x, y, t * length];
-    }, Math.ceil(crossings / 2));
+  const loop = loopOf(weave, amplitude), base = ends === "closed" ? loop.height : 0;
+  const rows = Math.round((length - 2 * base) / weave.rise / PI), fewest = ends === "welded" ? 2 : 1;
+  if (ends !== "free" && rows < fewest) {
+    throw new RangeError(
+      `${what}: the length ${length} leaves no crossing between ${ends} ends. ` +
+        `It must be at least ${brief(2 * base + fewest * PI * weave.rise)}`,
+    );
+  }
+  const span = ends === "free" ? length / weave.rise : rows * PI, height = ends === "free" ? length : span * weave.rise;
+  // A free braid's middle is on a crossing or half way between two, whichever keeps the ends further from one.
+  const middle = Math.abs(Math.cos(span / 2)) >= Math.SQRT1_2 ? 0 : PI / 2;
+  const first = { free: (middle - span / 2) % (2 * PI), welded: PI / 2, closed: 0 }[ends];
+  const wave = (t: number) => ends === "welded" ? awayFromWeld(t * span) * awayFromWeld((1 - t) * span) : 1;
+
+  /** The beams that are one curve, turned about x3, and named from a number on. */
+  function around(f: (t: number) => Vec3, pieces: number, kind: string, from: number): Beam[] {
+    const master = originalCurve(what, f, pieces);
     // A round wire is the same however it is turned, and is quicker to solve without a twist.
     const beam = round ? undefined : wires.radialCopies(master);
     return range(perHand, (i) => {
-      const turn = aboutX3(2 * PI * i / perHand), name = `wire ${h * perHand + i + 1}`;
+      const turn = aboutX3(2 * PI * i / perHand), name = `${kind} ${from * perHand + i + 1}`;
       const axis = copyOf(master, turn, [turn(master.start), turn(master.end)]);
       return beam?.(axis, name) ?? wires.beam(axis, name, radial(axis.start));
     });
-  });
-  const bottom = beams.map(({ axis }) => axis.start), top = beams.map(({ axis }) => axis.end);
-  return netWith(beams, [...bottom, ...top], { bottom, top });
+  }
+  const beams = [1, -1].flatMap((hand, h) =>
+    around(
+      (t) => {
+        const [x, y] = wirePoint(weave, amplitude * wave(t), hand, first + t * span);
+        return [x, y, base + t * height];
+      },
+      Math.ceil(crossings / 2),
+      "wire",
+      h,
+    )
+  );
+  const distinct = beams.slice(0, ends === "welded" ? perHand : count);
+  const starts = distinct.map(({ axis }) => axis.start), stops = distinct.map(({ axis }) => axis.end);
+  if (ends !== "closed") return netWith(beams, [...starts, ...stops], { bottom: starts, top: stops });
+  const loops = [0, 1].map((k) =>
+    around((t) => add(loop.at(k * span, 2 * k - 1, t), [0, 0, base + k * height]), 1, "loop", k)
+  );
+  const [bottom, top] = loops.map((own) => own.map(({ axis }) => axis.point(1 / 2)));
+  return netWith([...beams, ...loops.flat()], [...starts, ...stops], { bottom, top });
 }

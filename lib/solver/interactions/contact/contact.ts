@@ -482,15 +482,17 @@ export class Contact implements Interaction {
     if ((point.coefficient = this.#frictionOf(point)) === 0) return;
     const { fibre, index } = point.piece,
       byPiece = this.#firstByPiece ??= Map.groupBy(this.#first, ({ piece }) => piece);
-    let nearest = Infinity;
-    point.elastic.zero();
+    let nearest = Infinity, source: ContactPoint | undefined;
     for (const piece of fibre.pieces.slice(Math.max(0, index - 1), index + 2)) {
       for (const other of byPiece.get(piece) ?? []) {
         const apart = point.apart(other);
-        if (apart < nearest) nearest = apart, point.elastic.copy(other.elastic);
+        if (apart < nearest) nearest = apart, source = other;
       }
     }
+    if (source) point.elastic.copy(source.elastic);
+    else point.elastic.zero();
     point.measure().measureSlip(this.#turns);
+    point.heading.copy(point.elastic).scale(1 / Math.max(point.play, norm3(point.elastic)));
   }
 
   #frictionOf({ other }: ContactPoint): number {
