@@ -27,8 +27,11 @@ Deno.test("the broad phase finds just the boxes that overlap", () => {
   }
 });
 
-/** Two tapered arcs among obstacles, a little deformed, with all the points that are near. */
-function scene() {
+const tapered = (f) => section.circle({ radius: 0.4 + 0.1 * f * f });
+const bar = section.rectangle({ width: 1, height: 0.6 });
+
+/** Two arcs, across or `beside` each other and among obstacles, a little deformed, with all the points that are near. */
+function scene(first, second, beside) {
   const arc = (start, normal, shape) =>
     createBeam({
       axis: curve.arc({ center: [0, 0, 10 * Math.sign(start[2])], start, angle: 0.5, normal }),
@@ -36,8 +39,8 @@ function scene() {
       material: plastic,
     });
   const beams = new BeamList("beams", [
-    arc([2.2, 0, 0.8], [0, 1, 0], (f) => section.circle({ radius: 0.4 + 0.1 * f * f })),
-    arc([0.5, 2.5, -0.8], [1, -0.2, 0], section.rectangle({ width: 1, height: 0.6 })),
+    arc([2.2, 0, 0.8], [0, 1, 0], first),
+    beside ? arc([-1.9, 0.3, -0.8], [0.3, 1.9, 0], second) : arc([0.5, 2.5, -0.8], [1, -0.2, 0], second),
   ]);
   const conditions = checkConditions("test", beams, { supports: [] }),
     { layout } = layOut(beams, conditions, undefined, [], () => []);
@@ -63,16 +66,13 @@ function scene() {
   const random = uniform(5);
   move(Array.from({ length: 24 }, () => 0.1 * random() - 0.05));
   surfaces.remember();
-  return { ports, move, random, points: surfaces.search(ContactPoint, [], 2) };
+  return { ports, move, random, points: surfaces.search(ContactPoint, [], 2).filter(({ value }) => value < Infinity) };
 }
 
-Deno.test("a contact's force and tangent are the derivatives of its gap, and friction's those of its slip", () => {
-  const { ports, move, random, points } = scene(), start = ports.coordinates.slice(), h = 1e-5;
+function checkDerivatives(first, second, expected, beside = false) {
+  const { ports, move, random, points } = scene(first, second, beside), start = ports.coordinates.slice(), h = 1e-5;
   const kinds = new Set(points.map(({ other, slides }) => `${other.obstacle?.kind ?? "beam"} ${slides > 0}`));
-  assert.ok(
-    ["beam true", "beam false", "plane true", "cylinder true", "sphere false"].every((kind) => kinds.has(kind)),
-    [...kinds].join(),
-  );
+  assert.ok(expected.every((kind) => kinds.has(kind)), [...kinds].join());
   for (const point of points) {
     const way = Array.from({ length: 24 }, () => random() - 0.5);
     Object.assign(point, { closed: true, force: 1, coefficient: 1 });
@@ -107,4 +107,11 @@ Deno.test("a contact's force and tangent are the derivatives of its gap, and fri
     if (point.other.obstacle) near(Math.hypot(...law.slipped), Math.hypot(...rate(({ slip }) => slip)), 1e-6, 1);
     move(way.map(() => 0));
   }
+}
+
+Deno.test("a contact's force and tangent are the derivatives of its gap, and friction's those of its slip", () => {
+  checkDerivatives(tapered, bar, ["beam true", "beam false", "plane true", "cylinder true", "sphere false"]);
+  checkDerivatives(tapered, tapered, ["beam true"]);
+  checkDerivatives(bar, bar, ["beam true"]);
+  checkDerivatives(bar, bar, ["beam false"], true);
 });

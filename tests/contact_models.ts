@@ -183,3 +183,58 @@ export function jedwabClerc(
     (GJ * (2 * Math.sin(pitch) / K3 - K1) - EI * Math.tan(pitch) * (2 * Math.cos(pitch) / K3 - K2));
   return { length: wire * Math.sin(pitch), axial, radial: axial * 2 * wire / K3 / Math.tan(pitch) };
 }
+
+/** A taut rod of diameter 1 whose end is twisted through eight turns, and may slide. It winds into a ply. */
+export function plectoneme(seed: number, friction = 0): SimulateOptions {
+  const random = uniform(7919 * seed), length = 280 + 40 * random(), tension = 0.085 + 0.02 * random();
+  const rod = wire(
+    [0, 0, 0],
+    [length, 0, 0],
+    0.5,
+    prony({ longTerm: 2000, terms: [], poisson: 0.35 + 0.1 * random() }),
+  );
+  return {
+    beams: [rod],
+    supports: [
+      { at: rod.start, fix: "all" },
+      { at: rod.end, fix: ["u2", "u3", "r1", "r2", "r3"], rotate: [16 * Math.PI, 0, 0], history: [[0, 0], [8, 1]] },
+    ],
+    loads: [{ at: rod.end, force: [tension, 0, 0] }],
+    contact: { friction },
+    duration: 8,
+  };
+}
+
+/** The linking number of a rod along x1: its twist, and the writhe of its axis when that goes on straight both ways. */
+export function linkingNumber(result: Result): number {
+  const [rod] = result.beams, [line] = axes(result, 0.25), { poisson, instantaneous } = rod.material;
+  const tail = (from: Vec3, way: number) =>
+    Array.from({ length: 110 }, (_, k): Vec3 => [from[0] + way * 2.5 * (1.1 ** (k + 1) - 1), from[1], from[2]]);
+  const whole = [...tail(line[0], -1).reverse(), ...line, ...tail(line.at(-1)!, 1)];
+  const count = 200, rigidity = instantaneous / (2 + 2 * poisson) * Math.PI / 32;
+  let torque = 0;
+  for (let k = 0; k < count; k++) torque += result.internalForces(rod.at((k + 0.5) / count)).moment[0] / count;
+  return torque / rigidity * rod.length / (2 * Math.PI) + gauss(whole, whole);
+}
+
+/** A rod, tilted and spinning, that falls on a floor with or without friction. `work` is what its weight and throw have put in. */
+export function drop(seed: number) {
+  const random = uniform(3571 * seed), radius = 2 + random(), [density, gravity] = [1e-9, 9810];
+  const material = prony({ longTerm: 20, terms: [{ modulus: 20, tau: 1e-3 }], poisson: 0.4, density });
+  const rod = wire([0, 0, radius + 3], [30, 0, radius + 12 + 6 * random()], radius, material);
+  const floor = obstacle.plane({ point: [0, 0, 0], normal: [0, 0, 1], friction: seed % 2 * 0.4 });
+  const options: SimulateOptions = {
+    beams: [rod],
+    obstacles: [floor],
+    loads: [{ gravity: [0, 0, -gravity] }],
+    inertia: true,
+    initial: { velocity: [100 * random(), 100 * random(), 0], spin: [10 * random(), 0, 0] },
+    duration: 0.04,
+  };
+  const work = (result: Result) => {
+    const sunk = Array.from({ length: 40 }, (_, k) => -result.displacement(rod.at((k + 0.5) / 40))[2] / 40);
+    const weight = density * gravity * Math.PI * radius ** 2 * rod.length;
+    return result.energy(0).kinetic + weight * sunk.reduce((a, b) => a + b);
+  };
+  return { options, work };
+}

@@ -168,7 +168,7 @@ Deno.test("struts do not push each other apart at their joint, but do touch when
   near(hard.position(beams[0].end)[2], 0.5, 0.01);
 });
 
-Deno.test("a rectangle touches obstacles with its outline, and other beams with its rounded one", async () => {
+Deno.test("a rectangle touches obstacles and other beams with its outline", async () => {
   const strip = (from, to, up) =>
     createBeam({
       axis: curve.line(from, to),

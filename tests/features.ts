@@ -104,9 +104,13 @@ export const FEATURES = {
   "inertia": { word: /inertia/, add: ({ options }) => Object.assign(options, { inertia: true, accuracy: 2e-2 }) },
   "periodic cells": {
     word: /periodic/,
-    add({ options, tip, along, ramp }) {
+    add({ options, tip, knee, at, along, ramp }) {
       const strain = [[-0.005, null, null], [null, null, null], [null, null, null]];
       options.periodic = { vectors: [along(tip, "L")], strain, history: ramp };
+      // A smooth obstacle must repeat as the cell does.
+      if (options.obstacles?.[0].friction !== 0) return;
+      const point = at(add(knee, [0, 0, -CLEARANCE / 2 - SIDE / 2]));
+      options.obstacles = [obstacle.plane({ point, normal: along([0, -1, 2]) })];
     },
   },
   "displacement formulation": {

@@ -46,8 +46,9 @@ for (const [index, leading] of names.entries()) {
     pick = (list) => list[Math.floor((random() + 1) / 2 * list.length)];
   // A part that bounces is sensitive to its past, and has no one answer.
   const refused = APART.includes(leading) ? [...TOUCHING, "layers"] : leading === "inertia" ? TOUCHING : [];
+  const added = leading === "periodic cells" ? ["beam contact"] : [];
   const others = names.filter((name) => ![...APART, "inertia", ...refused].includes(name));
-  const chosen = [leading, pick(others), pick(others), pick(others)],
+  const chosen = [leading, ...added, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));
 
   Deno.test(`seed ${seed}, with ${features.join(", ")}: the answer does not depend on how it is asked for`, async () => {

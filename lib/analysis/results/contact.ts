@@ -182,7 +182,11 @@ export class Touching extends Solved implements ContactQueries {
         ...surfaceOf(obstacle, addScaled(point, move ?? point, move ? factor : 0), radius, region),
       };
     });
-    return { bodies: bodies ?? [], forces: this.contacts(t).map(({ position, force }) => ({ position, force })) };
+    return {
+      bodies: bodies ?? [],
+      forces: this.contacts(t).map(({ position, force }) => ({ position, force })),
+      domed: true,
+    };
   }
 
   #history(what: string, obstacle: Obstacle | string): { rows: ContactRow[]; move?: Vec3 } {

@@ -26,6 +26,8 @@ export interface Extras {
   bodies: Body[];
   /** They are drawn with the reactions. */
   forces: PointForce[];
+  /** Whether round beams end in hemispheres, as they do where they can touch. */
+  domed?: boolean;
 }
 
 /** A result that can be drawn and exported. Its "time" may be anything that runs, such as the phase of a mode. */

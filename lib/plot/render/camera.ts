@@ -18,6 +18,8 @@ export interface Rod {
   round: boolean;
   /** A tube's inner radius over its outer one, else 0. */
   bore: number;
+  /** Whether each end is a hemisphere. */
+  domed?: boolean[];
   cuts: Cut[];
   /** The colour of its material, or of each layer's, where there is no place on the scale. */
   tints?: number[][];

@@ -110,6 +110,8 @@ export function facets(camera: Camera, rod: Rod, paint: Paint, width: number): D
   const rings = cuts.map((cut) => ring(cut));
   for (let i = 1; i < cuts.length; i++) {
     const middle = cuts[i].map((value, k) => (value + cuts[i - 1][k]) / 2), [a, b] = halfAxes(middle).map(unit);
+    const [from, to] = [cuts[i - 1], cuts[i]].map((cut) => Math.hypot(...vectorAt(cut, 3)));
+    const [run, narrowing] = rod.domed ? [distance(cuts[i], cuts[i - 1]), from - to] : [1, 0];
     for (let j = 0; j < sides; j++) {
       const next = (j + 1) % sides, quad = [rings[i - 1][j], rings[i - 1][next], rings[i][next], rings[i][j]];
       if (!facing(quad[0], quad[1], quad[2]) && !facing(quad[0], quad[2], quad[3])) continue;
@@ -117,7 +119,8 @@ export function facets(camera: Camera, rod: Rod, paint: Paint, width: number): D
       const height = (quad[0][2] + quad[1][2] + quad[2][2] + quad[3][2]) / 4;
       // A step in the section, seen from its wide side, is a shoulder that faces along the axis.
       const shoulder = distance(cuts[i], cuts[i - 1]) * camera.scale < 0.01;
-      const normal = shoulder ? camera.toward : addScaled(scale(a, y), b, z);
+      const outward = addScaled(scale(a, y), b, z);
+      const normal = shoulder && !rod.domed ? camera.toward : addScaled(scale(outward, run), cross(a, b), narrowing);
       daubs.push({ height, paths: [facet(quad, middle, normal, layer)] });
     }
   }
@@ -213,6 +216,18 @@ export function strokes(camera: Camera, rod: Rod, paint: Paint, width: number): 
   return daubs;
 }
 
+/** A round rod with the cuts of its hemispheres, so many each. */
+export function withDomes(rod: Rod, count: number): Rod {
+  const dome = (cut: Cut, sign: number) => {
+    const [a, b] = halfAxes(cut), tip = scale(unit(cross(a, b)), sign * Math.hypot(...a));
+    return Array.from({ length: rod.domed![+(sign > 0)] ? count : 0 }, (_, k) => {
+      const angle = (k + 0.97) / count * Math.PI / 2, size = Math.cos(angle);
+      return [...addScaled(cut, tip, Math.sin(angle)), ...scale(a, size), ...scale(b, size), ...cut.slice(9)];
+    });
+  };
+  return { ...rod, cuts: [...dome(rod.cuts[0], -1).reverse(), ...rod.cuts, ...dome(rod.cuts.at(-1)!, 1)] };
+}
+
 /** A rod at the level of detail that its size on the screen calls for. */
 export function rodDaubs(camera: Camera, rod: Rod, paint: Paint): Daub[] {
   let width = 0, left = Infinity, right = -Infinity, top = Infinity, bottom = -Infinity;
@@ -222,6 +237,7 @@ export function rodDaubs(camera: Camera, rod: Rod, paint: Paint): Daub[] {
     [left, right, top, bottom] = [Math.min(left, x), Math.max(right, x), Math.min(top, y), Math.max(bottom, y)];
   }
   if (right < -width || bottom < -width || left > camera.width + width || top > camera.height + width) return [];
+  if (rod.domed && width > 3) rod = withDomes(rod, Math.round(Math.min(12, 1 + width / 5)));
   if (width < (!rod.round ? 3.5 : paint.relief < 0.5 ? 24 : 12)) return strokes(camera, rod, paint, width);
   return facets(camera, rod, paint, width);
 }

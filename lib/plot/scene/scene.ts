@@ -196,11 +196,20 @@ export function responseScene(
       bar && !Number.isNaN(value) ? Math.max(0, Math.min(1, fractionOf(value, bar.range))) : -1
     );
   };
+  const acting = times.map((t) => response.acting(t));
+  // The hemisphere at a clamp lies within the wall.
+  const freeEnds = (k: number, i: number) =>
+    [stations[k][i][0], stations[k][i].at(-1)!].map(({ position }) =>
+      !acting[k].supports.some((own) => own.clamped && distance(own.position, position) < 1e-6 * sphere.radius)
+    );
   const rods = poses.map((shape, k) =>
-    shape.map((along, i) => rodOf(beams[i], along, sphere, palette, stations[k][i].map(places)))
+    shape.map((along, i) => {
+      const rod = rodOf(beams[i], along, sphere, palette, stations[k][i].map(places));
+      return rod.round && extras[k]?.domed ? { ...rod, domed: freeEnds(k, i) } : rod;
+    })
   );
-  const shapes = times.map((t, k) => (
-    { acting: response.acting(t), stations: stations[k], rods: rods[k], extras: extras[k] && shrunk(sphere, extras[k]) }
+  const shapes = times.map((_, k) => (
+    { acting: acting[k], stations: stations[k], rods: rods[k], extras: extras[k] && shrunk(sphere, extras[k]) }
   ));
   const normal = normalOf([region.low, region.high], sphere);
   const locate = (station: Station) => shrink(sphere, magnified(station, magnify).position);
@@ -210,7 +219,7 @@ export function responseScene(
       rods: rods[k],
       ...marks,
     })),
-    ghost: initial.map((along, i) => rodOf(beams[i], along, sphere)),
+    ghost: initial.map((along, i) => ({ ...rodOf(beams[i], along, sphere), domed: rods[0][i].domed })),
     paint: {
       plain: rgb(look.color),
       colors: !quantity ? [] : quantity.signed ? DIVERGING : SEQUENTIAL,

@@ -20,29 +20,35 @@ interface Touch extends ReturnType<Contact["drives"]> {
   energy: number;
 }
 
-/** What a step has lost, and the kinetic energy at its end. */
 export interface StepEnergy {
+  size: number;
+  /** What the step has lost, and the kinetic energy at its end. */
   damped: number;
   kinetic: number;
+  /** The mean power of friction, and the work that it has done after the motion had turned back. */
+  power: number;
+  overrun: number;
 }
 
 export class SchemeDamping {
   readonly #system: System;
   readonly #contact: Contact;
   #start!: Touch;
+  #last?: StepEnergy;
 
   constructor(system: System, contact: Contact) {
     [this.#system, this.#contact] = [system, contact];
   }
 
-  /** Takes the evaluated state, which is the committed one, for the start of the next step. */
-  restart(): void {
+  /** Takes the evaluated state, which is the committed one, for the start of the step after the `last`. */
+  restart(last?: StepEnergy): void {
+    this.#last = last;
     this.#start = this.#present(this.#contact.energy());
   }
 
   /** Of the step that has been solved, and is not committed yet. */
-  measure(): StepEnergy {
-    const a = this.#start, b = this.#present(this.#contact.energy() + this.#contact.pendingWork());
+  measure(size: number): StepEnergy {
+    const rubbed = this.#contact.pendingWork(), a = this.#start, b = this.#present(this.#contact.energy() + rubbed);
     let damped = a.energy - b.energy, kinetic = 0;
     a.forces.forEach((force, k) => damped += (force + b.forces[k]) / 2 * (b.positions[k] - a.positions[k]));
     const mean = a.loads.map((load, k) => (load + b.loads[k]) / 2);
@@ -56,7 +62,10 @@ export class SchemeDamping {
       damped += share * (work - energy + bodies.kineticEnergy(state));
       kinetic += share * energy;
     }
-    return { damped, kinetic };
+    // Friction opposes a step's whole slip, so it pushes a part back that stops within the step. Its power then falls past 0.
+    const power = rubbed / size, last = this.#last, fall = last ? 2 * (last.power - power) / (last.size + size) : 0;
+    const beyond = fall * size / 2 - power;
+    return { size, damped, kinetic, power, overrun: beyond > 0 ? beyond * beyond / fall : 0 };
   }
 
   /** The least energy that a loss is compared with. */

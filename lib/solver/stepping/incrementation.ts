@@ -26,9 +26,6 @@ const LIMIT_SPEED = 10;
 /** A part has slid if it went this share of the model's size for each such angle by which anything turned. */
 const SLIDE = 0.1, SLIDE_TURN = 0.02;
 
-/** A step with inertia and contact may lose this many times its tolerance of the energy, or twice that without a retry. */
-const LOSS = 1;
-
 /** An impact that is taken in one step loses the same at any size, so a retry may be this short. */
 const IMPACT_RETRY = 0.15;
 
@@ -214,14 +211,14 @@ export class Incrementation implements Route<Increment> {
     return true;
   }
 
-  /** Takes back a step with inertia and contact that has lost too much energy, whether `dt` is given or not. */
+  /** Takes back a step with inertia and contact that has lost over twice its tolerance of the energy, whether `dt` is given or not. */
   #keepsEnergy({ size, offset }: Increment): boolean {
     const { damping, cursor: { loadStep }, stage: { position, tolerance }, scheme, solver, control } = this.#course;
-    const energy = loadStep.jump ? undefined : damping?.measure();
+    const energy = loadStep.jump ? undefined : damping?.measure(size);
     this.#energy = energy && { ...energy, error: 0 };
     if (!energy || this.#switches.prescribe) return true;
-    const allowed = LOSS * tolerance * Math.max(position.kinetic!, energy.kinetic, damping!.floor);
-    const error = this.#energy!.error = Math.abs(energy.damped) / allowed || 0;
+    const allowed = tolerance * Math.max(position.kinetic!, energy.kinetic, damping!.floor);
+    const error = this.#energy!.error = (Math.abs(energy.damped) + energy.overrun) / allowed || 0;
     if (error <= 2 || size <= 2 * scheme.least(loadStep, offset)) return true;
     solver.reject();
     control.resize(size * retryFactor(error, scheme.order, IMPACT_RETRY));
@@ -230,7 +227,7 @@ export class Incrementation implements Route<Increment> {
 
   #noteEnergy(size: number): void {
     const { damping, stage: { position }, control, scheme } = this.#course, energy = this.#energy;
-    damping?.restart();
+    damping?.restart(energy);
     if (!energy) return;
     position.damped! += energy.damped;
     position.kinetic = Math.max(position.kinetic!, energy.kinetic);

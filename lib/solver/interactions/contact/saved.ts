@@ -33,10 +33,7 @@ export function rowsOf(points: readonly ContactPoint[]): Float64Array {
     if (!rigid) rows.set([other.fibre.owner, lineOf(other, point.v, point.w), point.t], at + ROW.other);
     rows[at + ROW.slides] = point.slides + 8 * point.target, rows[at + ROW.force] = point.force;
     friction.store(rows, at + ROW.friction);
-    u.copy(friction).scale(-play / (Math.max(point.coefficient * point.force, norm3(friction)) || 1)).store(
-      rows,
-      at + ROW.elastic,
-    );
+    u.copy(slip).scale(Math.min(1, play / norm3(slip))).store(rows, at + ROW.elastic);
     point.normal.store(rows, at + ROW.normal);
     point.position(u).store(rows, at + ROW.position);
     rows[at + ROW.gap] = point.value, rows[at + ROW.slips] = +(norm3(slip) > play * (1 + 1e-6));
