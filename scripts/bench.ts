@@ -22,7 +22,10 @@ const IN_YARDSTICKS = {
   "Modes": 40,
   "Contact, stent": 600,
   "Contact, braid": 1200,
+  "Contact, rough braid": 400,
   "Contact, foam": 2400,
+  "W10": 1200,
+  "W11": 2000,
   "Read a 3MF": 100,
 };
 const MEGABYTES = { "70 x 70": 1000, "W4": 400, "W6": 2000, "W7": 8000, "Read a table": 500 };

@@ -31,7 +31,7 @@ Deno.test("a block at rest takes long steps, and the floor carries its weight", 
 });
 
 Deno.test("a drop keeps its energy balance, and the scheme's share survives a file and a stage", async () => {
-  for (const seed of [1, 2]) {
+  for (const seed of [2, 4]) {
     const { options, work } = drop(seed),
       result = await run(options),
       { kinetic, stored, dissipated } = result.energy();

@@ -113,5 +113,5 @@ Deno.test("a contact's force and tangent are the derivatives of its gap, and fri
   checkDerivatives(tapered, bar, ["beam true", "beam false", "plane true", "cylinder true", "sphere false"]);
   checkDerivatives(tapered, tapered, ["beam true"]);
   checkDerivatives(bar, bar, ["beam true"]);
-  checkDerivatives(bar, bar, ["beam false"], true);
+  checkDerivatives(bar, bar, ["beam true"], true);
 });

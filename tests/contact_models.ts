@@ -211,9 +211,8 @@ export function linkingNumber(result: Result): number {
   const tail = (from: Vec3, way: number) =>
     Array.from({ length: 110 }, (_, k): Vec3 => [from[0] + way * 2.5 * (1.1 ** (k + 1) - 1), from[1], from[2]]);
   const whole = [...tail(line[0], -1).reverse(), ...line, ...tail(line.at(-1)!, 1)];
-  const count = 200, rigidity = instantaneous / (2 + 2 * poisson) * Math.PI / 32;
-  let torque = 0;
-  for (let k = 0; k < count; k++) torque += result.internalForces(rod.at((k + 0.5) / count)).moment[0] / count;
+  // The torque in a round rod is the same all along.
+  const torque = -result.reaction(rod.start).moment[0], rigidity = instantaneous / (2 + 2 * poisson) * Math.PI / 32;
   return torque / rigidity * rod.length / (2 * Math.PI) + gauss(whole, whole);
 }
 

@@ -57,7 +57,7 @@ Deno.test("a braid's ends are welded in pairs or closed by smooth loops, and the
   for (const ends of ["welded", "closed"]) {
     const { beams, bottom, top } = woven({ ends, length: 7 }), row = braid.length / 2;
     assert.deepEqual([beams.length, bottom.length, top.length], [ends === "closed" ? 24 : 12, 6, 6]);
-    assert.ok(Math.abs(bottom[0][2]) < 1e-9 && Math.abs(top[0][2] - 7) <= row / 2);
+    assert.ok(Math.abs(bottom[0][2]) < 1e-9 && Math.abs(top[0][2] - 7) <= row / 2, `${bottom[0]} ${top[0]}`);
     // Each end meets just one other, and with loops it goes on in the same direction.
     const tips = beams.flatMap(({ axis }) =>
       [[0, 1e-6], [1, 1 - 1e-6]].map(([at, inside]) => (

@@ -46,9 +46,8 @@ for (const [index, leading] of names.entries()) {
     pick = (list) => list[Math.floor((random() + 1) / 2 * list.length)];
   // A part that bounces is sensitive to its past, and has no one answer.
   const refused = APART.includes(leading) ? [...TOUCHING, "layers"] : leading === "inertia" ? TOUCHING : [];
-  const added = leading === "periodic cells" ? ["beam contact"] : [];
   const others = names.filter((name) => ![...APART, "inertia", ...refused].includes(name));
-  const chosen = [leading, ...added, pick(others), pick(others), pick(others)],
+  const chosen = [leading, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));
 
   Deno.test(`seed ${seed}, with ${features.join(", ")}: the answer does not depend on how it is asked for`, async () => {
@@ -67,6 +66,17 @@ for (const [index, leading] of names.entries()) {
     }
   });
 }
+
+Deno.test("a periodic cell with contact has the same answer in other units and pieces", async () => {
+  const features = ["heat", "springs", "obstacles", "beam contact", "periodic cells"];
+  const [own, other] = await Promise.all(
+    [{}, { units: [1e3, 1e-2, 10], reversed: true, cut: true }].map(async (view) => {
+      const { options, motionOf } = frameWith(features, 16, view);
+      return motionOf(await solve(options));
+    }),
+  );
+  assert.ok(apart(own, other) <= 2 * 5e-3, `the motion differs by ${apart(own, other)}`);
+});
 
 Deno.test("inertia changes no slow, stable run", async () => {
   for (const features of [["layers", "heat", "springs"], ["hinges", "follower loads", "line loads"], ["obstacles"]]) {

@@ -4,7 +4,7 @@ import { modes, readNet, readTable, type Result, save3mf, type SimulateOptions }
 import { arch } from "../paper/models/arch.ts";
 import { lissajous } from "../paper/models/lissajous.ts";
 import { spivak } from "../paper/models/spivak.ts";
-import { crimpedBraid, crimpedStent, crushedKelvin } from "../verify/contact.ts";
+import { crimpedBraid, crimpedStent, crushedKelvin, crushedOctet, flowDiverter } from "./contact.ts";
 import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
 import { grid, type Mesh, quarterCircle, W1, W2, W3, type Workload } from "./workloads.ts";
@@ -130,7 +130,11 @@ export const CASES: Record<string, Case> = {
   "Steps without inertia": stepping(false),
   "Modes": { mesh: STRUT, run: () => modes(vibratingGrid(STRUT)).then(() => () => ({})) },
   "Contact, stent": sized(undefined, crimpedStent, { once: true }),
-  "Contact, braid": sized(undefined, crimpedBraid, { once: true }),
+  "Contact, braid": sized(undefined, () => crimpedBraid(), { once: true }),
+  "Contact, rough braid": sized(undefined, () => crimpedBraid(0.1), { once: true }),
+  "Contact, ten times the braid": sized(undefined, () => crimpedBraid(0, 160), { once: true }),
+  "W10": sized(undefined, crushedOctet, { once: true }),
+  "W11": sized(undefined, flowDiverter, { once: true }),
   "Contact, foam": sized(undefined, crushedKelvin, { once: true }),
   ...paper("Arch", mesh(6, 50), arch),
   ...paper("Spivak", mesh(8, 100), spivak),

@@ -178,9 +178,8 @@ export function braid(given: BraidOptions): Braid {
   const distinct = beams.slice(0, ends === "welded" ? perHand : count);
   const starts = distinct.map(({ axis }) => axis.start), stops = distinct.map(({ axis }) => axis.end);
   if (ends !== "closed") return netWith(beams, [...starts, ...stops], { bottom: starts, top: stops });
-  const loops = [0, 1].map((k) =>
-    around((t) => add(loop.at(k * span, 2 * k - 1, t), [0, 0, base + k * height]), 1, "loop", k)
-  );
-  const [bottom, top] = loops.map((own) => own.map(({ axis }) => axis.point(1 / 2)));
+  const shapes = [0, 1].map((k) => (t: number) => add(loop.at(k * span, 2 * k - 1, t), [0, 0, base + k * height]));
+  const loops = shapes.map((shape, k) => around(shape, 1, "loop", k));
+  const [bottom, top] = shapes.map((shape) => range(perHand, (i) => aboutX3(2 * PI * i / perHand)(shape(1 / 2))));
   return netWith([...beams, ...loops.flat()], [...starts, ...stops], { bottom, top });
 }

@@ -83,6 +83,7 @@ export function* runIncrements(
   const incrementation = new Incrementation(setup, stage, { ...switches, full: job.plain });
   const clearance = model.apart ? new Clearance(beams, setup, stage) : undefined, steps = march(incrementation);
   let touches = clearance?.holds() === false, deadline = Infinity, seen = stage.trace.length;
+  if (clearance) setup.onDescent = () => touches ||= !clearance.holds(true);
   try {
     for (let between: boolean | void = true; !touches && !incrementation.done;) {
       if ((incrementation.stopping = job.stopped())) {
@@ -91,7 +92,7 @@ export function* runIncrements(
       }
       if (between && until?.(stage, setup)) break;
       between = steps.next().value;
-      if (between && seen !== (seen = stage.trace.length)) touches = clearance?.holds() === false;
+      if (between && seen !== (seen = stage.trace.length)) touches ||= clearance?.holds() === false;
       yield between && incrementation.recorded && !touches ? incrementation : undefined;
     }
   } catch (error) {

@@ -48,6 +48,9 @@ const MOST_WORK = 1e7;
 /** Nor is a further one with friction, whose steps cost more and whose error falls only as fast as they shorten. */
 const MOST_ROUGH_WORK = 1.2e6;
 
+/** Nor one with inertia and contact. A finer one sees ever more small bounces, so its steps are mostly underrated. */
+const MOST_IMPACT_WORK = 2e5;
+
 /** The error in the forces, relative to their peak, that is worth a warning where `accuracy` does not cover it. */
 const ROUGH_FORCES = 0.5;
 
@@ -99,9 +102,9 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   affords({ meshes }: Problem, stricter: number): boolean {
     const { inertia, contact } = this.#job.plan;
     if (!this.#last || !(inertia || (this.#cut && hasFriction(contact)))) return true;
-    const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (inertia ? 1 / 3 : 1 / 2);
+    const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (this.#cut ? 1 / 2 : 1 / 3);
     const work = meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0);
-    return steps < MAX_STEPS / 2 && work <= (inertia ? MOST_WORK : MOST_ROUGH_WORK);
+    return work <= (!this.#cut ? MOST_WORK : inertia ? MOST_IMPACT_WORK : MOST_ROUGH_WORK);
   }
 
   *pass(model: Problem, strictness: number): Generator<Progress, Pass<Outcome>> {

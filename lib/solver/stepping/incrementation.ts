@@ -218,7 +218,9 @@ export class Incrementation implements Route<Increment> {
     this.#energy = energy && { ...energy, error: 0 };
     if (!energy || this.#switches.prescribe) return true;
     const allowed = tolerance * Math.max(position.kinetic!, energy.kinetic, damping!.floor);
-    const error = this.#energy!.error = (Math.abs(energy.damped) + energy.overrun) / allowed || 0;
+    // A chosen step sees a part stop in its motion.
+    const lost = Math.abs(energy.damped) + (this.#judged ? 0 : energy.overrun);
+    const error = this.#energy!.error = lost / allowed || 0;
     if (error <= 2 || size <= 2 * scheme.least(loadStep, offset)) return true;
     solver.reject();
     control.resize(size * retryFactor(error, scheme.order, IMPACT_RETRY));

@@ -49,7 +49,7 @@ export interface Leapt extends Snap {
  * commits that. `peak` is the largest motion so far. If it fails, the caller must put the state back.
  */
 export function* leap(
-  { system, snapshots }: Setup,
+  { system, snapshots, onDescent }: Setup,
   cause: Cause,
   load: (share: number) => void,
   peak: number,
@@ -64,7 +64,7 @@ export function* leap(
     peak,
     origin,
     load: cause.kind === "release" ? load : undefined,
-    passed: () => balance.pass(),
+    passed: () => (balance.pass(), onDescent?.()),
   });
   if (!landing) return;
   balance.pass();

@@ -26,6 +26,8 @@ export interface Setup {
   watched: number[];
   /** Whether it begins with a jump in which supports or obstacles of the stage before are let go. */
   releases: boolean;
+  /** Is told of each state on the way down from a snap, which no step records. */
+  onDescent?(): void;
   /** Whether its state depends on the way to it, through creep, friction or inertia. */
   remembers: boolean;
 }

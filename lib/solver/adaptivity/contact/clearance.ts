@@ -53,11 +53,11 @@ export class Clearance {
     this.#places = this.#bodies.map(({ factor, radius }) => [factor, radius]);
   }
 
-  /** Whether all has stayed apart on the way to the evaluated state. */
-  holds(): boolean {
+  /** Whether all has stayed apart on the way to the evaluated state, which may be one `within` a snap. */
+  holds(within = false): boolean {
     const { recording: { snapshots, times }, position, plan } = this.#stage, last = snapshots.at(-1);
     const before = this.#shape, places = this.#places;
-    const after = this.#shape = position.recorded && last?.step === times.length - 1
+    const after = this.#shape = !within && position.recorded && last?.step === times.length - 1
       ? last.values
       : this.#setup.snapshots.partial();
     this.#places = this.#bodies.map(({ factor, radius }) => [factor, radius]);
