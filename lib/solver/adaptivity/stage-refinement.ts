@@ -104,7 +104,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     if (!this.#last || !(inertia || (this.#cut && hasFriction(contact)))) return true;
     const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (this.#cut ? 1 / 2 : 1 / 3);
     const work = meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0);
-    return work <= (!this.#cut ? MOST_WORK : inertia ? MOST_IMPACT_WORK : MOST_ROUGH_WORK);
+    return steps < MAX_STEPS / 2 && work <= (!this.#cut ? MOST_WORK : inertia ? MOST_IMPACT_WORK : MOST_ROUGH_WORK);
   }
 
   *pass(model: Problem, strictness: number): Generator<Progress, Pass<Outcome>> {
