@@ -211,8 +211,12 @@ export function linkingNumber(result: Result): number {
   const tail = (from: Vec3, way: number) =>
     Array.from({ length: 110 }, (_, k): Vec3 => [from[0] + way * 2.5 * (1.1 ** (k + 1) - 1), from[1], from[2]]);
   const whole = [...tail(line[0], -1).reverse(), ...line, ...tail(line.at(-1)!, 1)];
-  // The torque in a round rod is the same all along.
-  const torque = -result.reaction(rod.start).moment[0], rigidity = instantaneous / (2 + 2 * poisson) * Math.PI / 32;
+  const rigidity = instantaneous / (2 + 2 * poisson) * Math.PI / 32, count = line.length - 1;
+  let torque = 0;
+  for (let k = 0; k < count; k++) {
+    const { moment } = result.internalForces(rod.at((k + 0.5) / count)), [from, to] = [line[k], line[k + 1]];
+    torque += moment.reduce((sum, part, i) => sum + part * (to[i] - from[i]), 0) / apart(from, to) / count;
+  }
   return torque / rigidity * rod.length / (2 * Math.PI) + gauss(whole, whole);
 }
 
