@@ -78,6 +78,12 @@ Deno.test("a braid's ends are welded in pairs or closed by smooth loops, and the
   assert.throws(() => woven({ ends: "glued" }), /ends.*"free".*"glued"/);
 });
 
+Deno.test("the cuts of a long woven wire follow its waves, so that none overlap at rest", async () => {
+  const { beams } = woven({ wires: 8, radius: 1, length: 30, section: section.circle({ radius: 0.01 }) });
+  const result = await run({ beams, contact: true, supports: beams.map(({ start }) => ({ at: start, fix: "all" })) });
+  assert.deepEqual([result.contacts(), result.warnings], [[], []]);
+});
+
 Deno.test("two periodic cells equal one until they are dense, and go on from a file", async () => {
   const strain = [[null, 0, 0], [0, null, 0], [0, 0, -0.85]], results = [];
   for (const count of [1, 2]) {

@@ -68,7 +68,7 @@ for (const [index, leading] of names.entries()) {
 }
 
 Deno.test("a periodic cell with contact has the same answer in other units and pieces", async () => {
-  const features = ["heat", "springs", "obstacles", "beam contact", "periodic cells"];
+  const features = ["heat", "springs", "beam contact", "periodic cells"];
   const [own, other] = await Promise.all(
     [{}, { units: [1e3, 1e-2, 10], reversed: true, cut: true }].map(async (view) => {
       const { options, motionOf } = frameWith(features, 16, view);

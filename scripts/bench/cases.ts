@@ -132,7 +132,7 @@ export const CASES: Record<string, Case> = {
   "Contact, stent": sized(undefined, crimpedStent, { once: true }),
   "Contact, braid": sized(undefined, () => crimpedBraid(), { once: true }),
   "Contact, rough braid": sized(undefined, () => crimpedBraid(0.1), { once: true }),
-  "Contact, ten times the braid": sized(undefined, () => crimpedBraid(0, 160), { once: true }),
+  "Long braid": sized(undefined, () => crimpedBraid(0, 160), { once: true }),
   "W10": sized(undefined, crushedOctet, { once: true }),
   "W11": sized(undefined, flowDiverter, { once: true }),
   "Contact, foam": sized(undefined, crushedKelvin, { once: true }),

@@ -1,6 +1,6 @@
 /** Cuts beams into the short segments between whose ports contact is interpolated. */
 import { derivativeAt } from "../../../geometry/paths/path.ts";
-import { distance, unit } from "../../../math/vector.ts";
+import { addScaled, cross, distance, norm, scale, subtract, unit } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import type { Segment } from "../../../model/layout/layout.ts";
@@ -25,6 +25,27 @@ const FEWEST_A_STRUT = 3;
 
 /** A rough `accuracy` takes no less than this share of the segments: longer ones would miss contacts. */
 const COARSEST = 0.7;
+
+/** The cubics follow the initial shape to this share of the thickness. Where they do not, cuts aim at half of that. */
+const STRAY = 0.01;
+
+/** How far the middle of a segment is, across its axis, from Hermite's cubic between its ends. */
+function strayOf({ axis, length }: Beam, { from, to, u0, u1 }: Segment): number {
+  const [first, last] = [u0, u1].map((u) => unit(derivativeAt(axis.path, u, 1))), middle = (from + to) / 2;
+  const chord = addScaled(scale(axis.point(from), 1 / 2), axis.point(to), 1 / 2);
+  const off = subtract(addScaled(chord, subtract(first, last), (to - from) * length / 8), axis.point(middle));
+  return norm(cross(off, unit(derivativeAt(axis.path, axis.path.parameterAt(middle * length), 1))));
+}
+
+/** At least so many parts of a segment, and enough to follow a ripple that hardly turns it, as that of a woven wire. */
+function faithfulParts(beam: Beam, whole: Segment, weights: number[], count: number, thickness: number): Segment[] {
+  const parts = partsOf(beam, whole, weights, count),
+    most = Math.floor((whole.to - whole.from) * beam.length / thickness);
+  if (beam.axis.path.straight || count >= most) return parts;
+  const excess = parts.reduce((far, part) => Math.max(far, strayOf(beam, part)), 0) / (STRAY * thickness);
+  if (excess <= 1) return parts;
+  return faithfulParts(beam, whole, weights, Math.min(most, Math.ceil(count * (2 * excess) ** (1 / 4))), thickness);
+}
 
 /** The parts of a segment, each of about the same `weight`. */
 function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: number[], parts: number): Segment[] {
@@ -74,8 +95,8 @@ export function cutFirst(list: BeamList, plan: Plan, model: Problem): Problem {
     const weights = turnsOf(beam, whole, count).map((turn) => Math.hypot(turn / TURN, straight / count));
     const least = Math.min(FEWEST_A_STRUT, lengths[i] / thicknesses[i] / 1.5);
     // The odd number keeps round-off from deciding the count in a model of round sizes.
-    const parts = Math.max(1, Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137));
-    return partsOf(beam, whole, weights, parts).map((segment): Piece => {
+    const wanted = Math.max(1, Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137));
+    return faithfulParts(beam, whole, weights, wanted, thicknesses[i]).map((segment, _, { length: parts }): Piece => {
       if (beam.points !== undefined) return { segment, mesh: shared(model.meshes[i], parts) };
       const short = { degree: beam.degree ?? (accuracy < DEFAULT_ACCURACY / 5 ? 6 : 4), knots: 1 };
       return { segment, mesh: resolvingShape(beam, segment, short, SHORT * accuracy) };
