@@ -14,8 +14,8 @@ export function crimpedStent(): SimulateOptions {
 }
 
 /** A braid of 24 wires, crimped to half its diameter. */
-export function crimpedBraid(friction = 0, length = 16): SimulateOptions {
-  const shape = { radius: 4, wires: 24, length, braidAngle: 1 };
+export function crimpedBraid(friction = 0): SimulateOptions {
+  const shape = { radius: 4, wires: 24, length: 16, braidAngle: 1 };
   const { beams } = net.braid({ ...shape, section: section.circle({ radius: 0.05 }), material: plastic });
   return { beams, obstacles: [tube([[0, 4.12], [1, 2.05]])], contact: { friction }, duration: 1 };
 }

@@ -26,25 +26,31 @@ const FEWEST_A_STRUT = 3;
 /** A rough `accuracy` takes no less than this share of the segments: longer ones would miss contacts. */
 const COARSEST = 0.7;
 
-/** The cubics follow the initial shape to this share of the thickness. Where they do not, cuts aim at half of that. */
-const STRAY = 0.01;
+/** The lines that touch stray from the initial shape by this share of the thickness at most. */
+const STRAY = 0.015;
 
-/** How far the middle of a segment is, across its axis, from Hermite's cubic between its ends. */
-function strayOf({ axis, length }: Beam, { from, to, u0, u1 }: Segment): number {
-  const [first, last] = [u0, u1].map((u) => unit(derivativeAt(axis.path, u, 1))), middle = (from + to) / 2;
-  const chord = addScaled(scale(axis.point(from), 1 / 2), axis.point(to), 1 / 2);
-  const off = subtract(addScaled(chord, subtract(first, last), (to - from) * length / 8), axis.point(middle));
-  return norm(cross(off, unit(derivativeAt(axis.path, axis.path.parameterAt(middle * length), 1))));
+/** The parts grow by this share at a time. Until they resolve a ripple, their error does not tell how many would. */
+const MORE = 0.1;
+
+/** How far a segment's quarter points are, across its axis, from the quartic through its middle and its ends' tangents. */
+function strayOf({ axis, length }: Beam, { from, to }: Segment): number {
+  const at = (xi: number) => from + xi * (to - from), span = (to - from) * length;
+  const tangent = (xi: number) => unit(derivativeAt(axis.path, axis.path.parameterAt(at(xi) * length), 1));
+  const [first, last, start] = [tangent(0), tangent(1), axis.point(from)], chord = subtract(axis.point(to), start);
+  const offCubic = (xi: number) => {
+    const bow = addScaled(scale(first, 1 - xi), last, -xi), line = addScaled(start, chord, xi * xi * (3 - 2 * xi));
+    return subtract(axis.point(at(xi)), addScaled(line, bow, span * xi * (1 - xi)));
+  };
+  const middle = offCubic(1 / 2);
+  return Math.max(...[1 / 4, 3 / 4].map((xi) => norm(cross(addScaled(offCubic(xi), middle, -9 / 16), tangent(xi)))));
 }
 
-/** At least so many parts of a segment, and enough to follow a ripple that hardly turns it, as that of a woven wire. */
-function faithfulParts(beam: Beam, whole: Segment, weights: number[], count: number, thickness: number): Segment[] {
-  const parts = partsOf(beam, whole, weights, count),
-    most = Math.floor((whole.to - whole.from) * beam.length / thickness);
-  if (beam.axis.path.straight || count >= most) return parts;
-  const excess = parts.reduce((far, part) => Math.max(far, strayOf(beam, part)), 0) / (STRAY * thickness);
-  if (excess <= 1) return parts;
-  return faithfulParts(beam, whole, weights, Math.min(most, Math.ceil(count * (2 * excess) ** (1 / 4))), thickness);
+/** The `parts` of a segment, or more and even ones where those miss a ripple that hardly turns it, as in a woven wire. */
+function faithful(beam: Beam, whole: Segment, parts: Segment[], thickness: number): Segment[] {
+  const most = Math.floor((whole.to - whole.from) * beam.length / thickness);
+  if (beam.axis.path.straight || parts.length >= most) return parts;
+  if (parts.every((part) => strayOf(beam, part) <= STRAY * thickness)) return parts;
+  return faithful(beam, whole, partsOf(beam, whole, [1], Math.ceil(parts.length * (1 + MORE))), thickness);
 }
 
 /** The parts of a segment, each of about the same `weight`. */
@@ -96,11 +102,13 @@ export function cutFirst(list: BeamList, plan: Plan, model: Problem): Problem {
     const least = Math.min(FEWEST_A_STRUT, lengths[i] / thicknesses[i] / 1.5);
     // The odd number keeps round-off from deciding the count in a model of round sizes.
     const wanted = Math.max(1, Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137));
-    return faithfulParts(beam, whole, weights, wanted, thicknesses[i]).map((segment, _, { length: parts }): Piece => {
-      if (beam.points !== undefined) return { segment, mesh: shared(model.meshes[i], parts) };
-      const short = { degree: beam.degree ?? (accuracy < DEFAULT_ACCURACY / 5 ? 6 : 4), knots: 1 };
-      return { segment, mesh: resolvingShape(beam, segment, short, SHORT * accuracy) };
-    });
+    return faithful(beam, whole, partsOf(beam, whole, weights, wanted), thicknesses[i]).map(
+      (segment, _, { length: parts }): Piece => {
+        if (beam.points !== undefined) return { segment, mesh: shared(model.meshes[i], parts) };
+        const short = { degree: beam.degree ?? (accuracy < DEFAULT_ACCURACY / 5 ? 6 : 4), knots: 1 };
+        return { segment, mesh: resolvingShape(beam, segment, short, SHORT * accuracy) };
+      },
+    );
   });
   return inPieces("simulate", list, plan, { ...model, apart: undefined }, pieces);
 }
