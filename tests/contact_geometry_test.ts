@@ -30,31 +30,38 @@ Deno.test("the broad phase finds just the boxes that overlap", () => {
 const tapered = (f) => section.circle({ radius: 0.4 + 0.1 * f * f });
 const bar = section.rectangle({ width: 1, height: 0.6 });
 
-/** Two arcs, across or `beside` each other and among obstacles, a little deformed, with all the points that are near. */
-function scene(first, second, beside) {
+/**
+ * Two arcs, across or `beside` each other and among obstacles, a little deformed, with all the points that are near. The first
+ * may be `straight` between two points instead. With `vectors`, a third beam joins periodic cells.
+ */
+function scene(first, second, { beside = false, straight = undefined, vectors = undefined }) {
   const arc = (start, normal, shape) =>
     createBeam({
       axis: curve.arc({ center: [0, 0, 10 * Math.sign(start[2])], start, angle: 0.5, normal }),
       section: shape,
       material: plastic,
     });
+  const line = (from, to, shape) => createBeam({ axis: curve.line(from, to), section: shape, material: plastic });
   const beams = new BeamList("beams", [
-    arc([2.2, 0, 0.8], [0, 1, 0], first),
+    straight ? line(...straight, first) : arc([2.2, 0, 0.8], [0, 1, 0], first),
     beside ? arc([-1.9, 0.3, -0.8], [0.3, 1.9, 0], second) : arc([0.5, 2.5, -0.8], [1, -0.2, 0], second),
+    ...vectors ? [line([9, 0, 0], [9, 7, 0], first)] : [],
   ]);
-  const conditions = checkConditions("test", beams, { supports: [] }),
+  const periodic = vectors && { vectors, strain: [0, 1, 2].map(() => [0, 0, 0]) };
+  const conditions = checkConditions("test", beams, { supports: [], periodic }),
     { layout } = layOut(beams, conditions, undefined, [], () => []);
   const obstacles = [
     obstacle.plane({ point: [0, 0, -0.2], normal: [0, 0.1, 1] }),
     obstacle.cylinder({ point: [0, 0, -2], direction: [0.2, 1, 0], radius: 2, side: "outside" }),
     obstacle.sphere({ center: [0, 0, 1], radius: 3.5, side: "inside" }),
   ];
-  const array = (width) => new Float64Array(4 * width);
+  const array = (width) => new Float64Array(layout.ports.length * width);
   const ports = new Ports(layout, array(PORT_COORDINATES), array(PORT_COORDINATES), array(PORT_CARRIED));
   const surfaces = new Surfaces(
     { beams: beams.all, layout },
     checkContact("test", { obstacles, contact: true }, 0),
     ports.coordinates,
+    vectors,
   );
   const move = (motion) => {
     motion.forEach((value, e) =>
@@ -64,23 +71,30 @@ function scene(first, second, beside) {
     surfaces.pose();
   };
   const random = uniform(5);
-  move(Array.from({ length: 24 }, () => 0.1 * random() - 0.05));
+  move(Array.from({ length: 6 * ports.count }, () => 0.1 * random() - 0.05));
+  surfaces.expect(ports.delta, 0);
   surfaces.remember();
   return { ports, move, random, points: surfaces.search(ContactPoint, [], 2).filter(({ value }) => value < Infinity) };
 }
 
-function checkDerivatives(first, second, expected, beside = false) {
-  const { ports, move, random, points } = scene(first, second, beside), start = ports.coordinates.slice(), h = 1e-5;
-  const kinds = new Set(points.map(({ other, slides }) => `${other.obstacle?.kind ?? "beam"} ${slides > 0}`));
+const kindOf = ({ other, slides, target, crosses, image }) =>
+  target > 0 && !crosses && slides === 0
+    ? "corner on a face"
+    : `${other.obstacle?.kind ?? (image ? "image" : "beam")} ${slides > 0}`;
+
+function checkDerivatives(first, second, expected, options = {}) {
+  const { ports, move, random, points } = scene(first, second, options), start = ports.coordinates.slice(), h = 1e-5;
+  const kinds = new Set(points.map(kindOf));
   assert.ok(expected.every((kind) => kinds.has(kind)), [...kinds].join());
+  console.log(points.filter((p) => !p.other.obstacle).map((p) => p.target + ":" + p.slides).join());
   for (const point of points) {
-    const way = Array.from({ length: 24 }, () => random() - 0.5);
+    const way = Array.from({ length: 6 * ports.count }, () => random() - 0.5);
     Object.assign(point, { closed: true, force: 1, coefficient: 1 });
     const [ahead, behind, here] = [h, -h, 0].map((step) => {
       ports.coordinates.set(start);
       move(way.map((value) => step * value));
-      const forces = new Float64Array(24), turns = new Float64Array(16);
-      for (let port = 0; port < 4; port++) {
+      const forces = new Float64Array(way.length), turns = new Float64Array(4 * ports.count);
+      for (let port = 0; port < ports.count; port++) {
         turns.set([
           1,
           ...way.slice(6 * port + 3, 6 * port + 6).map((x) => step * x / 2),
@@ -90,7 +104,8 @@ function checkDerivatives(first, second, expected, beside = false) {
       point.measureSlip(turns);
       return { forces, gap: point.value, slip: [point.slip.x, point.slip.y, point.slip.z] };
     });
-    const rate = (of) => of(ahead).map((value, k) => (value - of(behind)[k]) / 2 / h), change = new Float64Array(24);
+    const rate = (of) => of(ahead).map((value, k) => (value - of(behind)[k]) / 2 / h),
+      change = new Float64Array(way.length);
     near(here.forces.reduce((sum, value, k) => sum + value * way[k], 0), rate(({ gap }) => [gap]), 1e-7, 1);
     point.addGeometry(
       point.ports,
@@ -113,5 +128,8 @@ Deno.test("a contact's force and tangent are the derivatives of its gap, and fri
   checkDerivatives(tapered, bar, ["beam true", "beam false", "plane true", "cylinder true", "sphere false"]);
   checkDerivatives(tapered, tapered, ["beam true"]);
   checkDerivatives(bar, bar, ["beam true"]);
-  checkDerivatives(bar, bar, ["beam true"], true);
+  checkDerivatives(bar, bar, ["beam true"], { beside: true });
+  checkDerivatives(bar, bar, ["corner on a face"], { straight: [[0.1, 1.2, 0.1], [1, 2, 3]] });
+  const cell = { straight: [[-2, 7.1, 0.7], [2, 6.8, 0.8]], vectors: [[0, 7, 0]] };
+  for (const shape of [tapered, bar]) checkDerivatives(shape, shape, ["image true"], cell);
 });

@@ -53,6 +53,22 @@ Deno.test("one pitch of a braid follows Jedwab and Clerc, when it is crimped and
   );
 });
 
+Deno.test("so does a braid of three pitches whose supports keep its ends from turning", async () => {
+  const length = 3 * braid.length, { beams, bottom, top } = woven({ length });
+  const exact = jedwabClerc({ ...braid, length, diameter }, 3), crimper = tube([[0, 4.065], [1, 3 + diameter]]);
+  const ends = (side, ...more) => (
+    { at: beams.map((beam) => beam[side]), axes: "cylindrical", fix: ["u2", "r2", "r3", ...more] }
+  );
+  const common = { beams, contact: true, duration: 1 };
+  const crimped = await run({ ...common, obstacles: [crimper], supports: [ends("start", "u3"), ends("end")] });
+  near(crimped.contactForce(crimper).normal, exact.radial, 0.005);
+  near(crimped.position(top)[2] - crimped.position(bottom)[2], exact.length, 0.005);
+  const pull = { ...ends("end", "u3"), move: [0, 0, exact.length - length], history: RAMP };
+  const pulled = await run({ ...common, supports: [ends("start", "u3"), pull] });
+  near(Math.hypot(...pulled.position(beams[0].at(0.5)).slice(0, 2)), 3, 0.005);
+  near(pulled.reaction(pull.at).force[2], exact.axial, 0.005);
+});
+
 Deno.test("a braid's ends are welded in pairs or closed by smooth loops, and then resist crimping more", async () => {
   for (const ends of ["welded", "closed"]) {
     const { beams, bottom, top } = woven({ ends, length: 7 }), row = braid.length / 2;

@@ -99,3 +99,6 @@ export class Vector3 {
     return this;
   }
 }
+
+export const dot3 = (a: Vector3, b: Vector3): number => a.x * b.x + a.y * b.y + a.z * b.z;
+export const norm3 = (a: Vector3): number => Math.sqrt(dot3(a, a));

@@ -198,10 +198,10 @@ export function responseScene(
   };
   const acting = times.map((t) => response.acting(t));
   // The hemisphere at a clamp lies within the wall.
+  const placeOf = ({ position }: { position: Vec3 }) => position.map((x) => Math.round(1e5 * x / sphere.radius)).join();
+  const clamps = acting.map(({ supports }) => new Set(supports.filter(({ clamped }) => clamped).map(placeOf)));
   const freeEnds = (k: number, i: number) =>
-    [stations[k][i][0], stations[k][i].at(-1)!].map(({ position }) =>
-      !acting[k].supports.some((own) => own.clamped && distance(own.position, position) < 1e-6 * sphere.radius)
-    );
+    [stations[k][i][0], stations[k][i].at(-1)!].map((end) => !clamps[k].has(placeOf(end)));
   const rods = poses.map((shape, k) =>
     shape.map((along, i) => {
       const rod = rodOf(beams[i], along, sphere, palette, stations[k][i].map(places));

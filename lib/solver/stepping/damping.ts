@@ -10,9 +10,6 @@ import { DEAD, PORT_ACTIONS } from "../elements/data/actions.ts";
 import { AT_Q, AT_U, PORT_COORDINATES } from "../elements/data/ports.ts";
 import type { Contact } from "../interactions/contact/contact.ts";
 
-/** The work of the loads over this share of the thickness counts as much as any motion: a part at rest has no other scale. */
-const SETTLING = 0.01;
-
 interface Touch extends ReturnType<Contact["drives"]> {
   coordinates: Float64Array;
   /** The forces of contact on the ports. */
@@ -68,12 +65,12 @@ export class SchemeDamping {
     return { size, damped, kinetic, power, overrun: beyond > 0 ? beyond * beyond / fall : 0 };
   }
 
-  /** The least energy that a loss is compared with. */
-  get floor(): number {
+  /** The least energy that a loss is compared with: the work of the loads over a `motion`. A part at rest has no other scale. */
+  floor(motion: number): number {
     const { ports, actions, patches } = this.#system;
     let load = patches.reduce((sum, { loading }) => sum + norm(loading.knownForce), 0);
     for (let port = 0; port < ports.count; port++) load += norm(vectorAt(actions.values, PORT_ACTIONS * port + DEAD));
-    return load * SETTLING * this.#contact.surfaces.thinnest;
+    return load * motion;
   }
 
   #present(energy: number): Touch {

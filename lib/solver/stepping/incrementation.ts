@@ -217,7 +217,8 @@ export class Incrementation implements Route<Increment> {
     const energy = loadStep.jump ? undefined : damping?.measure(size);
     this.#energy = energy && { ...energy, error: 0 };
     if (!energy || this.#switches.prescribe) return true;
-    const allowed = tolerance * Math.max(position.kinetic!, energy.kinetic, damping!.floor);
+    const allowed = tolerance *
+      Math.max(position.kinetic!, energy.kinetic, damping!.floor(this.#course.setup.norm.leastMotion));
     // A chosen step sees a part stop in its motion.
     const lost = Math.abs(energy.damped) + (this.#judged ? 0 : energy.overrun);
     const error = this.#energy!.error = lost / allowed || 0;

@@ -3,12 +3,11 @@
  * that is never touched changes nothing.
  */
 import { largest } from "../../../math/arrays.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { norm3, Vector3 } from "../../../math/vector3.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { HEADER, POINT } from "../../elements/data/snapshot.ts";
 import type { Body } from "../../interactions/contact/body.ts";
 import { anyContactOf } from "../../interactions/contact/contact.ts";
-import { norm3 } from "../../interactions/contact/polynomial.ts";
 import { breadthOf } from "../../interactions/contact/outline.ts";
 import type { Setup } from "../../stepping/setup.ts";
 import type { Stage } from "../../stepping/stage.ts";

@@ -4,7 +4,7 @@ import { cross, dot, norm, unit, type Vec3 } from "../../../math/vector.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import { periodsOf } from "../../interactions/contact/images.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
-import { obstacleLabel } from "../../../model/obstacles.ts";
+import { type Obstacle, obstacleLabel } from "../../../model/obstacles.ts";
 import type { Amplitude } from "../../assembly/amplitude.ts";
 import type { System } from "../../assembly/system.ts";
 import { formulationOf } from "../../elements/registry.ts";
@@ -14,6 +14,12 @@ import type { Gap } from "../../interactions/contact/gap.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 import { OVERLAP } from "./estimate.ts";
 
+/** How far an obstacle is from running along a unit vector: 0 if a shift by that leaves it as it is. */
+function across({ kind, direction }: Obstacle, way: Vec3): number {
+  if (kind === "sphere") return 1;
+  return kind === "plane" ? Math.abs(dot(direction!, way)) : norm(cross(direction!, way));
+}
+
 export function checkContactPlan(plan: Plan, layout: Layout): void {
   if (!formulationOf(plan).pose) {
     throw new RangeError(
@@ -21,23 +27,17 @@ export function checkContactPlan(plan: Plan, layout: Layout): void {
     );
   }
   const { periodic } = plan.conditions;
-  plan.contact!.obstacles.forEach(({ obstacle: { kind, direction, friction } }, i) => {
+  if (!periodic) return;
+  plan.contact!.obstacles.forEach(({ obstacle }, i) => {
     const label = obstacleLabel(plan.contact!, i);
-    if (!periodic) return;
-    const across = (vector: Vec3) =>
-      kind === "sphere"
-        ? 1
-        : kind === "plane"
-        ? Math.abs(dot(direction!, unit(vector)))
-        : norm(cross(direction!, unit(vector)));
-    const crossed = periodsOf(layout, periodic.vectors).find((vector) => across(vector) > 1e-6);
+    const crossed = periodsOf(layout, periodic.vectors).find((vector) => across(obstacle, unit(vector)) > 1e-6);
     if (crossed) {
       throw new RangeError(
         `simulate: the \`periodic\` cell repeats by ${show(crossed)}, and ${label} does not. ` +
           "Give a plane or a cylinder that runs along the cell's vectors, or press the cell by `periodic.strain`",
       );
     }
-    if (friction > 0) {
+    if (obstacle.friction > 0) {
       throw new RangeError(
         `simulate: ${label} has friction, and each cell of a \`periodic\` structure would slip on it by another amount. ` +
           "Make it smooth, or model the whole part",

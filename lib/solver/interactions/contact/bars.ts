@@ -3,9 +3,8 @@
  * edge. Those distances have a sign, so corners are sharp and yet an overlap is measured. A round fibre meets the nearest
  * place of a bar. Each function leaves the sites and the normal at the answer, and returns the distance along that.
  */
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Piece } from "./fibre.ts";
-import { dot3, norm3 } from "./polynomial.ts";
 import { ALL, first, second, type Site } from "./site.ts";
 
 /** Surfaces that are flush within this share of the thickness count as exactly so. */

@@ -1,6 +1,5 @@
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Obstacle, StagedObstacle } from "../../../model/obstacles.ts";
-import { dot3, norm3 } from "./polynomial.ts";
 
 /** An obstacle where it now is. It goes to where the actions put it with Newton's method, as a support does. */
 export class Body {

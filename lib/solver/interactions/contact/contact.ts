@@ -4,19 +4,17 @@
  */
 import { brief } from "../../../math/check.ts";
 import { dot, vectorAt } from "../../../math/vector.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { type ContactPlan, hasFriction, obstacleLabel } from "../../../model/obstacles.ts";
 import type { NamedArray } from "../../constitutive/named.ts";
 import type { Actions } from "../../elements/data/actions.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { AT_Q, PORT_COORDINATES, type Ports } from "../../elements/data/ports.ts";
-import { inverse, product, quaternionAt } from "../../../math/rotation.ts";
 import type { AddStiffness, Interaction, InteractionKind } from "../interaction.ts";
 import { Body } from "./body.ts";
-import type { Piece } from "./fibre.ts";
-import { dot3, norm3 } from "./polynomial.ts";
-import { exert, pointOf, rowsOf } from "./saved.ts";
+import { addToTotals, exert, pointOf, rowsOf } from "./saved.ts";
 import { ALONG } from "./site.ts";
+import { Sliding } from "./sliding.ts";
 import { Law } from "./law.ts";
 import { ContactPoint } from "./point.ts";
 import { FRICTION, ROW, STORED, TOTAL, totalAt } from "./rows.ts";
@@ -40,8 +38,6 @@ const OFF = 0.25;
 
 /** The sharpness below which `pin` fixes a point. */
 const BLUNT = 100;
-
-const [u, v, w] = Vector3.several(3);
 
 /** The most by which a `share` of the ports' increments `delta` differs from `other` ones. Rotations count over a `lever`. */
 function farthest(delta: Float64Array, share: number, other: Float64Array, lever: number): number {
@@ -85,18 +81,12 @@ export class Contact implements Interaction {
   readonly #ports: Ports;
   readonly #actions: Actions;
   readonly #inputs: number[];
-  /** The ports' coordinates at the start of the increment, and their rotations since. */
-  readonly #start: Float64Array;
-  readonly #turns: Float64Array;
+  readonly #sliding: Sliding;
   #connected = new Set<number>();
-  /** The state that `points` were made from, and the points with which the increment began. */
+  /** The state that `points` were made from. */
   #loaded?: NamedArray;
-  #first: ContactPoint[] = [];
-  #firstByPiece?: Map<Piece, ContactPoint[]>;
   /** How much each committed force grew in its increment. */
   #growth: number[] = [];
-  /** The work of friction in the stretches of this increment that have ended. */
-  #dissipated = 0;
   #solving = false;
   #freezing = false;
   #pool = new Float64Array(0);
@@ -117,8 +107,7 @@ export class Contact implements Interaction {
       ports.coordinates,
       model.physics.conditions.periodic?.vectors,
     );
-    this.#start = ports.coordinates.slice();
-    this.#turns = new Float64Array(4 * ports.count);
+    this.#sliding = new Sliding(ports);
     this.rough = hasFriction(plan);
     this.#inputs = plan.obstacles.flatMap(({ obstacle: { history, radius = 0, move }, id, entry }) => [
       actions.declare({
@@ -228,16 +217,15 @@ export class Contact implements Interaction {
     this.surfaces.pose();
     for (const body of this.surfaces.bodies) body.place(body.factor, body.radius);
     this.surfaces.remember();
-    this.#start.set(this.#ports.coordinates);
     this.#load();
     this.fading = undefined;
-    [this.#first, this.#firstByPiece] = [this.points, undefined];
-    [this.#dissipated, this.dropped] = [0, false];
+    this.#sliding.begin(this.points);
+    [this.#sliding.dissipated, this.dropped] = [0, false];
     this.laws = [];
     this.#solving = true;
     this.#freezing = false;
     this.#unseen = Infinity;
-    if (this.rough) this.#measureTurns();
+    if (this.rough) this.#sliding.measureTurns();
     return this.surfaces.range;
   }
 
@@ -326,13 +314,13 @@ export class Contact implements Interaction {
       else point.force += share * (point.wanted - point.force), point.bound = point.wanted;
     }
     this.laws = [];
-    if (this.rough) this.#measureTurns();
+    if (this.rough) this.#sliding.measureTurns();
     this.points = this.points.filter(({ value, bare }) => value < Infinity || bare > 0);
     for (const point of this.points) {
       if (point.closed && point.target > 0 && point.value - point.bare > OFF * point.thickness) {
         point.release(), point.measure(), this.dropped = true;
       }
-      if (point.closed && point.coefficient > 0 && !point.frozen) point.measure().measureSlip(this.#turns);
+      if (point.closed && point.coefficient > 0 && !point.frozen) point.measure().measureSlip(this.#sliding.turns);
     }
   }
 
@@ -343,28 +331,17 @@ export class Contact implements Interaction {
   freeze(): void {
     this.#freezing = true;
     for (const point of this.points) {
-      if (point.frozen) point.frozen = undefined, point.measure().measureSlip(this.#turns);
+      if (point.frozen) point.frozen = undefined, point.measure().measureSlip(this.#sliding.turns);
     }
   }
 
   /** Ends a stretch of friction's way within the increment. What has slipped is dissipated, and slip counts from here. */
   rebase(): void {
-    this.#dissipated += this.#frictionWork();
-    [this.#first, this.#firstByPiece] = [this.closed, undefined];
+    this.#sliding.dissipated = this.pendingWork();
     for (const point of this.points) point.rebase();
     this.surfaces.remember();
-    this.#start.set(this.#ports.coordinates);
-    this.#measureTurns();
-  }
-
-  #frictionWork(): number {
-    let work = 0;
-    for (const point of new Set([...this.#first, ...this.closed])) {
-      if (point.coefficient === 0) continue;
-      if (!point.closed) point.track().measureSlip(this.#turns);
-      work += (point.held + norm3(point.friction)) / 2 * Math.max(0, norm3(point.slip) - point.play);
-    }
-    return work;
+    this.#sliding.begin(this.closed);
+    this.#sliding.measureTurns();
   }
 
   /** Fixes the closed points whose gap has a blunt least value. They run far for a small motion, and can do so in circles. */
@@ -392,7 +369,7 @@ export class Contact implements Interaction {
       point.held = point.carried = 0;
       this.#inherit(point);
     }
-    this.#first = [];
+    this.#sliding.forgetFirst();
     this.#unseen = Infinity;
   }
 
@@ -406,12 +383,12 @@ export class Contact implements Interaction {
 
   /** The work of friction in the increment so far. */
   pendingWork(): number {
-    return this.#dissipated + this.#frictionWork();
+    return this.#sliding.work(this.closed);
   }
 
   commit(): void {
     const { closed } = this, work = this.state[1].values[0] + this.pendingWork();
-    this.#dissipated = 0;
+    this.#sliding.dissipated = 0;
     this.#growth = closed.map(({ force, carried }) => carried > 0 ? force - carried : 0);
     this.state = [{ ...POINTS, values: rowsOf(closed) }, { ...WORK, values: Float64Array.of(work) }];
     this.#loaded = this.state[0];
@@ -447,15 +424,7 @@ export class Contact implements Interaction {
     const { bodies } = this.surfaces, out = new Float64Array(totalAt(bodies.length));
     out[FRICTION] = this.state[1].values[0];
     out[STORED] = this.energy() - out[FRICTION];
-    for (const point of this.points) {
-      if (!point.closed || !(point.other instanceof Body)) continue;
-      const at = totalAt(point.other.index);
-      point.measure().position(u);
-      v.copy(point.friction).addScaled(point.normal, point.force);
-      w.load(out, at + TOTAL.moment).addCross(u, v).store(out, at + TOTAL.moment);
-      v.addAt(out, at + TOTAL.force).store(out, at + TOTAL.force);
-      out[at + TOTAL.normal] += point.force;
-    }
+    for (const point of this.points) if (point.closed) addToTotals(point, out);
     bodies.forEach(({ factor, radius }, i) => out.set([factor, radius], totalAt(i) + TOTAL.factor));
     return out;
   }
@@ -474,25 +443,8 @@ export class Contact implements Interaction {
     this.#connect(this.laws.map(({ point }) => point));
   }
 
-  /**
-   * Gives a point that closes the elastic slip of the nearest one that was closed, if it is part of the same contact. Loads
-   * pass from point to point along a line, and would else forget their friction.
-   */
   #inherit(point: ContactPoint): void {
-    if ((point.coefficient = this.#frictionOf(point)) === 0) return;
-    const { fibre, index } = point.piece,
-      byPiece = this.#firstByPiece ??= Map.groupBy(this.#first, ({ piece }) => piece);
-    let nearest = Infinity, source: ContactPoint | undefined;
-    for (const piece of fibre.pieces.slice(Math.max(0, index - 1), index + 2)) {
-      for (const other of byPiece.get(piece) ?? []) {
-        const apart = point.apart(other);
-        if (apart < nearest) nearest = apart, source = other;
-      }
-    }
-    if (source) point.elastic.copy(source.elastic);
-    else point.elastic.zero();
-    point.measure().measureSlip(this.#turns);
-    point.heading.copy(point.elastic).scale(1 / Math.max(point.play, norm3(point.elastic)));
+    if ((point.coefficient = this.#frictionOf(point)) > 0) this.#sliding.inherit(point);
   }
 
   #frictionOf({ other }: ContactPoint): number {
@@ -513,14 +465,6 @@ export class Contact implements Interaction {
       else exert(surfaces, row, this.fading ??= new Float64Array(6 * this.#ports.count));
     }
     return points;
-  }
-
-  #measureTurns(): void {
-    const { coordinates, count } = this.#ports;
-    for (let port = 0, at = AT_Q; port < count; port++, at += PORT_COORDINATES) {
-      const q = product(quaternionAt(coordinates, at), inverse(quaternionAt(this.#start, at)));
-      for (let k = 0; k < 4; k++) this.#turns[4 * port + k] = q[0] < 0 ? -q[k] : q[k];
-    }
   }
 
   /** Renews `groups` if some points connect ports that they do not, with all points that are near. */

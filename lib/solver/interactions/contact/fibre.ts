@@ -10,13 +10,13 @@
 import { carve } from "../../../math/arrays.ts";
 import { rotationChange } from "../../../math/rotation.ts";
 import { addScaled, scale, subtract, type Vec3, vectorAt } from "../../../math/vector.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { Segment } from "../../../model/layout/layout.ts";
 import { AT_Q, AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import type { Image } from "./images.ts";
 import { type Outliner, type Part, thicknessOf } from "./outline.ts";
-import { norm3, POLYNOMIAL, slopeOf, valueOf } from "./polynomial.ts";
+import { POLYNOMIAL, slopeOf, valueOf } from "./polynomial.ts";
 
 const changes = carve(9, 9), frame = new Float64Array(9), [v, w] = Vector3.several(2);
 

@@ -1,11 +1,10 @@
 /** What a search has found, without what is known already or found twice. */
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { fit } from "./bars.ts";
 import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import type { Gap } from "./gap.ts";
 import type { Zone } from "./junctions.ts";
-import { dot3, norm3 } from "./polynomial.ts";
 import { ALONG, first, second } from "./site.ts";
 import { measured } from "./stationary.ts";
 

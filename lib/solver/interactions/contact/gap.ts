@@ -7,12 +7,11 @@
  * Beams overlap where they are joined. Within such a zone the gap is widened by the square of the way into it, so that
  * a contact which a fold pushes there fades, and does not vanish at a stroke.
  */
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { crossEdges, fit, fitEdges, fitFace, nearest, nearestOfBar, ontoFace } from "./bars.ts";
 import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import { depthIn, inward, NEIGHBOURLY, type Zone } from "./junctions.ts";
-import { dot3, norm3 } from "./polynomial.ts";
 import { ALONG, first, second } from "./site.ts";
 import { convexity, measured, setAcross } from "./stationary.ts";
 

@@ -1,10 +1,10 @@
 /** The pairs of pieces that the coming motion may bring together. */
 import { overlappingBoxes } from "../../../geometry/boxes.ts";
 import { chordDistance, closest, firstTouch, moving, relativeMotion, shorten } from "../../../geometry/chords.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Piece } from "./fibre.ts";
 import { NEIGHBOURLY, type Zone } from "./junctions.ts";
-import { dot3, norm3, POLYNOMIAL, valueOf } from "./polynomial.ts";
+import { POLYNOMIAL, valueOf } from "./polynomial.ts";
 
 /** A beam whose chord has this share of its length is far from curling onto itself: a half circle has 0.64. */
 const STRAIGHT = 0.9;

@@ -1,13 +1,12 @@
 /** One point of contact: its forces, its slip, and how its geometry changes with the ports. */
 import { carve } from "../../../math/arrays.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import type { AddStiffness } from "../interaction.ts";
 import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import { Gap } from "./gap.ts";
 import type { Image } from "./images.ts";
-import { dot3, norm3 } from "./polynomial.ts";
 import { first, second, type Site } from "./site.ts";
 import { across, inverseAt, invert, measured, unknowns } from "./stationary.ts";
 

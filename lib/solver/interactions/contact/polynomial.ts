@@ -4,9 +4,6 @@ import type { Vector3 } from "../../../math/vector3.ts";
 /** The coefficients of ξ⁰ to ξ⁴ of a vector. */
 export const POLYNOMIAL = 15;
 
-export const dot3 = (a: Vector3, b: Vector3): number => a.x * b.x + a.y * b.y + a.z * b.z;
-export const norm3 = (a: Vector3): number => Math.sqrt(dot3(a, a));
-
 /** out = the polynomial at `c[at]`, at ξ. */
 export function valueOf(out: Vector3, c: Float64Array, at: number, xi: number): Vector3 {
   out.x = c[at] + xi * (c[at + 3] + xi * (c[at + 6] + xi * (c[at + 9] + xi * c[at + 12])));

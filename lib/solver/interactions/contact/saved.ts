@@ -1,11 +1,10 @@
 /** Turns points of contact into the rows that a run remembers, and back. */
-import { Vector3 } from "../../../math/vector3.ts";
+import { norm3, Vector3 } from "../../../math/vector3.ts";
 import { placeOf } from "./bars.ts";
 import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import { ContactPoint } from "./point.ts";
-import { norm3 } from "./polynomial.ts";
-import { ROW } from "./rows.ts";
+import { ROW, TOTAL, totalAt } from "./rows.ts";
 import { ALL, Site } from "./site.ts";
 import type { Surfaces } from "./surfaces.ts";
 
@@ -80,4 +79,15 @@ export function exert(surfaces: Surfaces, row: Float64Array, out: Float64Array):
     }
     twelve.forEach((value, k) => out[6 * (k < 6 ? site.piece.a : site.piece.b) + k % 6] += value);
   });
+}
+
+/** Adds what a closed point exerts to the `totals` of its obstacle, if it touches one. */
+export function addToTotals(point: ContactPoint, totals: Float64Array): void {
+  if (!(point.other instanceof Body)) return;
+  const at = totalAt(point.other.index);
+  point.measure().position(u);
+  force.copy(point.friction).addScaled(point.normal, point.force);
+  couple.load(totals, at + TOTAL.moment).addCross(u, force).store(totals, at + TOTAL.moment);
+  force.addAt(totals, at + TOTAL.force).store(totals, at + TOTAL.force);
+  totals[at + TOTAL.normal] += point.force;
 }

@@ -1,12 +1,11 @@
 /** Finds the gaps to a bar, of a round fibre or of another bar, that the coming motion may close. */
 import { chordDistance, closest } from "../../../geometry/chords.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, Vector3 } from "../../../math/vector3.ts";
 import type { Piece } from "./fibre.ts";
 import type { Finds } from "./finds.ts";
 import { type Gap, SAG } from "./gap.ts";
 import type { Zone } from "./junctions.ts";
 import { Box } from "./pairs.ts";
-import { dot3 } from "./polynomial.ts";
 import { EDGES, endsIn, FACES, isLast, type Pair } from "./search.ts";
 import { ALL, ALONG, Site } from "./site.ts";
 

@@ -1,11 +1,11 @@
 /** Finds the gaps of round fibres to each other, and of any fibre to an obstacle, that the coming motion may close. */
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Body } from "./body.ts";
 import type { Fibre, Piece } from "./fibre.ts";
 import type { Finds } from "./finds.ts";
 import type { Gap } from "./gap.ts";
 import { depthIn, inward, type Zone } from "./junctions.ts";
-import { dot3, norm3, valueOf } from "./polynomial.ts";
+import { valueOf } from "./polynomial.ts";
 import { ALONG } from "./site.ts";
 
 const [u, v, w, x] = Vector3.several(4);

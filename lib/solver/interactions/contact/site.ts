@@ -1,7 +1,7 @@
 /** A place in a fibre. Its coordinates are the arc length s, and y and z across a bar. Sets of them are sums of these bits. */
-import { Vector3 } from "../../../math/vector3.ts";
+import { norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Piece } from "./fibre.ts";
-import { bendOf, norm3, POLYNOMIAL, slopeOf, valueOf } from "./polynomial.ts";
+import { bendOf, POLYNOMIAL, slopeOf, valueOf } from "./polynomial.ts";
 
 export const ALONG = 1, ACROSS = 6, ALL = 7;
 

@@ -6,8 +6,7 @@
  *
  * That holds for round and flat surfaces alike, and where the distance between them passes through zero.
  */
-import { Vector3 } from "../../../math/vector3.ts";
-import { dot3, norm3 } from "./polynomial.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { first, second } from "./site.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { Vector3 } from "../../../math/vector3.ts";
+import { norm3, Vector3 } from "../../../math/vector3.ts";
 import type { ContactPlan } from "../../../model/obstacles.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { Body } from "./body.ts";
@@ -9,7 +9,6 @@ import { type Image, imagesOf, originalOf, withoutTwins } from "./images.ts";
 import { Junctions, type Zone } from "./junctions.ts";
 import { outlined } from "./outline.ts";
 import { Box, mayMeet, nearPieces } from "./pairs.ts";
-import { norm3 } from "./polynomial.ts";
 import { againstBody, betweenRounds } from "./search.ts";
 import { type Clear, type Edges, sunkInto, withBar } from "./search-bars.ts";
 
