@@ -5,7 +5,7 @@
 import type { Problem } from "../assembly/system.ts";
 import { pointsOf } from "../elements/data/discretisation.ts";
 import type { LoadProgram, LoadStep } from "../stepping/load-steps.ts";
-import { byEconomy } from "../stepping/scheme.ts";
+import { byEconomy, inSubsteps } from "../stepping/scheme.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { FEW_SEGMENTS } from "./mesh.ts";
 import type { SpaceError } from "./space-error.ts";
@@ -21,12 +21,12 @@ const HUGE = 20000;
 
 /**
  * A step's tolerance over `accuracy`. The error between two steps is a fortieth of a cubic's, and a sixth of a line's
- * across the kinks of contact. A dynamic stage starts at 1, and learns from its first pass.
+ * across the kinks of contact. With inertia and contact it starts at 1, and learns from its first pass.
  */
 const CAREFUL = 0.4, ECONOMICAL = 8, KINKED = 3;
 
-/** No large run's tolerance is above this, at which its steps would begin to fail. */
-const LOOSEST = 2e-3;
+/** No large run's tolerance is above this, at which its steps would begin to fail. The next leaves 15 steps a period. */
+const LOOSEST = 2e-3, LOOSEST_MOTION = 0.03;
 
 /**
  * The loads are at their worst within this factor of their peak. An indicator below this share of the high ones is
@@ -36,6 +36,9 @@ const NEAR_PEAK = 1.05, IDLE = 1e-6;
 
 export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "tolerance" | "economy"> {
   const { conditions: { supports, loads, distributed }, temperature, start, end, accuracy, follows } = plan;
+  if (inSubsteps({ apart }, plan)) {
+    return { tolerance: Math.min(ECONOMICAL * accuracy, LOOSEST_MOTION), economy: 1 };
+  }
   if (plan.inertia) return { tolerance: accuracy, economy: 1 };
   if (plan.contact && !apart) return { tolerance: KINKED * accuracy, economy: 1 };
   const histories = new Set([...supports, ...loads, ...distributed].map(({ history }) => history)).add(temperature);

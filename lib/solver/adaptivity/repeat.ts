@@ -9,12 +9,12 @@ import { noWork } from "../newton/tangent.ts";
 import { Incrementation } from "../stepping/incrementation.ts";
 import { march } from "../stepping/march.ts";
 import { setUp } from "../stepping/setup.ts";
-import type { Plan, Stage } from "../stepping/stage.ts";
+import { type Plan, RULE, type Rule, type Stage } from "../stepping/stage.ts";
 import { discretise } from "./discretise.ts";
 import { freshStage, type Job } from "./pass.ts";
 
 /** An increment: where it ends, as a share of its load step, and whether its strain was a parabola. */
-type Increment = [share: number, curved: boolean];
+type Increment = [share: number, rule: Rule];
 
 /** How a stage was discretised, as plain JSON. */
 export interface Pattern {
@@ -39,7 +39,7 @@ export function patternOf({ layout, meshes, trace, plan, recording, continues, i
   const loadSteps = [...Map.groupBy(rows, ([loadStep]) => loadStep).values()].map((own) => {
     const [, length, end] = own.at(-1)!, jump = end === began;
     began = end;
-    return { jump, increments: own.map(([, offset, , curved]): Increment => [offset / length, curved === 1]) };
+    return { jump, increments: own.map(([, offset, , rule]): Increment => [offset / length, rule as Rule]) };
   });
   const guess = continues ? undefined : Array.from(recording.snapshots[0].values);
   return { topology: topologyOf(layout), meshes, loadSteps, ...guess && { guess } };
@@ -66,10 +66,12 @@ function* follow(job: Job, model: Problem, pattern: Pattern): Generator<undefine
   function prescribe() {
     const { loadStep, offset } = position, { jump, length } = loadSteps[loadStep];
     const follows = loadStep !== left && (jump || plan.dt === undefined);
-    const increments: Increment[] = guessed && loadStep === 0 ? [[1, false]] : pattern.loadSteps[loadStep].increments;
+    const increments: Increment[] = guessed && loadStep === 0
+      ? [[1, RULE.line]]
+      : pattern.loadSteps[loadStep].increments;
     const next = follows ? increments.find(([share]) => share * length > offset * (1 + 1e-9)) : undefined;
     aim = next && { loadStep, offset: next[0] * length };
-    return next && { size: aim!.offset - offset, curved: next[1] };
+    return next && { size: aim!.offset - offset, rule: next[1] };
   }
   const incrementation = new Incrementation(setup, stage, { prescribe });
   for (const between of march(incrementation)) {

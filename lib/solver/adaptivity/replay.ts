@@ -11,13 +11,13 @@ import type { LoadStep } from "../stepping/load-steps.ts";
 import { march, type Pausing, type Route } from "../stepping/march.ts";
 import { byEconomy, type Scheme, schemeOf } from "../stepping/scheme.ts";
 import type { Setup } from "../stepping/setup.ts";
-import type { Stage } from "../stepping/stage.ts";
+import { RULE, type Rule, type Stage } from "../stepping/stage.ts";
 
 /** Where an increment of the stage ended. */
 export interface Goal {
   offset: number;
   time: number;
-  curved: boolean;
+  rule: Rule;
   /** The step that the stage recorded there, and its snapshot, if it has them. */
   step?: number;
   snapshot?: Float64Array;
@@ -161,7 +161,7 @@ export class Replay implements Route<Attempt> {
       from,
       to,
       time,
-      curved: goal.curved && (from > 0 || dynamic),
+      rule: from > 0 || dynamic ? goal.rule : RULE.line,
       tolerance,
       near,
       contacts: near && this.#stage.contacts?.[goal.step!],

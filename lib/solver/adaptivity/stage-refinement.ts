@@ -1,5 +1,6 @@
 /** What the refinement loop needs to solve a stage: its passes, their estimates, and its pilot. */
 import { brief } from "../../math/check.ts";
+import { SUBSTEPS } from "../../math/runge-kutta.ts";
 import { hasFriction } from "../../model/obstacles.ts";
 import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
@@ -8,7 +9,7 @@ import { formulationOf } from "../elements/registry.ts";
 import { MAX_STEPS } from "../limits.ts";
 import type { Incrementation } from "../stepping/incrementation.ts";
 import type { Pausing } from "../stepping/march.ts";
-import { allowanceOf, covered } from "../stepping/scheme.ts";
+import { allowanceOf, covered, inSubsteps } from "../stepping/scheme.ts";
 import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
 import { withContactError } from "./contact/estimate.ts";
 import { forecast, pilotLoadSteps } from "./effort.ts";
@@ -42,7 +43,7 @@ const SENSITIVE = 4;
 /** With kinks the error goes with the tolerance where it is that of interpolation, and with its root under friction. */
 const KINKED_POWER = 1.25, ROUGH_POWER = 2;
 
-/** No dynamic pass is begun that would take more steps times points than this: about a minute. */
+/** No dynamic pass is begun that would take more solves times points than this: about a minute. */
 const MOST_WORK = 1e7;
 
 /** Nor is a further one with friction, whose steps cost more and whose error falls only as fast as they shorten. */
@@ -99,11 +100,12 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     }
   }
 
-  affords({ meshes }: Problem, stricter: number): boolean {
+  affords(model: Problem, stricter: number): boolean {
     const { inertia, contact } = this.#job.plan;
     if (!this.#last || !(inertia || (this.#cut && hasFriction(contact)))) return true;
-    const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (this.#cut ? 1 / 2 : 1 / 3);
-    const work = meshes.reduce((all, mesh) => all + steps * pointsOf(mesh), 0);
+    const [order, solves] = inSubsteps(model, this.#job.plan) ? [4, SUBSTEPS] : [this.#cut ? 2 : 3, 1];
+    const steps = this.#last.stage.trace.length / TRACE.size / stricter ** (1 / order);
+    const work = model.meshes.reduce((all, mesh) => all + solves * steps * pointsOf(mesh), 0);
     return steps < MAX_STEPS / 2 && work <= (!this.#cut ? MOST_WORK : inertia ? MOST_IMPACT_WORK : MOST_ROUGH_WORK);
   }
 
@@ -210,11 +212,11 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     return space;
   }
 
-  /** The error of a mesh with the steps of the last pass: later ones have many more. Before the first, only the peaks. */
+  /** The error of a mesh with the steps of the last pass: later ones have many more. Before the first with contact, only the peaks. */
   *#probeMotion(model: Problem): Generator<Progress, SpaceError | undefined> {
     const job = this.#job, { dt, accuracy } = job.plan, stage = this.#last?.stage;
     if (!stage) {
-      const pays = dt === undefined && !this.#resumed && accuracy < DYNAMIC_PILOT_TOLERANCE / 3;
+      const pays = this.#cut && dt === undefined && !this.#resumed && accuracy < DYNAMIC_PILOT_TOLERANCE / 3;
       return void (pays && (yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy)));
     }
     if (this.#cut) return;

@@ -13,7 +13,7 @@ import type { LoadStep } from "../stepping/load-steps.ts";
 import { largestBlend, resultantsOf } from "../stepping/local-error.ts";
 import type { Pausing } from "../stepping/march.ts";
 import type { Scheme } from "../stepping/scheme.ts";
-import { type Stage, TRACE } from "../stepping/stage.ts";
+import { RULE, type Rule, type Stage, TRACE } from "../stepping/stage.ts";
 import type { Goal, Replay } from "./replay.ts";
 
 /**
@@ -108,7 +108,7 @@ export function* replayErrors(
 function takeFirstJump(replay: Replay): Pausing<void> {
   const [jump] = replay.setup.program.loadSteps;
   replay.enter(jump);
-  return replay.reach({ offset: 1, time: jump.end, curved: false });
+  return replay.reach({ offset: 1, time: jump.end, rule: RULE.line });
 }
 
 /** The goals of each of these load steps. */
@@ -117,7 +117,7 @@ function goalsOf(
   loadSteps: LoadStep[],
 ): Goal[][] {
   const lead = +loadSteps[0].jump - +!continues;
-  const goals = loadSteps.map(({ end }, i): Goal[] => i < lead ? [{ offset: 1, time: end, curved: false }] : []);
+  const goals = loadSteps.map(({ end }, i): Goal[] => i < lead ? [{ offset: 1, time: end, rule: RULE.line }] : []);
   const states = new Map(restarts?.map(({ increment, state }) => [TRACE.size * increment, state]));
   const shapes = new Map(snapshots.map(({ step, values }) => [step, values]));
   for (let at = 0, next = 0; at < trace.length; at += TRACE.size) {
@@ -128,7 +128,7 @@ function goalsOf(
     // The time of a jump stands twice, but for the first.
     const step = jump && times[next + 1] === time ? next + 1 : next;
     const recorded = times[step] === time && (jump ? offset === 1 : time > start);
-    const own = { offset, time, curved: trace[at + TRACE.curved] === 1, restart: states.get(at) };
+    const own = { offset, time, rule: trace[at + TRACE.rule] as Rule, restart: states.get(at) };
     goals[index].push(recorded ? { ...own, step, snapshot: shapes.get(step) } : own);
   }
   return goals;

@@ -1,3 +1,4 @@
+import { lagrange } from "../../math/arrays.ts";
 import type { History } from "../../model/history.ts";
 
 const SAMPLES = 2048;
@@ -51,12 +52,13 @@ export class Amplitude {
     return soFar === 0 ? Infinity : this.#peaks[this.#peaks.length - 1] / soFar;
   }
 
-  /** Whether a step from t0 to t1 sees all that the history does: it is close to a line between them. */
-  resolvedBy(t0: number, t1: number): boolean {
+  /** Whether a step from t0 to t1 sees all that the history does: it is close to a polynomial of this degree. */
+  resolvedBy(t0: number, t1: number, degree = 1): boolean {
     if (this.history.points || t1 - t0 <= 1e-9 * Math.abs(t1)) return true;
-    const first = this.at(t0, true), slope = (this.at(t1, false) - first) / (t1 - t0);
+    const nodes = Array.from({ length: degree + 1 }, (_, k) => k === degree ? t1 : t0 + (t1 - t0) * k / degree);
+    const seen = nodes.map((t) => this.at(t, t < t1)), allowed = 1e-3 * this.#range + 1e-12 * Math.abs(seen[0]);
     const close = (t: number, value: number) =>
-      Math.abs(value - first - slope * (t - t0)) <= 1e-3 * this.#range + 1e-12 * Math.abs(first);
+      Math.abs(lagrange(nodes, t).reduce((gap, weight, k) => gap + weight * (seen[k] - value), 0)) <= allowed;
     for (let i = this.#indexAt(t0) + 1; this.#times[i] < t1; i++) {
       if (!close(this.#times[i], this.#values[i])) return false;
     }

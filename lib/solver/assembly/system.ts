@@ -187,6 +187,12 @@ export class System {
     for (const patch of this.patches) patch.extrapolate();
   }
 
+  /** Ends an inner substep of a Runge–Kutta step at the evaluated state. Nothing is committed. */
+  endSubstep(): void {
+    for (const patch of this.patches) patch.endSubstep();
+    for (const interaction of this.interactions) interaction.endSubstep?.();
+  }
+
   /** Ends the increment at the evaluated state. */
   commit(): void {
     this.constraints.commit();

@@ -54,6 +54,10 @@ export class Layer {
     for (let e = 0; e < prestrain.length; e++) memory[e] += modulus * prestrain[e];
   }
 
+  endSubstep(): void {
+    this.branches.endSubstep(this.mechanicalStrain());
+  }
+
   /** Ends the increment at the evaluated strain. */
   commit(): void {
     this.branches.commit(this.mechanicalStrain());

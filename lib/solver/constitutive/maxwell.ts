@@ -7,7 +7,9 @@
  * so that the stress is `modulus · εⁿ + memory` with no unknown but εⁿ: the paper's C̄ and its sums of β.
  */
 import { carve, clear } from "../../math/arrays.ts";
+import { DIAGONAL, WEIGHTS } from "../../math/runge-kutta.ts";
 import type { Material } from "../../model/material/material.ts";
+import { Flows } from "./flows.ts";
 import type { Quantity, View } from "./named.ts";
 
 /** A parabola through a much shorter step overshoots. Steps that double meet a ratio of 3 exactly, so this is beyond it. */
@@ -33,6 +35,9 @@ export class MaxwellStep {
   /** The mean of h over the step is `meanOfOld · hⁿ⁻¹ + meanOfChange · (εⁿ − εⁿ⁻¹)`. */
   readonly meanOfOld: Float64Array;
   readonly meanOfChange: Float64Array;
+  /** In a Runge–Kutta step: the substep, from 1, and the step over each τ at its start and at each substep so far. */
+  substep = 0;
+  readonly rates: Float64Array[] = [];
 
   constructor(material: Material) {
     const n = material.terms.length;
@@ -49,7 +54,7 @@ export class MaxwellStep {
    */
   prepare(step: number, integrator: Integrator, before: number): void {
     const { terms, longTerm } = this.material, curved = before > 0 && step <= MOST_GROWTH * before;
-    this.step = step;
+    [this.step, this.substep] = [step, 0];
     this.modulus = longTerm;
     for (let k = 0; k < terms.length; k++) {
       const x = Math.min(step / terms[k].tau, 1e100);
@@ -64,6 +69,21 @@ export class MaxwellStep {
       this.lag[k] = bend && bend * step / before;
       this.meanOfOld[k] = mean;
       this.meanOfChange[k] = ramp;
+      this.modulus += this.moduli[k] * this.gain[k];
+    }
+  }
+
+  /** Sets them for a substep. The whole step would take so much reduced time at its `first` rate, and at this substep's. */
+  prepareSubstep(substep: number, first: number, step: number): void {
+    const { terms, longTerm } = this.material, { rates } = this;
+    [this.step, this.substep, this.modulus] = [step, substep, longTerm];
+    while (rates.length <= substep) rates.push(new Float64Array(terms.length));
+    for (let k = 0; k < terms.length; k++) {
+      rates[0][k] = Math.min(first / terms[k].tau, 1e100);
+      rates[substep][k] = Math.min(step / terms[k].tau, 1e100);
+      this.gain[k] = 1 / (1 + DIAGONAL * rates[substep][k]);
+      this.decay[k] = this.gain[k] * (1 - WEIGHTS[substep][0] * rates[0][k]);
+      this.lag[k] = 0;
       this.modulus += this.moduli[k] * this.gain[k];
     }
   }
@@ -91,6 +111,7 @@ export class Branches {
   readonly #law: MaxwellStep;
   readonly #size: number;
   readonly #primary: number;
+  #flows?: Flows;
 
   static stateSize(branches: number, size: number, primary: number): number {
     return branches && (branches + 2) * size + primary;
@@ -131,6 +152,12 @@ export class Branches {
         memory[i] += w0 * state[h0 + i] + w1 * state[h1 + i] + w2 * state[h2 + i] + w3 * state[h3 + i];
       }
     }
+    if (this.#law.substep > 0) (this.#flows ??= new Flows(this.#law, size)).recall(memory);
+  }
+
+  /** Ends a substep of a Runge–Kutta step at `strain`. */
+  endSubstep(strain: Float64Array): void {
+    this.#flows?.keep(strain, this.state, 2 * this.#size);
   }
 
   /** Ends the step at `strain`. What a branch takes in and does not store is dissipated. */
@@ -138,9 +165,10 @@ export class Branches {
     const law = this.#law, state = this.state, size = this.#size, count = law.moduli.length;
     if (count === 0) return;
     const lost = (count + 2) * size, flowing = law.step > 0 ? this.#primary : 0;
+    if (law.substep > 0) this.endSubstep(strain), this.#flows!.commit(state, 2 * size, lost);
     // Until the end, the last strain's place holds the new change.
     for (let i = 0; i < size; i++) state[i] = strain[i] - state[i];
-    for (let k = 0; k < count; k += 2) {
+    for (let k = 0; law.substep === 0 && k < count; k += 2) {
       // Two branches at a time. An odd one is paired with itself, and counts once.
       const j = Math.min(k + 1, count - 1), a = (k + 2) * size, b = (j + 2) * size;
       const decayA = law.decay[k], gainA = law.gain[k], lagA = law.lag[k], modulusA = law.moduli[k];

@@ -107,6 +107,11 @@ export abstract class SectionLaw implements Deformable {
     this.refresh();
   }
 
+  /** Ends an inner substep of a Runge–Kutta step at the evaluated strain. The state stays that of the step's start. */
+  endSubstep(): void {
+    for (const layer of this.layers) layer.endSubstep();
+  }
+
   /** Ends the increment at the evaluated strain. */
   commit(): void {
     for (const layer of this.layers) layer.commit();

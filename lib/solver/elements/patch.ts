@@ -86,6 +86,11 @@ export abstract class Patch implements PatchParts {
     this.loading.begin();
   }
 
+  endSubstep(): void {
+    this.section.endSubstep();
+    this.loading.dependent?.endSubstep();
+  }
+
   /** Ends the increment at the evaluated state. */
   commit(): void {
     this.section.commit();

@@ -25,6 +25,8 @@ export interface Interaction {
   addTangent(add: AddStiffness, stiffening: number): void;
   /** Ends the increment at the evaluated state. */
   commit?(): void;
+  /** Ends an inner substep of a Runge–Kutta step, which leaves `state` as it is. */
+  endSubstep?(): void;
   /** The energy that it has stored and dissipated. Without this it counts as a load, which does work. */
   energy?(): number;
   /** If it has an `energy` and yet does work, as a moving obstacle does: its forces, and how far each has moved. */

@@ -47,7 +47,7 @@ export class PointMasses implements Interaction {
   }
 
   begin(): void {
-    this.bodies.begin(this.state[0].values, this.#actions.timeStep);
+    this.bodies.begin(this.state[0].values, this.#actions.timeStep, this.#actions.substep);
   }
 
   evaluate(): void {
@@ -69,6 +69,11 @@ export class PointMasses implements Interaction {
     this.at.forEach((port, j) =>
       add(port, port, this.#derivative.subarray(36 * j, 36 * j + 36).map((value) => -value))
     );
+  }
+
+  endSubstep(): void {
+    this.evaluate();
+    this.bodies.endSubstep(this.state[0].values);
   }
 
   commit(): void {

@@ -3,6 +3,7 @@
  * too, for as long as iterating with it is cheaper than making a new one.
  */
 import { inner, largest } from "../../math/arrays.ts";
+import { DIAGONAL } from "../../math/runge-kutta.ts";
 import type { System } from "../assembly/system.ts";
 import { type ConvergenceTest, TOLERANCE } from "./convergence.ts";
 import { MAX_ANGLE, type Method, type Report, type Settings } from "./method.ts";
@@ -84,7 +85,8 @@ export class ModifiedNewton implements Method {
   }
 
   begin(report: Report): void {
-    const { tangent } = this, { materials: { steps }, actions: { timeStep }, model, delta } = this.#system;
+    const { tangent } = this, { materials: { steps }, actions, model, delta } = this.#system;
+    const timeStep = actions.timeStep * (actions.substep > 0 ? DIAGONAL : 1);
     for (let i = 0; i < steps.length; i++) {
       if (Math.abs(steps[i].modulus - this.#moduli[i]) < MODULUS_SLACK * steps[i].modulus) continue;
       this.#moduli[i] = steps[i].modulus;
@@ -135,7 +137,7 @@ export class ModifiedNewton implements Method {
     if (this.#inherited) this.#backoff = 1;
     this.#fewest = Math.min(this.#fewest, Math.max(2, iterations));
     this.#excess = Math.max(0, this.#excess + iterations - this.#fewest);
-    const dear = this.#excess >= (inertia ? INERTIA_PRICE : system.formulation.factorPrice);
+    const dear = this.#excess >= this.#price;
     this.tangent.stale = dear || (!inertia && this.#waiting-- > 1);
     return true;
   }
@@ -146,6 +148,12 @@ export class ModifiedNewton implements Method {
     const wanders = limited && this.#fresh && this.#factorisations > 1 && rate > WANDERING;
     this.tangent.stale = this.#angle > 2 * STALE_ANGLE || wanders;
     return !(rate > 1 && ++this.#rises > MOST_RISES);
+  }
+
+  /** What a factorisation costs, in iterations. */
+  get #price(): number {
+    const { model, formulation } = this.#system;
+    return model.physics.inertia ? INERTIA_PRICE : formulation.factorPrice;
   }
 
   #solve(fresh: boolean, iteration: number): void {
@@ -172,7 +180,7 @@ export class ModifiedNewton implements Method {
     if (goals <= 1) return true;
     if (iteration === 0) return this.#angle < STALE_ANGLE;
     if (iteration === 1 && goals < SECOND_CORRECTION && rate < 2) return true;
-    return rate < SLOW && goals * rate ** this.#system.formulation.factorPrice < 1;
+    return rate < SLOW && goals * rate ** this.#price < 1;
   }
 
   /** Along a neutral mode the least error of the mesh is a force that nothing takes up, so corrections do not shrink. */

@@ -11,7 +11,7 @@ import { PredictorCorrector } from "./increment.ts";
 import { Recorder, type Recording, truncate } from "./record.ts";
 import { type Scheme, schemeOf } from "./scheme.ts";
 import type { Setup } from "./setup.ts";
-import { copyStage, type Position, type Stage, TRACE } from "./stage.ts";
+import { copyStage, type Position, type Rule, type Stage, TRACE } from "./stage.ts";
 import { type Pace, StepControl, type Verdict } from "./step-control.ts";
 
 /** A committed state to go back to. */
@@ -84,9 +84,9 @@ export class Course {
   }
 
   /** Takes note of an increment that has been committed, and of the `verdict` on it. */
-  note({ offset, time }: Increment, curved: boolean, verdict?: Verdict): void {
+  note({ offset, time }: Increment, rule: Rule, verdict?: Verdict): void {
     const { position, trace } = this.stage, { lengths, coordinates, rest } = this.setup.system;
-    trace.push(position.loadStep, offset, time, +curved);
+    trace.push(position.loadStep, offset, time, rule);
     position.offset = offset;
     position.motion = Math.max(position.motion, largest(lengths, coordinates, rest));
     position.recorded = false;

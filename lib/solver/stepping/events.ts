@@ -5,7 +5,7 @@ import type { Increment } from "./cursor.ts";
 import { type Cause, disturb, leap, snapOf } from "./leap.ts";
 import type { Pausing } from "./march.ts";
 import { fastestRelaxation } from "./scheme.ts";
-import { type Loss, TRACE } from "./stage.ts";
+import { type Loss, RULE, TRACE } from "./stage.ts";
 import { type Ruling, StabilityWatch } from "./watch.ts";
 
 /** A jump that lets go of supports and needs steps shorter than this share is taken as a descent instead. */
@@ -258,7 +258,7 @@ export class Events {
     this.#fruitless = moved ? 0 : this.#fruitless + 1;
     if (neutral) position.neutral = true;
     position.unstable = kind === "creep buckling";
-    course.note(increment, false);
+    course.note(increment, RULE.line);
     this.#keepRestart();
     this.#watch.doubt = undefined;
     course.stability.due(0, true);

@@ -1,5 +1,6 @@
 import { carve, inner, largest } from "../../math/arrays.ts";
 import { inverse, log, product, quaternionAt } from "../../math/rotation.ts";
+import { SUBSTEPS } from "../../math/runge-kutta.ts";
 import { AT_Q, AT_SPIN, PORT_COORDINATES } from "../elements/data/ports.ts";
 import { MAX_ANGLE } from "../newton/method.ts";
 import { retryFor } from "../newton/modified.ts";
@@ -11,6 +12,8 @@ import type { LoadStep } from "./load-steps.ts";
 import type { Pausing } from "./march.ts";
 import { Predictor } from "./predictor.ts";
 import type { Setup } from "./setup.ts";
+import { RULE, type Rule } from "./stage.ts";
+import { SubstepPredictor } from "./substeps.ts";
 
 /** The load curve across a snap has a slope at one end of at least 3 times its secant. This leaves a margin below that. */
 const STIFFENING = 2.3;
@@ -36,8 +39,7 @@ export interface Attempt {
   from: number;
   to: number;
   time: number;
-  /** Whether the Maxwell branches take the strain as a parabola. */
-  curved: boolean;
+  rule: Rule;
   tolerance: number;
   /** A snapshot that is close to the answer, and on its branch, and the record of its contacts. */
   near?: Float64Array;
@@ -62,6 +64,7 @@ export class PredictorCorrector {
   readonly #touches: boolean;
   readonly #mostTurn: number;
   readonly #predictor: Predictor;
+  #substeps?: SubstepPredictor;
   /** The motion at the start of the step, and a place to keep that at its end. */
   readonly #start: Float64Array;
   readonly #end: Float64Array;
@@ -103,21 +106,24 @@ export class PredictorCorrector {
     this.newton.tangent.shift = neutral && !this.#touches ? MARGIN : 0;
     this.#start.set(system.motion);
     this.#predictor.restart(this.#clock = 0, system.coordinates);
+    this.#substeps?.restart();
     this.#attempt = undefined;
   }
 
   /** Returns whether the increment was solved, and leaves it evaluated. Then `accept` or `reject` must follow. */
   *attempt(attempt: Attempt, predicts = !this.#full && this.newton.tangent.shift === 0): Pausing<boolean> {
     const { system, program } = this.#setup, { newton } = this, { lengths, angles, coordinates } = system;
-    const { loadStep, from, to, time, curved, tolerance, near, contacts } = this.#attempt = attempt;
+    const { loadStep, from, to, time, rule, tolerance, near, contacts } = this.#attempt = attempt;
     newton.method.open?.();
-    program.load(loadStep, from, to, time, curved ? this.before : undefined);
+    const inSubsteps = rule === RULE.rungeKutta;
+    if (inSubsteps) program.prescribe(loadStep, time);
+    else program.load(loadStep, from, to, time, rule === RULE.parabola ? this.before : undefined);
     const mostTurn = Math.min(MAX_ANGLE, 2 * this.#mostTurn), prescribed = system.constraints.prescribedTurn();
     if (prescribed > mostTurn) return this.#fail(retryFor(prescribed) * mostTurn / MAX_ANGLE);
     newton.tangent.stale ||= newton.tangent.shift > 0;
     const posed = near !== undefined && this.#startNear(near, contacts);
-    if (!posed) this.#predict(to - from, predicts && !(this.#touches && this.failures > 1));
-    const converged = yield* newton.iterate(tolerance);
+    if (!posed && !inSubsteps) this.#predict(to - from, predicts && !(this.#touches && this.failures > 1));
+    const converged = yield* inSubsteps ? this.#solveSubsteps(attempt, predicts) : newton.iterate(tolerance);
     for (let k = 0; k < coordinates.length; k++) this.#change[k] = coordinates[k] - this.#start[k];
     this.moved = largest(lengths, this.#change);
     this.turned = largest(angles, this.#change);
@@ -128,7 +134,7 @@ export class PredictorCorrector {
     const expected = this.#touches && this.#predicted && !posed ? largest(lengths, this.#expected) : Infinity;
     this.leapt = this.moved > STIFFENING * expected && this.moved > SLIGHT * newton.peak;
     // With contact, the inertia correction has told of any unstable state on the way.
-    if (posed || this.#touches || this.#stayedOnBranch()) return true;
+    if (posed || inSubsteps || this.#touches || this.#stayedOnBranch()) return true;
     if (!this.#predicted) return this.#fail(Math.min(1 / 2, 1.5 * this.moved / largest(lengths, this.#expected)));
     // A kink in a history misleads the extrapolation, but not the tangent.
     this.reject();
@@ -137,11 +143,16 @@ export class PredictorCorrector {
 
   /** Makes the solved state the start of the next step. */
   accept(): void {
-    const { system } = this.#setup, { newton } = this, { from, to, tolerance } = this.#attempt!;
+    const { system } = this.#setup, { newton } = this, { from, to, rule, tolerance } = this.#attempt!;
     system.constraints.checkImplied(Math.max(newton.peak, this.moved));
     system.commit();
     this.#start.set(system.motion);
-    this.#predictor.push(this.#clock += to - from, system.coordinates, tolerance * newton.peak);
+    if (rule === RULE.rungeKutta) {
+      this.#substeps!.accept(), this.#predictor.restart(this.#clock = 0, system.coordinates);
+    } else {
+      this.#substeps?.restart();
+      this.#predictor.push(this.#clock += to - from, system.coordinates, tolerance * newton.peak);
+    }
     [this.#lastSize, this.failures, this.#attempt] = [to - from, 0, undefined];
     this.before = system.materials.steps.map((law) => law.step);
     newton.peak = Math.max(newton.peak, largest(system.lengths, system.coordinates, system.rest));
@@ -154,6 +165,19 @@ export class PredictorCorrector {
     this.#setup.system.motion.set(this.#start);
     this.newton.method.revert?.();
     this.newton.tangent.stale = true;
+  }
+
+  *#solveSubsteps({ loadStep, from, to, time, tolerance }: Attempt, predicts: boolean): Pausing<boolean> {
+    const { system, program } = this.#setup, { newton } = this, { coordinates, delta, angles } = system;
+    const predictor = this.#substeps ??= new SubstepPredictor(delta.length);
+    for (let substep = 1;; substep++) {
+      program.loadSubstep(loadStep, from, to, time, substep);
+      predictor.predict(substep, to - from, coordinates, delta);
+      if ((this.#predicted = predicts && largest(angles, delta) < PREDICTED_TURN)) newton.method.predict(1);
+      if (!(yield* newton.iterate(tolerance))) return false;
+      if (substep === SUBSTEPS) return true;
+      system.endSubstep();
+    }
   }
 
   #fail(retry: number): false {

@@ -8,7 +8,7 @@ import { Events } from "./events.ts";
 import { Headway } from "./headway.ts";
 import type { Pausing, Route } from "./march.ts";
 import type { Setup } from "./setup.ts";
-import { type Stage, TRACE } from "./stage.ts";
+import { RULE, type Rule, type Stage, TRACE } from "./stage.ts";
 import type { Verdict } from "./step-control.ts";
 
 /** A solve that needs more factorisations than this has met a snap, which a descent takes more cheaply. */
@@ -34,8 +34,8 @@ export interface Switches {
   full?: boolean;
   /** Whether stability goes unchecked, as in a pilot. */
   unwatched?: boolean;
-  /** Gives the next increment in place of the step control, and whether its strain is a parabola. */
-  prescribe?: () => { size: number; curved: boolean } | undefined;
+  /** Gives the next increment in place of the step control, and its rule. */
+  prescribe?: () => { size: number; rule: Rule } | undefined;
 }
 
 export class Incrementation implements Route<Increment> {
@@ -47,9 +47,9 @@ export class Incrementation implements Route<Increment> {
   readonly #events: Events;
   readonly #headway: Headway;
   readonly #switches: Switches;
-  /** Of the present increment: whether it is judged, whether its strain is a parabola, its snapshot and its verdict. */
+  /** Of the present increment: whether it is judged, its rule, its snapshot and its verdict. */
   #judged = false;
-  #curved = false;
+  #rule: Rule = RULE.line;
   #partial?: Float64Array;
   #verdict?: Verdict;
   /** With inertia and contact: its energy, and its loss over what is allowed. */
@@ -92,11 +92,11 @@ export class Incrementation implements Route<Increment> {
   }
 
   propose(): Increment {
-    const { cursor, control, scheme, stage: { position: { offset } } } = this.#course, { loadStep } = cursor;
+    const { cursor, control, stage: { position: { offset } } } = this.#course, { loadStep } = cursor;
     const given = this.#switches.prescribe?.();
     this.recorded = false;
     this.#judged = !given && control.chooses(loadStep);
-    this.#curved = given?.curved ?? (!loadStep.jump && (scheme.dynamic || control.pace.steady));
+    this.#rule = given?.rule ?? control.ruleFor(loadStep);
     return this.#events.toward(given?.size ?? control.fit(loadStep, offset, cursor.aim() - offset));
   }
 
@@ -106,7 +106,7 @@ export class Incrementation implements Route<Increment> {
     const headroom = scheme.kinked ? this.#course.setup.program.headroomAt(loadStep, to) : 1;
     const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
-    return solver.attempt({ loadStep, from: position.offset, to, time, curved: this.#curved, tolerance });
+    return solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
   }
 
   *cutBack(increment: Increment): Pausing<void> {
@@ -156,7 +156,7 @@ export class Incrementation implements Route<Increment> {
     solver.accept();
     const sharp = events.afterCommit(increment);
     if (course.failure) return;
-    course.note(increment, this.#curved, this.#verdict);
+    course.note(increment, this.#rule, this.#verdict);
     if (!this.#verdict && wanted !== undefined) {
       control.resize(Math.max(size, wanted) * solver.growth(stage.plan.follows ? FOLLOWING_TURN : undefined));
     } else if (scheme.kinked) {

@@ -1,3 +1,4 @@
+import { SHARES, SUBSTEPS } from "../../math/runge-kutta.ts";
 import type { History } from "../../model/history.ts";
 import type { Material } from "../../model/material/material.ts";
 import { reducedTime, shiftRate } from "../../model/material/shift.ts";
@@ -77,10 +78,10 @@ export class LoadProgram {
     return loadStep.jump ? 1 / offset : this.headroom(this.timeAt(loadStep, offset));
   }
 
-  /** The longest increment from `offset`, of `size` or less, that sees all that the histories do. */
-  resolving(loadStep: LoadStep, offset: number, size: number): number {
+  /** The longest increment from `offset`, of `size` or less, in which the histories are polynomials of a `degree`. */
+  resolving(loadStep: LoadStep, offset: number, size: number, degree: number): number {
     const from = this.timeAt(loadStep, offset);
-    const sees = (amplitude: Amplitude) => amplitude.resolvedBy(from, this.timeAt(loadStep, offset + size));
+    const sees = (amplitude: Amplitude) => amplitude.resolvedBy(from, this.timeAt(loadStep, offset + size), degree);
     while (!this.amplitudes.every(sees)) size /= 2;
     return size;
   }
@@ -96,6 +97,11 @@ export class LoadProgram {
     return loadStep.jump || offset >= loadStep.length ? loadStep.end : Math.min(loadStep.start + offset, loadStep.end);
   }
 
+  /** Sets the actions of a time within a load step that is no jump. */
+  prescribe({ end }: LoadStep, time: number): void {
+    this.#schedule.write(time, time < end, this.#system.actions.values);
+  }
+
   /**
    * Readies the system for the step of a load step between two offsets, which ends at `time`. Given each law's step
    * `before`, the exponential rule takes the strain as a parabola.
@@ -107,12 +113,30 @@ export class LoadProgram {
       for (let k = 0; k < actions.length; k++) {
         actions[k] = to === 1 ? after[k] : before[k] + to * (after[k] - before[k]);
       }
-    } else this.#schedule.write(time, time < loadStep.end, actions);
+    } else this.prescribe(loadStep, time);
     for (let i = 0; i < laws.length; i++) {
       const step = loadStep.jump ? 0 : this.#reduced(laws[i].material, loadStep, from, to, time);
       laws[i].prepare(step, this.#timing.integrator, before?.[i] ?? 0);
     }
     system.actions.timeStep = loadStep.jump ? 0 : to - from;
+    system.actions.substep = 0;
+    system.begin();
+  }
+
+  /** The same for a substep of a Runge–Kutta step. */
+  loadSubstep(loadStep: LoadStep, from: number, to: number, time: number, substep: number): void {
+    const system = this.#system, { temperature } = this.#timing, size = to - from;
+    const now = substep === SUBSTEPS ? time : this.timeAt(loadStep, from + SHARES[substep] * size);
+    this.prescribe(loadStep, now);
+    for (const law of system.materials.steps) {
+      const reduced = (t: number) =>
+        temperature
+          ? size * shiftRate(law.material, t < loadStep.end ? temperature.at(t) : temperature.before(t))
+          : size;
+      law.prepareSubstep(substep, reduced(this.timeAt(loadStep, from)), reduced(now));
+    }
+    system.actions.timeStep = size;
+    system.actions.substep = substep;
     system.begin();
   }
 

@@ -1,4 +1,5 @@
 /** All that the step loop must know of a kind of stage: quasi-static or dynamic, and smooth or with the kinks of contact. */
+import { SUBSTEPS } from "../../math/runge-kutta.ts";
 import { shiftRate } from "../../model/material/shift.ts";
 import type { Magnitudes } from "../assembly/norm.ts";
 import type { System } from "../assembly/system.ts";
@@ -21,6 +22,8 @@ export interface Scheme {
   dynamic: boolean;
   /** Whether a quasi-static way has kinks and small snaps, as contacts open and close. */
   kinked: boolean;
+  /** The solves in a step: one, or the substeps of the Runge–Kutta rule. */
+  substeps: number;
   /** A step's error is its distance from the polynomial through so many states before it. */
   order: number;
   /** The error of interpolating between two steps, over that distance. */
@@ -29,6 +32,8 @@ export interface Scheme {
   mostTurn: number;
   /** The distance that a step of this size may have, relative to the peaks. */
   allowed(size: number): Magnitudes;
+  /** A step's error, from its distance and what is allowed. */
+  errorOf(distance: Magnitudes, allowed: Magnitudes): number;
   /** No error cuts an increment that ends at this offset below this size. */
   least(loadStep: LoadStep, offset: number): number;
   /** How closely an event at this offset is located. */
@@ -86,6 +91,19 @@ const KINK = 1 / 6;
 /** A dynamic step may miss the forces by this times the root of its tolerance. Then the fastest waves soon die out. */
 const WAVES = 5;
 
+/** Whether a stage takes Runge–Kutta steps. They pay where the motion is smooth, and the steps are free to be long. */
+export const inSubsteps = ({ apart }: Pick<Discretisation, "apart">, { inertia, dt, contact }: Plan): boolean =>
+  inertia === true && dt === undefined && (!contact || apart === true);
+
+/**
+ * A Runge–Kutta step damps no wave that it follows. So the forces raise its error by at most this factor, which halves the
+ * step, and waves that hardly move anything are let go.
+ */
+const FOR_WAVES = 8;
+
+/** What Newton's method leaves in the substeps of a Runge–Kutta step counts this many times more than in one solve. */
+const SUBSTEP_NOISE = 10;
+
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
   return contactOf(system) ? kinked(system, stage) : smooth(system, stage);
@@ -98,10 +116,12 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
   return {
     dynamic: false,
     kinked: false,
+    substeps: 1,
     order: 4,
     interpolation: SMOOTHLY,
     mostTurn: plan.contact?.between === undefined ? MAX_ANGLE : CONTACT_TURN,
     allowed: () => allowed,
+    errorOf: covered,
     least: ({ length }, offset) => DIGITS * offset + 1e-100 * length,
     resolution: ({ length }, offset) =>
       (follows ? Math.max(REPORTED / 10, accuracy) : REPORTED) * offset + DIGITS / 10 * length,
@@ -124,11 +144,13 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
   return {
     dynamic: false,
     kinked: true,
+    substeps: 1,
     order: 2,
     // It is 1/8 where the way is smooth, and up to 1/2 at a kink.
     interpolation: LINEARLY,
     mostTurn: CONTACT_TURN,
     allowed: () => allowed,
+    errorOf: covered,
     least: resolution,
     resolution,
     newtonTolerance: ({ ends }, _jump, _wary, headroom = 1) =>
@@ -138,24 +160,32 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
 
 function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
   const { accuracy, start, end } = plan, touches = contactOf(system) !== undefined, transit = shortestTransit(system);
+  const rungeKutta = inSubsteps(system.model, plan);
   // Contacts ring in the forces for ever. It is the balance of energy that makes the steps follow an impact.
   const force = touches ? Infinity : Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
   const allowed = { displacement: tolerance, rotation: allowanceOf(system.model).rotation * tolerance, force };
   return {
     dynamic: true,
     kinked: false,
-    order: 3,
+    substeps: rungeKutta ? SUBSTEPS : 1,
+    order: rungeKutta ? 4 : 3,
     interpolation: SMOOTHLY,
     mostTurn: touches || plan.contact?.between !== undefined ? CONTACT_TURN : MAX_ANGLE,
     // No step that is shorter still can follow a jump in the forces.
     allowed: (size) => size > transit ? allowed : { ...allowed, force: Infinity },
+    errorOf(distance, allowed) {
+      const all = covered(distance, allowed);
+      return rungeKutta ? Math.min(all, FOR_WAVES * covered(distance, { ...allowed, force: Infinity })) : all;
+    },
     least: (_, offset) => Math.max(1e-3 * transit, DIGITS * offset),
     resolution: ({ length }, offset) => Math.max(REPORTED, accuracy) * offset + DIGITS * length,
     newtonTolerance({ size }, jump) {
       if (touches) return Math.min(NEWTON_CONTACT, 10 * NEWTON_SHARE * tolerance);
       // What is left of a position is that over the step in a velocity, and such errors add up.
       const wanted = accuracy / 3 * (size / (end - start)) ** 1.5;
-      return jump ? TOLERANCE : Math.max(NEWTON_TIGHTEST, Math.min(NEWTON_ROUGH, wanted));
+      if (jump) return TOLERANCE;
+      const bounded = rungeKutta ? Math.min(10 * NEWTON_ROUGH, wanted / SUBSTEP_NOISE) : Math.min(NEWTON_ROUGH, wanted);
+      return Math.max(NEWTON_TIGHTEST, bounded);
     },
   };
 }

@@ -72,8 +72,12 @@ export interface Position {
   recorded: boolean;
 }
 
-/** The columns of a stage's trace. `curved` is 1 if the increment's strain was a parabola. */
-export const TRACE = { loadStep: 0, offset: 1, time: 2, curved: 3, size: 4 } as const;
+/** How an increment is integrated: with the strain as a line or as a parabola, or by the substeps of a Runge–Kutta rule. */
+export const RULE = { line: 0, parabola: 1, rungeKutta: 2 } as const;
+export type Rule = typeof RULE[keyof typeof RULE];
+
+/** The columns of a stage's trace. */
+export const TRACE = { loadStep: 0, offset: 1, time: 2, rule: 3, size: 4 } as const;
 
 export interface Stage {
   plan: Plan;

@@ -17,7 +17,7 @@ import {
 } from "./local-error.ts";
 import { byEconomy, covered, fastestRelaxation, type Scheme, shortestTransit } from "./scheme.ts";
 import type { Setup } from "./setup.ts";
-import { type Stage, TRACE } from "./stage.ts";
+import { RULE, type Rule, type Stage, TRACE } from "./stage.ts";
 
 /** A step that reaches this share of its goal goes all the way. One with this share of the last is not shrinking. */
 const ARRIVES = 0.999, NOT_SHRINKING = 0.8;
@@ -73,7 +73,7 @@ const STEADY = 0.35;
 /** The response is taken to reach this share of what the loads still to come would make of it. */
 const FORESEEN = 0.1;
 
-/** The envelope of a dynamic error loses this share in a step, and so bridges a dozen steps about a zero. */
+/** The envelope of a dynamic error loses this share in a step, and so bridges a dozen steps about a zero, or six long ones. */
 const FADING = 0.15;
 
 /** A step's error cannot be told from this many times what Newton's method has left. */
@@ -97,7 +97,7 @@ export class StepControl {
   constructor(setup: Setup, stage: Stage, scheme: Scheme) {
     const { loads, distributed, varying = [] } = stage.plan.conditions, { order, dynamic } = scheme;
     [this.#setup, this.#stage, this.#scheme] = [setup, stage, scheme];
-    this.#creeps = order > 3 && setup.system.materials.viscous &&
+    this.#creeps = !dynamic && order > 3 && setup.system.materials.viscous &&
       loads.length + distributed.length + varying.length > 0;
     this.#points = dynamic ? [order] : [1, 2, ...this.#creeps ? [3] : [], order];
   }
@@ -115,6 +115,15 @@ export class StepControl {
   /** Whether steps have been taken that wait to be judged with the next. */
   get waits(): boolean {
     return this.opens && this.pace.window.length > 1;
+  }
+
+  /** The rule of the next increment. A Runge–Kutta step would reverse what a jump has left in the fastest branches. */
+  ruleFor(loadStep: LoadStep): Rule {
+    const { dynamic, substeps } = this.#scheme, { position } = this.#stage;
+    if (loadStep.jump) return RULE.line;
+    const afterJump = position.offset === 0 && this.#setup.program.loadSteps[position.loadStep - 1]?.jump;
+    if (substeps > 1 && !afterJump) return RULE.rungeKutta;
+    return dynamic || this.pace.steady ? RULE.parabola : RULE.line;
   }
 
   resize(size: number | undefined): void {
@@ -181,7 +190,7 @@ export class StepControl {
     this.pace = { ...this.pace, window: [{ ...first, count: count - rest.length, misses: [] }] };
     for (const { offset, snapshot, step } of rest) {
       const increment = { offset, size: offset - this.pace.window.at(-1)!.offset, time: times[step], ends: false };
-      this.pace.steady = trace[rowOf(step) + TRACE.curved] === 1;
+      this.pace.steady = trace[rowOf(step) + TRACE.rule] !== RULE.line;
       this.pace = this.judge(loadStep, increment, snapshot).pace;
     }
   }
@@ -190,7 +199,8 @@ export class StepControl {
   fit(loadStep: LoadStep, offset: number, remaining: number): number {
     const wanted = Math.min(this.pace.size ?? Infinity, remaining);
     if (!this.chooses(loadStep)) return wanted;
-    const size = loadStep.jump ? wanted : this.#setup.program.resolving(loadStep, offset, wanted);
+    const degree = this.#scheme.substeps > 1 ? 3 : 1;
+    const size = loadStep.jump ? wanted : this.#setup.program.resolving(loadStep, offset, wanted, degree);
     if (!this.#scheme.dynamic) return size < ARRIVES * remaining ? Math.min(size, remaining / 2) : size;
     if (size < wanted) this.resize(size);
     // Equal steps lead to the goal, so that one tangent serves them all.
@@ -216,7 +226,7 @@ export class StepControl {
     // Within the opening, a lower order only tells whether it is worth going on.
     const provisional = opens && points < order && !ends;
     const allowed = this.#allowed(window, provisional ? points / order : 1, opens);
-    const errorOf = (own?: Magnitudes) => own && covered(scaled(relative(own), 1 / leeway), allowed(noise));
+    const errorOf = (own?: Magnitudes) => own && scheme.errorOf(scaled(relative(own), 1 / leeway), allowed(noise));
     const miss = scheme.kinked && !opens ? withKink(window) : now.misses[points];
     const bounds = [{
       points,
@@ -233,10 +243,9 @@ export class StepControl {
       return { accepted: false, factor: Math.max(factor, least / size), pace, peak };
     }
     if (dynamic) {
-      pace.envelope = Math.max(
-        error,
-        (1 - FADING) * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order,
-      );
+      const grown = this.#stage.position.peak.displacement / peak.displacement || 1;
+      const kept = scheme.substeps > 1 ? (1 - FADING) ** 2 * grown : 1 - FADING;
+      pace.envelope = Math.max(error, kept * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order);
     }
     const factor = provisional
       ? 1
@@ -307,7 +316,8 @@ export class StepControl {
 
   /** What the last step of a window may miss by, above some noise. A `power` below 1 stands for a lower order. */
   #allowed(window: Window, power: number, opens: boolean): (noise: number) => Magnitudes {
-    const [before, last, now] = window.slice(-3).map(({ offset }) => offset), cubic = this.#scheme.order > 3;
+    const [before, last, now] = window.slice(-3).map(({ offset }) => offset),
+      cubic = !this.#scheme.dynamic && this.#scheme.order > 3;
     const { displacement, rotation, force } = this.#scheme.allowed(now - last);
     const own = (usual: number) =>
       power < 1 ? Math.max(usual, usual ** power / 2) : cubic && opens ? OPENING * usual : usual;

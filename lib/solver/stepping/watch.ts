@@ -142,12 +142,12 @@ export class StabilityWatch {
 
   /** Does a check with the masses resisting as they would a motion that grows by `GROWTH` in this span of time. */
   #withMasses<T>(span: number, check: () => T): T {
-    const { setup: { system }, solver: { newton: { tangent } } } = this.#course, { timeStep } = system.actions;
-    system.actions.timeStep = span / GROWTH;
+    const { setup: { system }, solver: { newton: { tangent } } } = this.#course, { timeStep, substep } = system.actions;
+    Object.assign(system.actions, { timeStep: span / GROWTH, substep: 0 });
     system.begin();
     tangent.drift = Infinity;
     const found = check();
-    system.actions.timeStep = timeStep;
+    Object.assign(system.actions, { timeStep, substep });
     system.begin();
     system.evaluate();
     [tangent.stale, tangent.drift] = [true, Infinity];

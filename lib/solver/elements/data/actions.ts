@@ -24,6 +24,8 @@ export class Actions {
   readonly inputs: Input[] = [];
   /** How long the coming increment takes: 0 in a jump. */
   timeStep = 0;
+  /** If it is a Runge–Kutta step, the substep that is being solved, from 1. */
+  substep = 0;
   /** Where the beams' loads start, and where the inputs do. */
   readonly beamsAt: number;
   readonly inputsAt: number;

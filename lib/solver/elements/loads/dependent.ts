@@ -94,10 +94,21 @@ export class DependentLoads {
     if (!this.frozen) this.loads.forEach((load, k) => load.addDerivative(this.motion, this.states[k], out));
   }
 
+  endSubstep(): void {
+    const excess = this.#excess();
+    this.loads.forEach((load, k) => load.endSubstep?.(this.states[k], excess));
+  }
+
   commit(): void {
-    const { loads } = this, excess = this.residual;
-    for (let k = 0; k < excess.length; k++) excess[k] = -excess[k];
+    const { loads } = this, excess = this.#excess();
     for (let k = 0; k < loads.length; k++) loads[k].commit?.(this.motion, this.states[k], excess);
+  }
+
+  /** What the patch carries beyond the responses, in the place of `residual`. */
+  #excess(): Float64Array {
+    const { residual } = this;
+    for (let k = 0; k < residual.length; k++) residual[k] = -residual[k];
+    return residual;
   }
 
   views(): View[] {

@@ -51,7 +51,7 @@ export class SectionInertia implements DependentLoad {
   }
 
   begin(state: Float64Array): void {
-    this.bodies.begin(state, this.#actions.timeStep);
+    this.bodies.begin(state, this.#actions.timeStep, this.#actions.substep);
   }
 
   respond(motion: Float64Array, state: Float64Array, out: Float64Array): void {
@@ -60,6 +60,10 @@ export class SectionInertia implements DependentLoad {
 
   addDerivative(_motion: Float64Array, _state: Float64Array, out: Float64Array): void {
     this.bodies.addDerivative(out);
+  }
+
+  endSubstep(state: Float64Array, excess: Float64Array): void {
+    this.bodies.endSubstep(state, excess);
   }
 
   commit(motion: Float64Array, state: Float64Array, excess: Float64Array): void {

@@ -27,6 +27,8 @@ export interface DependentLoad {
   addDerivative(motion: Float64Array, state: Float64Array, out: Float64Array): void;
   /** Ends the increment. `excess` is what the patch carries beyond the responses: Newton's method has left that. */
   commit?(motion: Float64Array, state: Float64Array, excess: Float64Array): void;
+  /** The same for an inner substep of a Runge–Kutta step, which leaves the state as it is. */
+  endSubstep?(state: Float64Array, excess: Float64Array): void;
   /** What it adds to a snapshot, always of the same sizes. */
   outputs?(state: Float64Array): View[];
 }

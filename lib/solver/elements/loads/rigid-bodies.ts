@@ -6,12 +6,16 @@
  *
  * That holds for the centre of mass, its velocity, the rotation and the angular momentum, all in global components. The
  * step of the rotation is its Cayley vector φ = 2 vec(Δq) / Δq₀, so it may be of any size in all.
+ *
+ * A Runge–Kutta substep has the same form, with other weights on the known rates. There φ has its exact rate, from
+ * ω = (φ̇ + φ × φ̇ / 2) / (1 + φ²/4), where the rule above needs only ω = φ̇.
  */
 import { carve } from "../../../math/arrays.ts";
 import { multiplyAt, rotationChange } from "../../../math/rotation.ts";
-import { addSkew, multiply, scaleRows, skew, transpose } from "../../../math/small.ts";
+import { DIAGONAL, SUBSTEPS, WEIGHTS } from "../../../math/runge-kutta.ts";
+import { addSkew, block, multiply, scaleRows, skew, transpose } from "../../../math/small.ts";
 import type { Vec3 } from "../../../math/vector.ts";
-import { Vector3 } from "../../../math/vector3.ts";
+import { dot3, Vector3 } from "../../../math/vector3.ts";
 import { MOTION } from "./line-load.ts";
 
 /** What a step leaves of a vibration that is far too fast for it. One of 20 steps a period loses 0.2 % a period. */
@@ -50,6 +54,11 @@ export interface Body {
 const [r, v, w, force, couple] = Vector3.several(5);
 const [dQ, turn, J, A, work, other, three] = carve(9, 4, 9, 9, 9, 9, 3);
 
+/** Adds k times a 3 × 3 block to a 6 × 6 matrix, at `out[at]`. */
+function addBlock(out: Float64Array, at: number, values: Float64Array, k: number): void {
+  for (let row = 0; row < 3; row++) for (let c = 0; c < 3; c++) out[at + 6 * row + c] += k * values[3 * row + c];
+}
+
 export class RigidBodies {
   readonly bodies: readonly Body[];
   /** For vibrations: the bodies resist a motion as if it grew at this rate, and exert only the `probe`, six a body. */
@@ -59,7 +68,10 @@ export class RigidBodies {
   /** Of the coming step: each body's four rates if nothing changed, and their derivative by that change. */
   readonly #known: Float64Array;
   readonly #gains: Float64Array;
+  /** The four rates of each body at the start of a Runge–Kutta step, and at each inner substep. */
+  #rates?: Float64Array;
   #step = 0;
+  #substep = 0;
 
   constructor(bodies: readonly Body[]) {
     const count = bodies.length;
@@ -72,16 +84,28 @@ export class RigidBodies {
     });
   }
 
-  /** Readies a step of this length, or a jump. */
-  begin(state: Float64Array, step: number): void {
+  /** Readies a step of this length, a `substep` of one, or a jump. */
+  begin(state: Float64Array, step: number, substep = 0): void {
+    [this.#step, this.#substep] = [step, substep];
+    if (substep > 0) return this.#beginSubstep(state);
     const known = this.#known, onRate = step > 0 ? 1 - 1 / B : 1, onFiltered = step * (1 - 0.5 / B);
-    this.#step = step;
     for (let j = 0, to = 0; j < this.bodies.length; j++) {
       this.#gains[j] = step > 0 ? 1 / (B * step) : 1 / this.bodies[j].instant;
       for (let at = BODY_STATE * j + VELOCITY; at < BODY_STATE * (j + 1); at += 6) {
         for (let k = at; k < at + 3; k++) known[to++] = onRate * state[k] + onFiltered * state[k + FILTERED];
       }
     }
+  }
+
+  #beginSubstep(state: Float64Array): void {
+    const known = this.#known.fill(0), size = known.length, rates = this.#rates ??= new Float64Array(SUBSTEPS * size);
+    this.#gains.fill(1 / (DIAGONAL * this.#step));
+    for (let own = 0, to = 0; this.#substep === 1 && to < size; own += BODY_STATE) {
+      for (let at = own + VELOCITY; at < own + BODY_STATE; at += 6, to += 3) v.load(state, at).store(rates, to);
+    }
+    WEIGHTS[this.#substep].forEach((weight, j) => {
+      for (let k = 0, share = weight / DIAGONAL; k < size; k++) known[k] -= share * rates[j * size + k];
+    });
   }
 
   /** Adds each body's force and couple of inertia about its point. A body that has not been `place`d has none. */
@@ -104,7 +128,9 @@ export class RigidBodies {
         -state[q + 2],
         -state[q + 3],
       );
-      v.load(turn, 1).scale(2 / turn[0]).store(now, at + STEP).scale(gain).addAt(known, 12 * j + 6);
+      w.load(turn, 1).scale(2 / turn[0]).store(now, at + STEP);
+      v.copy(w).scale(gain).addAt(known, 12 * j + 6);
+      if (this.#substep > 0) v.addCross(w.scale(1 / 2), v).scale(1 / (1 + dot3(w, w)));
       this.#timesInertia(j, v.store(now, at + RATES + 6)).subtract(w.load(state, own + MOMENTUM));
       v.scale(gain).addAt(known, 12 * j + 9).store(now, at + RATES + 9);
       couple.copy(v).scale(-1).addCross(r, force).addAt(out, 6 * j + 3).store(out, 6 * j + 3);
@@ -120,24 +146,57 @@ export class RigidBodies {
    */
   addDerivative(out: Float64Array): void {
     const now = this.#evaluated;
-    this.bodies.forEach(({ mass }, j) => {
-      const at = EVALUATED * j, gain = this.harmonic?.rate ?? this.#gains[j], stiffness = mass * gain * gain;
-      const add = (row: number, column: number, block: Float64Array, k: number) => {
-        for (let e = 0; e < 9; e++) out[36 * j + 6 * (row + (e / 3 | 0)) + column + e % 3] += k * block[e];
-      };
-      const axes = now.subarray(at + AXES), moments = this.#constants.subarray(CONSTANTS * j + MOMENTS);
-      multiply(J, transpose(work, axes), scaleRows(other, moments, axes));
-      for (let e = 0; e < 9; e++) {
-        A[e] = gain * (+(e % 4 === 0) + now[at + STEP + (e / 3 | 0)] * now[at + STEP + e % 3] / 4);
-      }
-      addSkew(addSkew(A, now, at + STEP, -gain / 2), now, at + RATES + 6);
+    for (let j = 0; j < this.bodies.length; j++) {
+      const { mass } = this.bodies[j], at = EVALUATED * j, to = 36 * j;
+      const gain = this.harmonic?.rate ?? this.#gains[j], stiffness = mass * gain * gain;
+      for (let k = 0; k < 3; k++) three[k] = this.#constants[CONSTANTS * j + MOMENTS + k];
+      block(A, now, at + AXES);
+      multiply(J, transpose(work, A), scaleRows(other, three, A));
+      addSkew(this.#spinByTurn(j, gain), now, at + RATES + 6);
       this.#timesInertia(j, v.load(now, at + RATES + 6)).store(three, 0);
-      add(3, 3, addSkew(multiply(work, J, A), three, 0, -1), -gain);
-      for (let k = 0; k < 3; k++) out[36 * j + 7 * k] -= stiffness;
+      addBlock(out, to + 21, addSkew(multiply(work, J, A), three, 0, -1), -gain);
+      for (let k = 0; k < 3; k++) out[to + 7 * k] -= stiffness;
+      if (dot3(r.load(now, at + OFFSET), r) === 0) continue;
       skew(A, now, at + OFFSET);
-      add(0, 3, A, stiffness), add(3, 0, A, -stiffness), add(3, 3, multiply(work, A, A), stiffness);
-      add(3, 3, multiply(work, skew(other, now, at + RATES + 3), A), -mass);
-    });
+      addBlock(out, to + 3, A, stiffness), addBlock(out, to + 18, A, -stiffness);
+      addBlock(out, to + 21, multiply(work, A, A), stiffness);
+      addBlock(out, to + 21, multiply(work, skew(other, now, at + RATES + 3), A), -mass);
+    }
+  }
+
+  /** δω by θ, in `A`. With δφ = T θ it is α T or, in a substep, α I − (φ̇~ + ω φᵀ) T / (2 + φ²/2). */
+  #spinByTurn(j: number, gain: number): Float64Array {
+    const now = this.#evaluated, turn = EVALUATED * j + STEP, spin = EVALUATED * j + RATES + 6;
+    for (let e = 0; e < 9; e++) other[e] = +(e % 4 === 0) + now[turn + (e / 3 | 0)] * now[turn + e % 3] / 4;
+    addSkew(other, now, turn, -1 / 2);
+    for (let e = 0; e < 9; e++) A[e] = gain * (this.#substep > 0 ? +(e % 4 === 0) : other[e]);
+    if (this.#substep === 0) return A;
+    v.copy(w.load(now, turn)).scale(gain).addAt(this.#known, 12 * j + 6).store(three, 0);
+    skew(work, three);
+    for (let e = 0; e < 9; e++) work[e] += now[spin + (e / 3 | 0)] * now[turn + e % 3];
+    return multiply(A, work, other, 3, -1 / (2 + dot3(w, w) / 2), 1);
+  }
+
+  /** Keeps the rates of an inner substep. As in `commit`, they are those that the structure carries. */
+  endSubstep(state: Float64Array, excess?: Float64Array): void {
+    const now = this.#evaluated, known = this.#known, rates = this.#rates!;
+    for (let j = 0, to = this.#substep * known.length; j < this.bodies.length; j++, to += 12) {
+      const at = EVALUATED * j, gain = this.#gains[j];
+      if (excess) this.#carry(j, excess);
+      v.load(now, at + RATES + 3).store(rates, to + 3).subtract(w.load(known, 12 * j + 3)).scale(1 / gain);
+      v.addAt(state, BODY_STATE * j + VELOCITY).store(rates, to);
+      v.load(now, at + STEP).scale(gain).addAt(known, 12 * j + 6).store(rates, to + 6);
+      v.load(now, at + RATES + 9).store(rates, to + 9);
+    }
+  }
+
+  /** Takes the `excess` off the evaluated acceleration and torque of body j. */
+  #carry(j: number, excess: Float64Array): void {
+    const now = this.#evaluated, rates = EVALUATED * j + RATES, { mass } = this.bodies[j];
+    if (mass === 0) return;
+    r.load(now, EVALUATED * j + OFFSET), force.load(excess, 6 * j);
+    v.load(now, rates + 3).addScaled(force, -1 / mass).store(now, rates + 3);
+    v.load(now, rates + 9).subtract(w.load(excess, 6 * j + 3)).addCross(r, force).store(now, rates + 9);
   }
 
   /**
@@ -155,11 +214,7 @@ export class RigidBodies {
         this.#keepPlace(j, motion, state);
         v.zero().store(now, rates + 3);
       }
-      if (excess && !massless) {
-        force.load(excess, 6 * j);
-        v.load(now, rates + 3).addScaled(force, -1 / this.bodies[j].mass).store(now, rates + 3);
-        v.load(now, rates + 9).subtract(w.load(excess, 6 * j + 3)).addCross(r, force).store(now, rates + 9);
-      }
+      if (excess) this.#carry(j, excess);
       if (step === 0) {
         v.load(now, rates + 3).store(state, own + ACCELERATION).store(state, own + VELOCITY + FILTERED);
         v.load(now, rates + 9).store(state, own + TORQUE);
