@@ -50,7 +50,7 @@ export const INCREMENT_COLUMNS: Column[] = [
   ["loadStep", 0, 1, "The load step of each increment: a jump, or the time between two corners of the histories"],
   ["offset", 1, 1, "Where it ends within that: the share of the jump, or the time since the corner"],
   ["time", 2, 1, "The time at its end"],
-  ["parabolic", 3, 1, "1 if its strain was taken as a parabola in time"],
+  ["parabolic", 3, 1, "1 if its strain was taken as a parabola in time, and 2 for a Runge–Kutta step"],
 ];
 
 /** `count` records that follow each other from `first` on. */

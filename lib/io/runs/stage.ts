@@ -88,6 +88,7 @@ function body(histories: Histories, snapshot: Codec<Float64Array>, watched: numb
       between: magnitudes,
       unstable: flag,
       neutral: optional(flag),
+      relaxedFrom: optional(real),
       kinetic: optional(real),
       damped: optional(real),
       released: optional(real),

@@ -59,6 +59,7 @@ export class Replay implements Route<Attempt> {
   /** `setup` is at the stage's start. */
   constructor(setup: Setup, stage: Stage, full = false) {
     [this.setup, this.#stage] = [setup, stage];
+    setup.program.relaxedFrom = () => stage.position.relaxedFrom ?? Infinity;
     const { dynamic } = this.scheme = schemeOf(setup.system, stage);
     const { newton } = this.#solver = new PredictorCorrector(setup, noWork(), { full });
     [newton.descends, newton.branches] = [true, dynamic || stage.plan.follows === true];

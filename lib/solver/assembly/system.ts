@@ -109,7 +109,9 @@ export class System {
       stiffness += section.rigidities[4] / grid.length / grids.length;
       return patch;
     });
-    for (const { dependent } of loadings) dependent?.attach(share(dependent.sizes));
+    for (const { loading: { dependent }, section } of this.patches) {
+      if (dependent) dependent.attach(this.lengths.subarray(next[0]), section.rigidities[0], share(dependent.sizes));
+    }
     // A point on no beam may be all that moves.
     for (let at = 0; at < own[0]; at += PORT_COORDINATES) if (this.lengths[at + AT_U] === 0) this.#weigh(at, 0);
     this.interactions = INTERACTIONS.flatMap((kind) => kind(model, this.ports, actions) ?? []);

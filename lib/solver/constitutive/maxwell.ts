@@ -50,9 +50,10 @@ export class MaxwellStep {
 
   /**
    * Sets the coefficients for a step of reduced time. Given the length of the step `before`, the exponential rule
-   * takes the strain as the parabola through three times, which keeps second order when the step is far above τ.
+   * takes the strain as the parabola through three times, which keeps second order when the step is far above τ. The
+   * branches with a τ up to `relaxed` carry nothing.
    */
-  prepare(step: number, integrator: Integrator, before: number): void {
+  prepare(step: number, integrator: Integrator, before: number, relaxed = 0): void {
     const { terms, longTerm } = this.material, curved = before > 0 && step <= MOST_GROWTH * before;
     [this.step, this.substep] = [step, 0];
     this.modulus = longTerm;
@@ -65,6 +66,13 @@ export class MaxwellStep {
         if (curved) bend = (2 * ramp - mean) * step / (step + before);
       }
       this.decay[k] = integrator === "exponential" ? Math.exp(-x) : (2 - x) / (2 + x);
+      if (terms[k].tau <= relaxed) {
+        this.decay[k] =
+          mean =
+          ramp =
+          bend =
+            0;
+      }
       this.gain[k] = mean + bend;
       this.lag[k] = bend && bend * step / before;
       this.meanOfOld[k] = mean;

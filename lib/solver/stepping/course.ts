@@ -48,6 +48,7 @@ export class Course {
   constructor(setup: Setup, stage: Stage, full: boolean) {
     const { system, snapshots, program } = this.setup = setup, { plan, position, recording } = this.stage = stage;
     const scheme = this.scheme = schemeOf(system, stage);
+    program.relaxedFrom = () => position.relaxedFrom ?? Infinity;
     this.cursor = new Cursor(program, stage);
     this.solver = new PredictorCorrector(setup, stage.work, { full, mostTurn: scheme.mostTurn });
     this.control = new StepControl(setup, stage, scheme);
@@ -172,6 +173,7 @@ export class Course {
   goBack(point: RestartPoint): void {
     const { stage, solver } = this, [steps, trace, instabilities, restarts] = point.counts;
     solver.reject();
+    delete stage.position.relaxedFrom;
     Object.assign(stage.position, point.position);
     [this.cursor.goal, this.control.pace, solver.before] = [point.goal, point.pace, point.before];
     this.unchecked = point.unchecked;

@@ -14,6 +14,9 @@ const RELEASE = 1e-3;
 /** A snap takes no time once it is located to this share of the fastest relaxation, or to the last digits of the time. */
 const INSTANT = 0.01, LAST_DIGITS = 1e-9;
 
+/** While creep is buckling a structure, whether a step is stable depends on its length, so a loss has no sharper time than this share. */
+const UNDER_CREEP = 0.01;
+
 /** Losses of stability within this many resolutions are one. */
 const TOO_CLOSE = 10;
 
@@ -141,6 +144,7 @@ export class Events {
     course.solver.reject();
     if (ruling.action === "rewind") course.goBack(course.checked);
     if (ruling.action !== "leap") return false;
+    if (ruling.cause.kind === "creep buckling" && this.#relaxesFastest()) return false;
     if (ruling.cause.kind === "creep buckling" && course.scheme.kinked) return this.#disturb(ruling.cause.mode);
     return yield* this.#leap(ruling.cause, this.#increment);
   }
@@ -202,7 +206,23 @@ export class Events {
   /** A loss that the verdict has `judged` is located to `accuracy`, even where the kinks of contact are not. */
   #resolution(offset: number, judged = false): number {
     const { scheme, cursor, stage } = this.#course, usual = scheme.resolution(cursor.loadStep, offset);
+    const creeping = judged && stage.plan.follows && stage.position.unstable && !cursor.loadStep.jump;
+    if (creeping) return Math.max(usual, UNDER_CREEP * offset);
     return judged && scheme.kinked ? Math.min(usual, Math.max(usual / 10, stage.plan.accuracy * offset)) : usual;
+  }
+
+  /**
+   * Lets the fastest branches count as relaxed from now on, unless they do or there are none. They would delay a buckle by a
+   * time that depends on nothing but the disturbance. Returns whether it did, so that the increment is to be tried again.
+   */
+  #relaxesFastest(): boolean {
+    const { stage: { position }, setup: { program, system }, cursor } = this.#course, { time } = this.#increment;
+    if (position.relaxedFrom !== undefined) return false;
+    if (
+      !system.materials.steps.some(({ material }) => program.fastest(material, cursor.loadStep, position.offset, time))
+    ) return false;
+    position.relaxedFrom = cursor.progress.time;
+    return true;
   }
 
   /** Takes the stage's first jump again, all at once and downhill, as a part goes that is let go. */

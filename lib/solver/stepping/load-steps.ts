@@ -20,12 +20,16 @@ export interface LoadStep {
   length: number;
 }
 
+/** A branch has forgotten a corner after so many τ. Those that count as relaxed may use this share of `accuracy`. */
+const FORGOTTEN = 20, RETARDATION = 0.5;
+
 /** The span of a stage and how its materials age. */
 export interface Timing {
   start: number;
   end: number;
   integrator: Integrator;
   temperature?: History;
+  accuracy: number;
 }
 
 /** Each material's relaxation modulus after this much time at the temperature of that time. */
@@ -39,6 +43,8 @@ export class LoadProgram {
   readonly loadSteps: LoadStep[] = [];
   /** Every history of the stage, the temperature's included. */
   readonly amplitudes: Amplitude[];
+  /** The time from which the fastest branches count as relaxed. */
+  relaxedFrom = (): number => Infinity;
   readonly #system: System;
   readonly #schedule: Schedule;
   readonly #timing: Timing;
@@ -116,7 +122,8 @@ export class LoadProgram {
     } else this.prescribe(loadStep, time);
     for (let i = 0; i < laws.length; i++) {
       const step = loadStep.jump ? 0 : this.#reduced(laws[i].material, loadStep, from, to, time);
-      laws[i].prepare(step, this.#timing.integrator, before?.[i] ?? 0);
+      const relaxed = time > this.relaxedFrom() ? this.fastest(laws[i].material, loadStep, from, time) : 0;
+      laws[i].prepare(step, this.#timing.integrator, before?.[i] ?? 0, relaxed);
     }
     system.actions.timeStep = loadStep.jump ? 0 : to - from;
     system.actions.substep = 0;
@@ -138,6 +145,22 @@ export class LoadProgram {
     system.actions.timeStep = size;
     system.actions.substep = substep;
     system.begin();
+  }
+
+  /**
+   * The τ up to which branches are so fast that they matter to nothing but the timing of a buckle: they have forgotten the
+   * last corner, and the time by which they retard the material is within `accuracy` of the load step.
+   */
+  fastest(material: Material, { length, jump }: LoadStep, offset: number, time: number): number {
+    const { temperature, accuracy } = this.#timing,
+      rate = temperature ? shiftRate(material, temperature.before(time)) : 1;
+    let viscosity = 0, rest = material.instantaneous, fastest = 0;
+    for (const { modulus, tau } of material.terms.toSorted((a, b) => a.tau - b.tau)) {
+      viscosity += modulus * tau, rest -= modulus;
+      if (jump || FORGOTTEN * tau > rate * offset || viscosity > RETARDATION * accuracy * rate * length * rest) break;
+      fastest = tau;
+    }
+    return fastest;
   }
 
   #reduced(material: Material, loadStep: LoadStep, from: number, to: number, time: number): number {

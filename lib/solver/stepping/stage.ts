@@ -12,7 +12,6 @@ import { copyRecording, type Keeping, type Recording } from "./record.ts";
 export interface Plan extends Timing, Physics {
   /** Without it, steps are chosen to meet `accuracy`. */
   dt?: number;
-  accuracy: number;
   /** Whether the run goes through snaps and buckling. Without it, they are reported. */
   follows?: boolean;
   keeping: Keeping;
@@ -63,6 +62,8 @@ export interface Position {
   unstable: boolean;
   /** Whether it may have a neutral mode, as a round column has that is buckled. */
   neutral?: boolean;
+  /** When creep first made a perfect structure buckle. From then on, branches far faster than the loads count as relaxed. */
+  relaxedFrom?: number;
   /** With inertia and contact: the largest kinetic energy so far, and what the scheme has damped. */
   kinetic?: number;
   damped?: number;

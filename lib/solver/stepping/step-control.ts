@@ -76,6 +76,9 @@ const FORESEEN = 0.1;
 /** The envelope of a dynamic error loses this share in a step, and so bridges a dozen steps about a zero, or six long ones. */
 const FADING = 0.15;
 
+/** Two Runge–Kutta steps in a row are too long to lie further below the envelope than this factor. */
+const DEEPEST_DIP = 10;
+
 /** A step's error cannot be told from this many times what Newton's method has left. */
 const NOISE = 16;
 
@@ -242,11 +245,7 @@ export class StepControl {
       const factor = Math.min(...bounds.map((own) => retryFactor(own.error, own.points, floor)));
       return { accepted: false, factor: Math.max(factor, least / size), pace, peak };
     }
-    if (dynamic) {
-      const grown = this.#stage.position.peak.displacement / peak.displacement || 1;
-      const kept = scheme.substeps > 1 ? (1 - FADING) ** 2 * grown : 1 - FADING;
-      pace.envelope = Math.max(error, kept * old.envelope * (size / (last.offset - window.at(-3)!.offset)) ** order);
-    }
+    if (dynamic) pace.envelope = this.#envelope(window, peak, error, bounds[0].previous);
     const factor = provisional
       ? 1
       : dynamic
@@ -260,6 +259,15 @@ export class StepControl {
     const share = scheme.interpolation * (opens && order > 3 ? 3 : 1) / leeway;
     const timing = shortest && scheme.kinked ? size / loadStep.length / worst(norm.relative(miss, peak)) : Infinity;
     return { accepted: true, factor, pace, peak, between: scaled(miss, Math.min(share, timing)) };
+  }
+
+  /** The envelope after the last step of a window, which has this `error` and raises the peaks to these. */
+  #envelope(window: Window, peak: Magnitudes, error: number, previous = Infinity): number {
+    const [before, last, now] = window.slice(-3).map(({ offset }) => offset), { order, substeps } = this.#scheme;
+    const carried = (1 - FADING) * this.pace.envelope * ((now - last) / (last - before)) ** order;
+    if (substeps === 1) return Math.max(error, carried);
+    const shrunk = this.#stage.position.peak.displacement / peak.displacement || 1;
+    return Math.max(error, Math.min((1 - FADING) * shrunk * carried, DEEPEST_DIP * Math.max(error, previous)));
   }
 
   /** The size of the first increments of the load step before, unless it was a jump: they opened as this one will. */

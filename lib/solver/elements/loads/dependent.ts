@@ -68,7 +68,16 @@ export class DependentLoads {
     return [6 * size, 0, this.loads.reduce((sum, { remembers }) => sum + size * (remembers?.width ?? 0), 0)];
   }
 
-  attach({ coordinates, delta, state }: Record<"coordinates" | "delta" | "state", Float64Array>): void {
+  /**
+   * Takes its shares, and writes the `lengths` that a unit of each force stands for. One along the axis may move nothing
+   * but the patch's inside, against the `axial` rigidity.
+   */
+  attach(
+    lengths: Float64Array,
+    axial: number,
+    { coordinates, delta, state }: Record<"coordinates" | "delta" | "state", Float64Array>,
+  ): void {
+    this.toTotal.forEach((extent, j) => lengths.fill(extent * this.#grid.length / axial / 4, 6 * j, 6 * j + 3));
     let at = 0;
     [this.coordinates, this.delta] = [coordinates, delta];
     this.states = this.loads.map(({ remembers }) =>
