@@ -19,6 +19,10 @@ const IN_YARDSTICKS = {
   "W5": 40,
   "W6": 400,
   "W7": 2500,
+  "W8": 2,
+  "W8, to 1e-5": 8,
+  "W9": 150,
+  "Octet block": 1500,
   "Modes": 40,
   "Contact, stent": 600,
   "Braid, smooth": 1200,
@@ -52,26 +56,40 @@ async function reproduce(): Promise<number> {
   }
 }
 
+/** The seconds that a fresh process takes to import the library and make a first run. */
+async function firstRun(): Promise<number> {
+  const args = ["run", "-A", "--no-check", import.meta.resolve("./bench/first-run.ts")];
+  return parseFloat(
+    new TextDecoder().decode(
+      (await new Deno.Command(Deno.execPath(), { args, env: { NO_COLOR: "1" } }).output()).stdout,
+    ),
+  );
+}
+
+/** What is timed as a whole program. */
+const PROGRAMS: Record<string, () => Promise<number>> = { reproduce, "First run": firstRun };
+
 /** The fastest of some rounds, which is the one that the machine's other work disturbed least. */
 async function fastest(names: string[], rounds: number) {
   const measured: Record<string, Measurement> = {};
-  let peer: Awaited<ReturnType<typeof calculix>>, figures = NaN;
+  let peer: Awaited<ReturnType<typeof calculix>>;
+  const programs: Record<string, number> = {};
   for (let round = 1; round <= rounds; round++) {
     const next = await calculix();
     if (!peer || next!.step < peer.step) peer = next;
     for (const name of names) {
       console.error(`Round ${round} of ${rounds}: ${name}`);
-      if (name === "reproduce") figures = Math.min(figures || Infinity, await reproduce());
+      if (name in PROGRAMS) programs[name] = Math.min(programs[name] ?? Infinity, await PROGRAMS[name]());
       else {
         const latest = await measure(name);
         if (latest.seconds < (measured[name]?.seconds ?? Infinity)) measured[name] = latest;
       }
     }
   }
-  return { peer, measured, figures };
+  return { peer, measured, programs };
 }
 
-function targets(measured: Record<string, Measurement>, yardstick: number, figures: number): Target[] {
+function targets(measured: Record<string, Measurement>, yardstick: number, programs: Record<string, number>): Target[] {
   const of = (name: string) => measured[name]?.seconds ?? NaN;
   const all: Target[] = [
     ...Object.entries(IN_YARDSTICKS).map(([name, limit]): Target => [`${name} over Y`, of(name) / yardstick, limit]),
@@ -81,7 +99,10 @@ function targets(measured: Record<string, Measurement>, yardstick: number, figur
     ["Ten times the cycles over W5", of("W5, 10 x cycles") / of("W5"), 11],
     ["Steps with inertia over those without", of("Steps with inertia") / of("Steps without inertia"), 4],
     ["Read a table, in seconds", of("Read a table"), 3],
-    ["`reproduce` over Y", figures / yardstick, 500],
+    ["`reproduce` over Y", programs.reproduce / yardstick, 500],
+    ["First run, in seconds", programs["First run"] ?? NaN, 0.3],
+    ["30 toggles over 3", of("Toggles, 30") / of("Toggles, 3"), 12],
+    ["Ten times the crossings", of("Crossings, 10 x") / of("Crossings"), 15],
     ...["Arch", "Spivak", "Lissajous"].map((
       name,
     ): Target => [`${name}: plain over tuned`, of(`${name}, plain`) / of(name), 5, "at least"]),
@@ -101,14 +122,15 @@ await main({
     rounds: { value: "N", help: "Time everything, CalculiX too, N times in turn, and keep the fastest. By default 1" },
   },
 }, async ({ flags }) => {
-  const known = [...Object.keys(CASES), "reproduce"], words = flags.only?.split(",").map((word) => word.trim()) ?? [""];
+  const known = Object.keys({ ...CASES, ...PROGRAMS }),
+    words = flags.only?.split(",").map((word) => word.trim()) ?? [""];
   const unknown = words.find((word) => !known.some((name) => name.startsWith(word)));
   if (unknown !== undefined) {
     throw new UsageError(`No case starts with "${unknown}". The cases are: ${known.join("; ")}`);
   }
   const chosen = known.filter((name) => words.some((word) => name.startsWith(word)));
 
-  const { peer, measured, figures } = await fastest(chosen, countOf("--rounds", flags.rounds ?? "1"));
+  const { peer, measured, programs } = await fastest(chosen, countOf("--rounds", flags.rounds ?? "1"));
   console.log(
     peer
       ? `Y, one W2 step in CalculiX: ${time(peer.step)}, with an error of ${peer.error.toExponential(0)}`
@@ -132,9 +154,9 @@ await main({
       Math.round(m.megabytes),
     );
   }
-  if (figures) row("reproduce", "", "", time(figures), "", "", "", "");
+  for (const [name, seconds] of Object.entries(programs)) row(name, "", "", time(seconds), "", "", "", "");
   head("Target", "Measured", "Limit", "Met");
-  for (const [name, value, limit, least] of targets(measured, peer?.step ?? NaN, figures)) {
+  for (const [name, value, limit, least] of targets(measured, peer?.step ?? NaN, programs)) {
     row(name, round(value), `${least ?? "at most"} ${limit}`, (least ? value >= limit : value <= limit) ? "yes" : "no");
   }
   return +wrong;

@@ -20,33 +20,35 @@ import { clamp, elastic, near, run } from "./structures.ts";
 
 const TURN = 2 * Math.PI, steel = solidOf(1e9);
 
-Deno.test("a body's tangent is the numerical derivative of its force and couple of inertia", () => {
-  const axes = [0.6, 0.8, 0, -0.8, 0.6, 0, 0, 0, 1], state = new Float64Array(BODY_STATE);
-  const body = {
-    position: [1, 0, 0],
-    offset: [0.1, -0.2, 0.3],
-    mass: 2,
-    axes,
-    moments: [1, 2, 2.5],
-    extent: 1,
-    instant: 1e-3,
-  };
-  const bodies = new RigidBodies([body]), start = exp([0.5, -1, 2]), derivative = new Float64Array(36);
-  bodies.place(Float64Array.of(0, 0.1, 0, ...start), state, { velocity: () => [1, 2, 3], spin: [2, -1, 3] });
-  bodies.begin(state, 0.1);
-  const respond = (k, h) => {
-    const change = [0, 0, 0, 0, 0, 0].with(k, h), out = new Float64Array(6);
-    const q = product(exp(change.slice(3)), product(exp([0.3, 0.1, 0.2]), start));
-    bodies.respond(Float64Array.of(0.2 + change[0], 0.3 + change[1], 0.1 + change[2], ...q), state, out);
-    return out;
-  };
-  respond(0, 0);
-  bodies.addDerivative(derivative);
-  for (let k = 0; k < 6; k++) {
-    const [ahead, behind] = [respond(k, 1e-6), respond(k, -1e-6)];
-    near(derivative.filter((_, e) => e % 6 === k), ahead.map((value, e) => (value - behind[e]) / 2e-6), 1e-8);
-  }
-});
+for (const substep of [0, 1]) {
+  Deno.test(`a body's tangent is the numerical derivative of its inertia, in a ${substep ? "substep" : "step"}`, () => {
+    const axes = [0.6, 0.8, 0, -0.8, 0.6, 0, 0, 0, 1], state = new Float64Array(BODY_STATE);
+    const body = {
+      position: [1, 0, 0],
+      offset: [0.1, -0.2, 0.3],
+      mass: 2,
+      axes,
+      moments: [1, 2, 2.5],
+      extent: 1,
+      instant: 1e-3,
+    };
+    const bodies = new RigidBodies([body]), start = exp([0.5, -1, 2]), derivative = new Float64Array(36);
+    bodies.place(Float64Array.of(0, 0.1, 0, ...start), state, { velocity: () => [1, 2, 3], spin: [2, -1, 3] });
+    bodies.begin(state, 0.1, substep);
+    const respond = (k, h) => {
+      const change = [0, 0, 0, 0, 0, 0].with(k, h), out = new Float64Array(6);
+      const q = product(exp(change.slice(3)), product(exp([0.3, 0.1, 0.2]), start));
+      bodies.respond(Float64Array.of(0.2 + change[0], 0.3 + change[1], 0.1 + change[2], ...q), state, out);
+      return out;
+    };
+    respond(0, 0);
+    bodies.addDerivative(derivative);
+    for (let k = 0; k < 6; k++) {
+      const [ahead, behind] = [respond(k, 1e-6), respond(k, -1e-6)];
+      near(derivative.filter((_, e) => e % 6 === k), ahead.map((value, e) => (value - behind[e]) / 2e-6), 1e-8);
+    }
+  });
+}
 
 Deno.test("a thrown beam with a mass flies on a parabola, and keeps its shape", async () => {
   const beam = strip(steel), masses = [{ at: beam.end, mass: 0.2 }], initial = { velocity: [1, 0, 4] };

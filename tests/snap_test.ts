@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { createBeam, curve, followPath, loadResult, prony, section } from "../mod.ts";
 import { inFolder } from "./folder.ts";
-import { elastica, follow, halfCosine, restsStably, shallow, stack, truss, workOf } from "./snaps.ts";
+import { elastica, follow, halfCosine, pressedBlock, restsStably, shallow, stack, truss, workOf } from "./snaps.ts";
 import { clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
 
 const LIMIT = 2 / 27 ** 0.5, EULER = Math.PI ** 2 / 4, OUT_AND_BACK = [[0, 0], [1, 1], [3, -1]];
@@ -313,4 +313,17 @@ Deno.test("follow: a round column between clamps twists out of its plane, and sn
   const { stored, released } = ramped.energy();
   near(stored + released, workOf(ramped, [beam.end]).at(-1), 1e-2);
   near(ramped.position(beam.end)[0], atOnce.position(beam.end)[0], 1e-4);
+});
+
+Deno.test("follow: a lattice that relaxes far faster than it is pressed buckles once, as its rubber does", async () => {
+  const terms = [300, 500, 60, 4].map((modulus, i) => ({ modulus, tau: 2e-9 * 100 ** i }));
+  const [hot, rubber] = await Promise.all([terms, []].map((own) => {
+    const { model } = pressedBlock("cubic", 1, prony({ longTerm: 8, terms: own, poisson: 0.4 }), undefined, 0.05);
+    const supports = model.supports.map((one) => one.move ? { ...one, history: [[0, 0], [60, 1]] } : one);
+    return follow({ ...model, supports, duration: 120 });
+  }));
+  assert.deepEqual(hot.instabilities.map(({ kind }) => kind), rubber.instabilities.map(({ kind }) => kind));
+  near(hot.instabilities[0].time, rubber.instabilities[0].time, 1e-3);
+  for (const t of [20, 120]) near(hot.energy(t).stored, rubber.energy(t).stored, 2e-4);
+  assert.ok(hot.errorEstimate.total < 1e-4);
 });

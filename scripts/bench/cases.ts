@@ -4,9 +4,10 @@ import { modes, readNet, readTable, type Result, save3mf, type SimulateOptions }
 import { arch } from "../paper/models/arch.ts";
 import { lissajous } from "../paper/models/lissajous.ts";
 import { spivak } from "../paper/models/spivak.ts";
-import { crimpedBraid, crimpedStent, crushedKelvin, crushedOctet, flowDiverter } from "./contact.ts";
+import { crimpedBraid, crimpedStent, crushedKelvin, crushedOctet, flowDiverter, narrowBraid } from "./contact.ts";
 import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
+import { buckledOctet, hotLattice, swing, SWUNG, toggles } from "./motion.ts";
 import { grid, type Mesh, quarterCircle, W1, W2, W3, type Workload } from "./workloads.ts";
 
 /** What a run tells, once it has been timed. */
@@ -73,12 +74,12 @@ function paper(name: string, given: Mesh, model: (mesh: Mesh) => SimulateOptions
 }
 
 /** A workload with defaults. Its answer is timed too, and held against the `known` one. */
-function asked(build: () => Question, known?: number): Case {
+function asked(build: () => Question, known?: number, tolerance = 2e-4): Case {
   const run = async () => {
     const { options, answer } = build(), result = await solve(options), found = answer(result);
     return () => outcomeOf(result, known && Math.abs(found / known - 1));
   };
-  return { run, tolerance: known && 2e-4, once: true };
+  return { run, tolerance: known && tolerance, once: true };
 }
 
 /** Reading a file that `write` makes. `count` tells how many things were read. */
@@ -113,6 +114,15 @@ function stepping(inertia: boolean): Case {
   });
 }
 
+/** W8 to an accuracy. As in the tests, its true error may be three times its estimate. */
+function swinging(accuracy: number): Case {
+  const run = async () => {
+    const result = await solve(swing(accuracy)), tip = result.displacement(result.beams[0].end);
+    return () => outcomeOf(result, Math.hypot(...tip.map((u, k) => u - SWUNG[k])) / Math.hypot(...SWUNG));
+  };
+  return { run, tolerance: 3 * accuracy };
+}
+
 const STRUT = mesh(4, 5);
 
 export const CASES: Record<string, Case> = {
@@ -126,12 +136,20 @@ export const CASES: Record<string, Case> = {
   "W5, 10 x cycles": asked(() => spring(1000)),
   "W6": asked(() => pressedLattice(18), 778.071),
   "W7": asked(() => pressedLattice(24)),
+  "W8": swinging(1e-3),
+  "W8, to 1e-5": swinging(1e-5),
+  "W9": asked(hotLattice, 0.43818, 1e-3),
+  "Octet block": sized(undefined, buckledOctet, { once: true }),
+  "Toggles, 3": sized(undefined, () => toggles(3), { once: true }),
+  "Toggles, 30": sized(undefined, () => toggles(30), { once: true }),
   "Steps with inertia": stepping(true),
   "Steps without inertia": stepping(false),
   "Modes": { mesh: STRUT, run: () => modes(vibratingGrid(STRUT)).then(() => () => ({})) },
   "Contact, stent": sized(undefined, crimpedStent, { once: true }),
   "Braid, smooth": sized(undefined, () => crimpedBraid(), { once: true }),
   "Braid, rough": sized(undefined, () => crimpedBraid(0.1), { once: true }),
+  "Crossings": sized(undefined, () => narrowBraid(1), { once: true }),
+  "Crossings, 10 x": sized(undefined, () => narrowBraid(10), { once: true }),
   "W10": sized(undefined, crushedOctet, { once: true }),
   "W11": sized(undefined, flowDiverter, { once: true }),
   "Contact, foam": sized(undefined, crushedKelvin, { once: true }),

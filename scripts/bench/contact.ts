@@ -62,3 +62,15 @@ export function flowDiverter(): SimulateOptions {
   const { beams } = net.braid({ ...shape, section: section.circle({ radius: 0.015 }), material });
   return { beams, obstacles: [tube([[0, 2.035], [1, 0.345]])], contact: { friction: 0.1 }, duration: 1 };
 }
+
+/** A braid of 8 wires and so many pitches, crimped by a third. */
+export function narrowBraid(pitches: number): SimulateOptions {
+  const shape = { radius: 1.5, wires: 8, length: 6 * pitches, braidAngle: 1 };
+  const { beams } = net.braid({
+    ...shape,
+    section: section.circle({ radius: 0.05 }),
+    material: plastic,
+    ends: "welded",
+  });
+  return { beams, obstacles: [tube([[0, 1.62], [1, 1.1]])], contact: true, duration: 1 };
+}

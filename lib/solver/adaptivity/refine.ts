@@ -82,6 +82,9 @@ const SAME_STALL = 1e-3;
 /** A pass has gained if it leaves less than this share of the error. Below `ROUND_OFF`, one that has not ends it sooner. */
 const GAIN = 0.7, ROUND_OFF = 1e-6;
 
+/** A pass whose error is this many times the least so far is given up for an earlier one. */
+const WORSE = 3;
+
 /** With this error, a run on an unstable branch has left it. Shorter steps only make it do so sooner. */
 const ASTRAY = 0.1;
 
@@ -135,7 +138,9 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       if (error <= job.economy * accuracy && !space.parts && !suspect) return found;
       idle = error > GAIN * best ? idle + (error < ROUND_OFF ? 1.5 : 1) : 0;
       if (unstable && idle > 0 && error > ASTRAY) return { ...found, end: "astray" };
-      [best, whole, probed] = [Math.min(best, error), found, excessOf(space.error, job)];
+      // A pass that has gone another way, as onto another buckled branch, is no better for being finer.
+      if (error < WORSE * best) whole = found;
+      [best, probed] = [Math.min(best, error), excessOf(space.error, job)];
       if (probed > 1 || space.parts) next = maker.refined(model, space, probed, idle === 0);
       if (suspect && suspicions++ < MOST_SUSPICIONS) next = maker.doubled(next);
       const left = accuracy - Math.min(MESH_SHARE * accuracy, covered(space.error, allowance)),
@@ -151,7 +156,7 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       (job.affords?.(next, stricter) ?? true);
     if (!changes || !affordable || passes === MOST_PASSES || idle >= mostIdle) {
       if (cutShort && whole) return { ...whole, passes: found.passes, earlier: true, end: "futile" };
-      return { ...found, end: changes && !affordable ? "costly" : "futile" };
+      return { ...errors && whole || found, passes: found.passes, end: changes && !affordable ? "costly" : "futile" };
     }
     unsure = errors !== undefined && next !== model && probed > (probe?.trusted ?? Infinity);
     [model, strictness] = [next, strictness * stricter];

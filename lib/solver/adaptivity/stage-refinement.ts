@@ -28,6 +28,9 @@ type Progress = Incrementation | number | undefined;
 /** The local error of a pilot, which only finds the peaks: in a few steps a load step, or a dozen a period. */
 const PILOT_TOLERANCE = 0.06, DYNAMIC_PILOT_TOLERANCE = 0.01;
 
+/** Before Runge–Kutta steps the peaks are only sketched, in so many even steps. Those that it misses only cost steps. */
+const SKETCH_STEPS = 32, SKETCH_ACCURACY = 0.1;
+
 /** A pilot locates its snaps to this share of the time. */
 const PILOT_ACCURACY = 0.01;
 
@@ -127,6 +130,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     }
     if (!stage.finished) return { value, cutShort: true };
     yield; // Whoever drives this still holds the last incrementation, and with it the system.
+    // A sketch may have overrated the peaks.
+    if (inSubsteps(model, plan) && !resumed) stage.position.peak = job.previous?.position.peak ?? NOTHING;
     stage.position.peak = peakOfStage(solved.norm, stage);
     this.#expected = stage.position.peak;
     if (plan.inertia || this.#cut) this.#last = { stage, solved };
@@ -212,12 +217,14 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     return space;
   }
 
-  /** The error of a mesh with the steps of the last pass: later ones have many more. Before the first with contact, only the peaks. */
+  /** The error of a mesh with the steps of the last pass: later ones have many more. Before the first, only the peaks. */
   *#probeMotion(model: Problem): Generator<Progress, SpaceError | undefined> {
-    const job = this.#job, { dt, accuracy } = job.plan, stage = this.#last?.stage;
+    const job = this.#job, { dt, accuracy, start, end } = job.plan, stage = this.#last?.stage;
     if (!stage) {
-      const pays = this.#cut && dt === undefined && !this.#resumed && accuracy < DYNAMIC_PILOT_TOLERANCE / 3;
-      return void (pays && (yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy)));
+      if (dt !== undefined || this.#resumed || end === start) return;
+      if (!this.#cut) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, SKETCH_ACCURACY, (end - start) / SKETCH_STEPS);
+      else if (accuracy < DYNAMIC_PILOT_TOLERANCE / 3) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy);
+      return;
     }
     if (this.#cut) return;
     const replay = new Replay(startOf(job, model), stage);
@@ -227,10 +234,11 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     return found && (this.#known = { model, space: { error: found.space } }).space;
   }
 
-  *#pilot(model: Problem, tolerance: number, accuracy: number) {
-    const plan: Plan = { ...this.#job.plan, dt: undefined, keeping: "auto", accuracy };
+  *#pilot(model: Problem, tolerance: number, accuracy: number, dt?: number) {
+    const plan: Plan = { ...this.#job.plan, dt, keeping: "auto", accuracy };
     let last: number | undefined;
     const run = runIncrements({ ...this.#job, plan }, model, { ...this.#shared, tolerance }, {
+      resolves: true,
       unwatched: !plan.follows || plan.inertia,
       until: ({ position }, { program }) => position.loadStep >= (last ??= pilotLoadSteps(program, plan)),
     });

@@ -78,10 +78,11 @@ export class Joints {
     this.#constraints.evaluate();
     for (let port = 0; port < count; port++) {
       const own = terms[port];
-      for (let k = 0; !own && k < 6; k++) x[offsets[port] + k] = compliance * scales[k] * unbalanced[6 * port + k];
-      for (let k = 0; own && k < own.length; k++) {
-        if (!replaced[own[k].unknown]) x[own[k].unknown] += compliance * dot6(own[k].test, unbalanced, 6 * port);
-      }
+      if (own) {
+        for (const { unknown, test } of own) {
+          if (!replaced[unknown]) x[unknown] += compliance * dot6(test, unbalanced, 6 * port);
+        }
+      } else for (let k = 0; k < 6; k++) x[offsets[port] + k] = compliance * scales[k] * unbalanced[6 * port + k];
     }
     this.#prescribe();
     this.matrix.solve(x);
@@ -90,8 +91,10 @@ export class Joints {
     for (let port = 0, at = 0; port < count; port++, at += PORT_COORDINATES) {
       const own = terms[port];
       for (let k = 0; k < 6; k++) six[k] = own ? 0 : scales[k] * x[offsets[port] + k];
-      for (let j = 0; own && j < own.length; j++) {
-        for (let k = 0, value = x[own[j].unknown]; value !== 0 && k < 6; k++) six[k] += value * own[j].trial[k];
+      if (own) {
+        for (const { unknown, trial } of own) {
+          for (let k = 0; x[unknown] !== 0 && k < 6; k++) six[k] += x[unknown] * trial[k];
+        }
       }
       for (let k = 0; k < 3; k++) delta[at + AT_U + k] = six[k], delta[at + AT_SPIN + k] = six[3 + k];
       for (let k = 0; k < 4; k++) delta[at + AT_Q + k] = 0;

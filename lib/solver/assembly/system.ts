@@ -16,6 +16,7 @@ import { INTERACTIONS } from "../interactions/registry.ts";
 import { Constraints } from "./constraints/constraints.ts";
 import type { Restraint } from "./constraints/supports.ts";
 import { Joints } from "./joints.ts";
+import { KeptTangents } from "./kept-tangents.ts";
 import { Materials } from "./materials.ts";
 
 const tangent = new Float64Array(144), twelve = new Float64Array(12), NONE = new Float64Array(0);
@@ -59,6 +60,7 @@ export class System {
   /** The displacement that round-off in the forces alone can cause, after `factor`. */
   noise = 0;
   readonly #unbalanced: Float64Array;
+  #kept?: KeptTangents;
   /** The two ports of each patch, and its share. */
   readonly #ends: number[] = [];
   readonly #shares: number[] = [];
@@ -136,15 +138,20 @@ export class System {
     for (const interaction of this.interactions) interaction.evaluate?.();
   }
 
-  /** Factors every tangent at the evaluated state, with the materials' part times `stiffening`. */
-  factor(stiffening = 1): void {
-    const { patches, joints } = this;
+  /**
+   * Factors every tangent at the evaluated state, with the materials' part times `stiffening`. The patches keep their last
+   * factors if those are of the same laws and time step, and nothing has turned by the angle `slack` since.
+   */
+  factor(stiffening = 1, slack = 0): void {
+    const { patches, joints } = this, kept = slack > 0 ? this.#kept ??= new KeptTangents(this) : this.#kept;
+    const reuses = kept?.serves(stiffening, slack);
     joints.clear(this.interactions.flatMap(({ groups }) => groups));
     this.noise = 0;
     for (let i = 0; i < patches.length; i++) {
       const { grid: { length }, forces: f, section: { rigidities } } = patches[i];
-      patches[i].factor(tangent, stiffening);
-      joints.addSegment(i, tangent, this.#shares[i]);
+      const own = kept?.tangents[i] ?? tangent;
+      if (!reuses) patches[i].factor(own, stiffening);
+      joints.addSegment(i, own, this.#shares[i]);
       let force = 0;
       for (let k = 0; k < 3; k++) force += Math.abs(f[k]) + Math.abs(f[6 + k]);
       const slenderness = force * length ** 2 / Math.min(rigidities[4], rigidities[5]);

@@ -34,6 +34,8 @@ export interface Switches {
   full?: boolean;
   /** Whether stability goes unchecked, as in a pilot. */
   unwatched?: boolean;
+  /** Whether given steps are shortened until they see what the histories do, as in a pilot. */
+  resolves?: boolean;
   /** Gives the next increment in place of the step control, and its rule. */
   prescribe?: () => { size: number; rule: Rule } | undefined;
 }
@@ -97,7 +99,9 @@ export class Incrementation implements Route<Increment> {
     this.recorded = false;
     this.#judged = !given && control.chooses(loadStep);
     this.#rule = given?.rule ?? control.ruleFor(loadStep);
-    return this.#events.toward(given?.size ?? control.fit(loadStep, offset, cursor.aim() - offset));
+    return this.#events.toward(
+      given?.size ?? control.fit(loadStep, offset, cursor.aim() - offset, this.#switches.resolves),
+    );
   }
 
   solve(increment: Increment): Pausing<boolean> {

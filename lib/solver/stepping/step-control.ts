@@ -198,12 +198,13 @@ export class StepControl {
     }
   }
 
-  /** The size of the next increment, with so much `remaining` to its goal. */
-  fit(loadStep: LoadStep, offset: number, remaining: number): number {
-    const wanted = Math.min(this.pace.size ?? Infinity, remaining);
-    if (!this.chooses(loadStep)) return wanted;
-    const degree = this.#scheme.substeps > 1 ? 3 : 1;
+  /** The size of the next increment, with so much `remaining` to its goal. Given steps may be made to see the histories. */
+  fit(loadStep: LoadStep, offset: number, remaining: number, resolves = false): number {
+    const wanted = Math.min(this.pace.size ?? Infinity, remaining), chosen = this.chooses(loadStep);
+    if (!chosen && !resolves) return wanted;
+    const degree = this.#scheme.substeps > 1 || !chosen ? 3 : 1;
     const size = loadStep.jump ? wanted : this.#setup.program.resolving(loadStep, offset, wanted, degree);
+    if (!chosen) return size;
     if (!this.#scheme.dynamic) return size < ARRIVES * remaining ? Math.min(size, remaining / 2) : size;
     if (size < wanted) this.resize(size);
     // Equal steps lead to the goal, so that one tangent serves them all.

@@ -243,8 +243,8 @@ export class Constraints {
     const tie = this.#ties[port], ports = this.#ports;
     const own = tie?.own(ports) ?? [0, 1, 2, 3, 4, 5].map((k) => [0, 0, 0, 0, 0, 0].with(k, k < 3 ? this.#length : 1));
     const inherited = tie?.parents.flatMap((parent, i) =>
-      this.terms[parent]!.map((term) => (
-        { ...term, trial: tie.follow(ports, term.trial, i), test: tie.follow(ports, term.test, i) }
+      this.terms[parent]!.map(({ block, unknown, trial, test }) => (
+        { block, unknown, trial: tie.follow(ports, trial, i), test: tie.follow(ports, test, i) }
       ))
     ).filter(({ trial }) => trial.some((value) => value !== 0));
     const terms = own.map((trial, k) => ({ block: port, unknown: this.offsets[port] + k, trial, test: [...trial] }));
@@ -256,7 +256,12 @@ export class Constraints {
 function merged(terms: Term[]): Term[] {
   const sum = (a: number[], b: number[]) => a.map((value, k) => value + b[k]);
   return [...Map.groupBy(terms, ({ unknown }) => unknown).values()].map((same) =>
-    same.reduce((a, b) => ({ ...a, trial: sum(a.trial, b.trial), test: sum(a.test, b.test) }))
+    same.reduce((a, b) => ({
+      block: a.block,
+      unknown: a.unknown,
+      trial: sum(a.trial, b.trial),
+      test: sum(a.test, b.test),
+    }))
   );
 }
 

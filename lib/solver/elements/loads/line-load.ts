@@ -10,7 +10,8 @@ export interface LineLoad {
 }
 
 /** The motion of a load point: its displacement, and its rotation from the initial shape as a unit quaternion. */
-export const MOTION = { displacement: 0, quaternion: 3, size: 7 } as const;
+// With `displacement` first, V8 would share its shape with that of `Magnitudes`, and throw away every kernel that reads it.
+export const MOTION = { quaternion: 3, displacement: 0, size: 7 } as const;
 
 /**
  * A line load that depends on the motion. It acts at the load points of its patch, which `loadPointsOf` gives. Loads

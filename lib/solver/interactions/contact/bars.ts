@@ -43,7 +43,7 @@ function stepOf(site: Site, k: number, step: number, bounded = false): number {
   return next - site.s;
 }
 
-const steps = [0.5, 0.5, 0.5];
+const steps = new Float64Array(3);
 
 /** Makes the `steps`. Returns their length. Bounds are met exactly. */
 function move(site: Site): number {

@@ -54,7 +54,7 @@ export class Piece {
   /** And their rotations. */
   readonly spins: Float64Array;
   /** How far its surface reaches from its chord along each global axis. */
-  readonly spread = [0.5, 0.5, 0.5];
+  readonly spread = new Float64Array(3);
   /** How far it is from its chord, or a bar from the box about that, and how far the coming rotations may move it. */
   bulge = 0.5;
   swing = 0.5;

@@ -21,6 +21,9 @@ const SHOVE = 10;
 /** A force is slight if it would bend a beam by this share of the motion. */
 const SLIGHT = 0.01;
 
+/** With inertia the masses make most of a patch's tangent, which then serves until something has turned by this angle. */
+const SAME_SHAPE = 0.005;
+
 /** The stiffness with which a typical beam might meet a contact. */
 export function softestOf({ patches, model: { layout } }: System): number {
   const { section, grid } = patches[patches.length >> 1];
@@ -98,7 +101,7 @@ export class ContactTangent extends Tangent {
     tether.stiffness = (shift + this.drag) * this.level / system.model.layout.size;
     [this.#contact.shift, this.#contact.smoothing] = [shift, Math.min(1, (shift / STABLE) ** 2)];
     system.interactions.push(tether);
-    system.factor(1 + stiffer);
+    system.factor(1 + stiffer, system.actions.timeStep > 0 && system.model.physics.inertia ? SAME_SHAPE : 0);
     system.interactions.pop();
     this.#contact.shift = this.#contact.smoothing = 0;
   }
