@@ -7,6 +7,9 @@ export { type AxisOptions, lineChart, type LineChartOptions, type Series } from 
 export type { Figure } from "./lib/plot/figure.ts";
 export { panels, type PanelsOptions } from "./lib/plot/panels.ts";
 export { type Material, prony, type PronyOptions, type PronyTerm } from "./lib/model/material/material.ts";
+export type { Plastic } from "./lib/model/material/plastic.ts";
+export { superelastic, type SuperelasticOptions } from "./lib/model/material/superelastic.ts";
+export type { Transformation } from "./lib/model/material/transformation.ts";
 export type { Expansion } from "./lib/model/material/expansion.ts";
 export type { Arrhenius, Shift, Wlf } from "./lib/model/material/shift.ts";
 export { type History, type HistoryBuilder, type HistorySource, loadHistory } from "./lib/model/history.ts";

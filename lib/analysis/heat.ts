@@ -2,6 +2,7 @@
 import { brief } from "../math/check.ts";
 import type { Beam } from "../model/beam.ts";
 import type { BeamList } from "../model/conditions.ts";
+import type { Material } from "../model/material/material.ts";
 import type { Plan } from "../solver/stepping/stage.ts";
 
 export const expands = ({ materials }: Beam): boolean => materials.some(({ expansion }) => expansion !== undefined);
@@ -30,7 +31,9 @@ export function heatWarnings({ all }: BeamList, plan: Plan, before?: Plan): stri
       `the run's first temperature. To heat at once from T0, give temperature: [[${plan.start}, T0], [${plan.start}, ${first}]].`,
     ];
   }
-  if (all.some(({ materials }) => materials.some(({ shift }) => shift))) return [];
+  const feels = ({ shift, plastic, transformation }: Material) =>
+    shift ?? plastic?.temperature ?? transformation?.slope;
+  if (all.some(({ materials }) => materials.some(feels))) return [];
   return [
     "A `temperature` is given, but no material has a `shift` or an expansion, so it has no effect. Add one to `prony`.",
   ];

@@ -41,8 +41,10 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
   formulation?: FormulationName;
   /** `"exponential"` by default. */
   integrator?: Integrator;
-  /** The error wanted, relative to the peak response. 1e-4 by default, and 5e-3 with contact. */
+  /** The error wanted, relative to the peak response. 1e-4 by default, 1e-3 with yield, and 5e-3 with contact. */
   accuracy?: number;
+  /** Gives curved beams the stiffness of a thick curved bar, after Winkler. Their strains follow it in any case. */
+  thickCurves?: boolean;
   /**
    * At a limit point, `"report"` (the default) ends the run with an error, and at a bifurcation it warns. `"follow"`
    * snaps to a stable equilibrium, or takes the buckled branch, and goes on. It is the default with contact.
@@ -74,6 +76,6 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
 export const OPTIONS: (keyof SimulateOptions)[] = [
   ...CONDITION_OPTIONS,
   ...["beams", "duration", "dt", "formulation", "integrator", "accuracy", "obstacles", "contact"] as const,
-  ...["inertia", "initial"] as const,
+  ...["inertia", "initial", "thickCurves"] as const,
   ...["instability", "temperature", "from", "store", "checkpoint", "signal", "onProgress", "onWarning"] as const,
 ];

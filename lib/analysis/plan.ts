@@ -8,6 +8,8 @@ import type { Job } from "../solver/adaptivity/run.ts";
 import { checkLimit, MAX_STEPS } from "../solver/limits.ts";
 import type { Keeping } from "../solver/stepping/record.ts";
 import type { Plan, Stage } from "../solver/stepping/stage.ts";
+import { yields } from "../solver/constitutive/fibres/section.ts";
+import { fibresOf, fibreWarnings } from "./fibres.ts";
 import { expands, heatWarnings } from "./heat.ts";
 import { inertiaOf } from "./inertia.ts";
 import type { SimulateOptions, StoreOptions } from "./options.ts";
@@ -65,7 +67,10 @@ export function checkRequest(given: SimulateOptions): Request {
       "exponential",
       "trapezoidal",
     ]),
-    accuracy: checkAccuracy("simulate: accuracy", given.accuracy ?? (touches ? 5e-3 : before?.accuracy) ?? 1e-4),
+    accuracy: checkAccuracy(
+      "simulate: accuracy",
+      given.accuracy ?? (touches ? 5e-3 : before?.accuracy) ?? (beams.all.some(yields) ? 1e-3 : 1e-4),
+    ),
     temperature: given.temperature === undefined ? before?.temperature : temperatureOf(given.temperature),
     ...given.store === undefined && unfinished
       ? { keeping: unfinished.plan.keeping, places: unfinished.plan.places }
@@ -76,10 +81,16 @@ export function checkRequest(given: SimulateOptions): Request {
   const first = before?.firstTemperature ?? firstTemperature(beams, plan);
   if (first !== undefined) plan.firstTemperature = first;
   Object.assign(plan, inertiaOf(beams, given, plan, before, unfinished !== undefined));
+  const fibres = fibresOf(beams, given, plan, before);
+  if (fibres) plan.fibres = fibres;
   if (before) checkUnchanged(plan, before, unfinished !== undefined);
   const job = { beams, plan, previous: earlier.at(-1), unfinished };
   const ofHeat = given.temperature === undefined ? [] : heatWarnings(beams, plan, before);
-  return { job, earlier, warnings: unfinished ? [] : [...ofHeat, ...oddities(plan, given)] };
+  return {
+    job,
+    earlier,
+    warnings: unfinished ? [] : [...ofHeat, ...oddities(plan, given), ...fibreWarnings(beams, plan, before)],
+  };
 }
 
 export function checkSameBeams(verb: string, beams: BeamList, given: unknown): void {

@@ -111,9 +111,9 @@ export class Playback {
     measure: (gap: Float64Array, norm: Norm) => Magnitudes,
   ): Float64Array {
     const { dt, accuracy } = this.#plan, at = steps.map((step) => this.recording.times[step]);
-    // Steps with contact are chosen for a line between them: a cubic would overshoot at its kinks.
+    // Steps with contact or yield are chosen for a line between them: a cubic would overshoot at its kinks.
     const cut = this.#plan.contact !== undefined && !this.model.apart;
-    if (cut && !this.#plan.inertia && dt === undefined && !dropped) {
+    if ((cut || this.#plan.fibres) && !this.#plan.inertia && dt === undefined && !dropped) {
       return blend(values.slice(0, 2), lagrange(at.slice(0, 2), instant.time));
     }
     const weights = lagrange(at, instant.time), fewer = lagrange(at.slice(0, -1), instant.time);
@@ -124,7 +124,7 @@ export class Playback {
       const error = norm.relative(measure(gap, norm), peak);
       const doubt = (this.#plan.inertia || cut ? covered(error, allowanceOf(this.model)) : worst(error)) / 4;
       // Contact leaves no steps to spare, so every thinned run would be refused somewhere.
-      if (doubt > 2 * accuracy && dropped && !cut) throw this.#notStored(instant);
+      if (doubt > 2 * accuracy && dropped && !cut && !this.#plan.fibres) throw this.#notStored(instant);
       if (doubt > 2 * accuracy && !this.#warned) {
         this.#warned = true;
         const mend = dropped

@@ -1,6 +1,8 @@
 /** The schema of a saved run's materials. See run.ts before changing it. */
 import type { Expansion } from "../../model/material/expansion.ts";
 import type { MaterialData, PronyTerm } from "../../model/material/material.ts";
+import type { Plastic } from "../../model/material/plastic.ts";
+import type { Transformation } from "../../model/material/transformation.ts";
 import type { Arrhenius, Shift, Wlf } from "../../model/material/shift.ts";
 import { byKey, choice, listOf, optional, real, record, union } from "./codec.ts";
 
@@ -22,6 +24,25 @@ const shift = union<Shift>(byKey, {
   table: record<{ table: number[][] }>({ table: listOf<number[]>(listOf(real, 2)) }),
 });
 
+const pair = listOf(real, 2), rows = listOf<readonly number[]>(pair);
+
+const plastic = record<Plastic>({
+  hardening: rows,
+  kinematic: optional(real),
+  rate: optional(record<Required<Plastic>["rate"]>({ reference: real, perDecade: real })),
+  temperature: optional(rows),
+});
+
+const transformation = record<Transformation>({
+  martensiteModulus: optional(real),
+  transformationStrain: real,
+  loading: pair,
+  unloading: pair,
+  compression: optional(real),
+  reference: optional(real),
+  slope: optional(real),
+});
+
 export const material = record<MaterialData>({
   longTerm: real,
   instantaneous: real,
@@ -30,4 +51,6 @@ export const material = record<MaterialData>({
   shift: optional(shift),
   density: optional(real),
   expansion: optional(expansion),
+  plastic: optional(plastic),
+  transformation: optional(transformation),
 });

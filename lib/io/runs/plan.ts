@@ -101,6 +101,7 @@ export const plan = (histories: Histories) =>
     firstTemperature: optional(real),
     follows: optional(flag),
     contact: optional(contact(histories("obstacles"))),
+    fibres: optional(record<Required<Plan>["fibres"]>({ count, thick: optional(flag) })),
     inertia: optional(flag),
     initial: optional(record<Required<Plan>["initial"]>({ velocity: vector, spin: vector })),
     keeping: listOr<Keeping>("word", choice("auto", "all")),

@@ -126,10 +126,10 @@ export class CollocationMatrix {
     memory.fill(0, this.#shape.lower, this.#shape.end);
   }
 
-  /** Adds `term` as the equations of an interior point. */
-  addEquations(point: number): void {
+  /** Adds `term` to the equations of an interior point. On a single span it may be one `at` another, and without its `bend`. */
+  addEquations(point: number, at = point, bent = true): void {
     memory.set(operands, TERM);
-    kernel.add(point - 1, point, this.#shape.space.first[point], 3);
+    kernel.add(point - 1, at, this.#shape.space.first[at], bent ? 3 : 2);
   }
 
   /** Adds `term` at any point to a block of outputs, with its `slope` or without, and never with its `bend`. */

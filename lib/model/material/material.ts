@@ -3,6 +3,8 @@ import { brief, finite, list, nonNegative, options, positive } from "../../math/
 import { Showable } from "../../math/showable.ts";
 import { type Retardation, retardationSpectrum, viscosity } from "./creep.ts";
 import { checkedExpansion, type Expansion, thermalStrain } from "./expansion.ts";
+import { checkedPlastic, type Plastic } from "./plastic.ts";
+import { checkedTransformation, type Transformation } from "./transformation.ts";
 import type { PronyTerm } from "./term.ts";
 import { seriesOfTable } from "./series-table.ts";
 import { checkedShift, logShift, type Shift } from "./shift.ts";
@@ -26,6 +28,8 @@ export interface PronyOptions {
   density?: number;
   /** The coefficient of linear expansion, or rows `[temperature, thermal strain]`, or a table of them. */
   expansion?: Expansion | Table;
+  /** A slider in series with the branches, which makes the material yield. */
+  plastic?: Plastic;
 }
 
 /** The options that stand beside the series. */
@@ -50,12 +54,12 @@ export function checkedProperties(
  */
 export type MaterialData = Pick<
   Material,
-  "longTerm" | "instantaneous" | "terms" | "poisson" | "shift" | "density" | "expansion"
+  "longTerm" | "instantaneous" | "terms" | "poisson" | "shift" | "density" | "expansion" | "plastic" | "transformation"
 >;
 
 const zeroToInfinity = (what: string, value: number) => value === Infinity ? value : nonNegative(what, value);
 
-/** A linear viscoelastic material. `prony` makes one. Its curves hold at the reference temperature of its shift. */
+/** A material, from `prony` or `superelastic`. Its curves are those of its linear range, at the reference temperature of its shift. */
 export class Material extends Showable {
   /** The Young's modulus that is left after all relaxation: 0 for a fluid. */
   readonly longTerm: number;
@@ -71,6 +75,10 @@ export class Material extends Showable {
   declare readonly density?: number;
   /** The coefficient of linear expansion, or rows `[temperature, thermal strain]`, if either was given. */
   declare readonly expansion?: Expansion;
+  /** How it yields, if it does. */
+  declare readonly plastic?: Plastic;
+  /** How it transforms, if it is superelastic. Its moduli are then the austenite's. */
+  declare readonly transformation?: Transformation;
   #spectrum?: Retardation[];
 
   /** @internal */
@@ -83,6 +91,8 @@ export class Material extends Showable {
     this.shift = data.shift;
     if (data.density !== undefined) this.density = data.density;
     if (data.expansion !== undefined) this.expansion = data.expansion;
+    if (data.plastic) this.plastic = data.plastic;
+    if (data.transformation) this.transformation = data.transformation;
     Object.freeze(this);
   }
 
@@ -91,7 +101,7 @@ export class Material extends Showable {
    * @internal
    */
   get data(): MaterialData {
-    const { longTerm, instantaneous, terms, poisson, shift, density, expansion } = this;
+    const { longTerm, instantaneous, terms, poisson, shift, density, expansion, plastic, transformation } = this;
     return {
       longTerm,
       instantaneous,
@@ -100,6 +110,8 @@ export class Material extends Showable {
       ...shift && { shift },
       ...density !== undefined && { density },
       ...expansion !== undefined && { expansion },
+      ...plastic && { plastic },
+      ...transformation && { transformation },
     };
   }
 
@@ -212,21 +224,29 @@ export function prony(given: PronyOptions): Material;
 export function prony(terms: Table, rest: Omit<PronyOptions, "terms">): Material;
 export function prony(first: PronyOptions | Table, rest?: Omit<PronyOptions, "terms">): Material {
   if (first instanceof Table) {
-    options("prony(table, …)", rest, ["longTerm", "instantaneous", ...PROPERTIES]);
+    options("prony(table, …)", rest, ["longTerm", "instantaneous", ...PROPERTIES, "plastic"]);
     return prony({ ...rest!, terms: first });
   }
-  options("prony", first, ["longTerm", "instantaneous", "terms", ...PROPERTIES]);
+  options("prony", first, ["longTerm", "instantaneous", "terms", ...PROPERTIES, "plastic"]);
   if (rest !== undefined) throw new TypeError("prony takes one object, or a table from readTable and an object");
   const given = first.terms instanceof Table ? { ...first, ...seriesOfTable(first.terms, first) } : first;
-  return new Material({ ...series(given), ...checkedProperties("prony", given) });
+  const moduli = series(given);
+  const plastic = given.plastic === undefined
+    ? undefined
+    : checkedPlastic("prony: plastic", given.plastic, moduli.instantaneous);
+  return new Material({ ...moduli, ...checkedProperties("prony", given), plastic });
 }
 
 /** The material that `material.data` describes, to the last bit. */
 export function materialFromData(data: MaterialData): Material {
-  options("a saved material", data, ["longTerm", "instantaneous", "terms", ...PROPERTIES]);
-  const { instantaneous, ...rest } = data, material = prony(rest);
+  options("a saved material", data, ["longTerm", "instantaneous", "terms", ...PROPERTIES, "plastic", "transformation"]);
+  const { instantaneous, transformation, ...rest } = data, material = prony(rest);
   if (!(Math.abs(instantaneous / material.instantaneous - 1) < 1e-9)) {
     throw new RangeError(`a saved material's moduli sum to ${material.instantaneous}, not to ${instantaneous}`);
   }
-  return new Material({ ...material.data, instantaneous });
+  return new Material({
+    ...material.data,
+    instantaneous,
+    transformation: transformation && checkedTransformation("a saved material", transformation, instantaneous),
+  });
 }

@@ -37,7 +37,7 @@ export function discretise(
   ));
   const { layout, warnings } = layOut(beams, conditions, kept, plan.places ?? [], formulation.breaks);
   let meshes = previous ? inheritedMeshes(previous, layout) : firstMeshes(beams.all, layout, accuracy);
-  if (conditions.varying && (!previous || formulation.pose)) {
+  if (conditions.varying && !plan.fibres && (!previous || formulation.pose)) {
     meshes = meshes.map((mesh, i) =>
       resolvingLoads(beams.all, layout.segments[i], mesh, conditions.varying!, accuracy)
     );
@@ -109,7 +109,7 @@ function inheritedMeshes(
   return segments.map(({ beam, from, to, u0, u1 }) => {
     while (old[i].beam < beam || old[i].to < to) i++;
     const mesh = meshes[i], range = old[i].u1 - old[i].u0;
-    if (old[i].from === from && old[i].to === to) return mesh;
+    if ((old[i].from === from && old[i].to === to) || plan.fibres) return mesh;
     const edges = typeof mesh.knots === "number" ? [0, 1 / mesh.knots] : [0, ...mesh.knots, 1];
     const finest = edges.reduce((least, edge, k) => k === 0 ? least : Math.min(least, edge - edges[k - 1]), 1);
     return { degree: mesh.degree, knots: Math.min(Math.ceil((u1 - u0) / range / finest) + 1, 4 * spansOf(mesh)) };

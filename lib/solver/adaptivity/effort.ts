@@ -40,7 +40,7 @@ export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "
     return { tolerance: Math.min(ECONOMICAL * accuracy, LOOSEST_MOTION), economy: 1 };
   }
   if (plan.inertia) return { tolerance: accuracy, economy: 1 };
-  if (plan.contact && !apart) return { tolerance: KINKED * accuracy, economy: 1 };
+  if ((plan.contact && !apart) || plan.fibres) return { tolerance: KINKED * accuracy, economy: 1 };
   const histories = new Set([...supports, ...loads, ...distributed].map(({ history }) => history)).add(temperature);
   const corners = [...histories].map((own) => own?.corners.filter((t) => t > start && t < end).length ?? 0);
   const points = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0);
@@ -51,11 +51,11 @@ export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "
 }
 
 /**
- * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat
- * or inertia does later cannot be foreseen.
+ * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat,
+ * inertia or yield does later cannot be foreseen.
  */
-export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, inertia }: Plan): number {
-  if (temperature || inertia) return loadSteps.length;
+export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, inertia, fibres }: Plan): number {
+  if (temperature || inertia || fibres) return loadSteps.length;
   const peaked = ({ end, jump }: LoadStep, i: number) =>
     (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < NEAR_PEAK);
   const holds = ({ start, end }: LoadStep) => amplitudes.every((own) => own.at(start, true) === own.at(end, false));
@@ -65,8 +65,8 @@ export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { tempera
 }
 
 /** A lattice that fills the memory is solved with rough factors, unless it must tell neutral modes from unstable ones. */
-export function thrifty(model: Problem, { follows, inertia, contact }: Plan): Problem {
-  const smooth = !inertia && (!contact || model.apart);
+export function thrifty(model: Problem, { follows, inertia, contact, fibres }: Plan): Problem {
+  const smooth = !inertia && !fibres && (!contact || model.apart);
   return model.meshes.length >= HUGE && smooth && !follows ? { ...model, rough: true } : model;
 }
 

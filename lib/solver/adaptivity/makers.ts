@@ -5,6 +5,7 @@ import type { Mesh } from "../elements/data/discretisation.ts";
 import { allowanceOf } from "../stepping/scheme.ts";
 import type { Plan } from "../stepping/stage.ts";
 import { cutFurther } from "./contact/cuts.ts";
+import { partsFor } from "./fibres.ts";
 import { enriched, raised, refined } from "./mesh.ts";
 import type { MeshMaker } from "./refine.ts";
 import { loadPointsIn, withMoreLoadPoints, withShortPatches } from "./short-patches.ts";
@@ -17,6 +18,9 @@ const LEAST_GROWTH = 1.25, MOST_GROWTH = 2, WAVE_ORDER = 5;
 
 /** Less growth than this would not add a point. Beyond this degree, round-off in the accelerations outweighs the gain. */
 const WORTHWHILE = 1.05, HIGHEST_DEGREE = 8;
+
+/** Cuts aim this many times below the error that is allowed, as a front's falls irregularly. */
+const CUT_MARGIN = 1.5;
 
 /** For a mesh that must stay as it is. */
 export const FIXED: MeshMaker = { refined: (model) => model, doubled: (model) => model };
@@ -83,6 +87,16 @@ export const withCuts = (beams: BeamList, plan: Plan, maker: MeshMaker): MeshMak
     const blamed = space.ofContact === undefined || space.ofContact < space.error.displacement / 2 || !space.parts;
     const next = excess > 1 && blamed ? maker.refined(model, space, excess, gained) : model;
     return space.parts && next.layout === model.layout ? cutFurther(beams, plan, next, space.parts) : next;
+  },
+  doubled: (model) => model,
+});
+
+/** Only cuts, as fibres need: those that the errors of the segments ask for, and those of contact. */
+export const byCuts = (beams: BeamList, plan: Plan): MeshMaker => ({
+  refined(model, { segments, parts }, excess) {
+    const own = segments && excess > 1 ? partsFor(segments.errors, segments.room, CUT_MARGIN * excess) : undefined;
+    const all = model.meshes.map((_, i) => Math.max(own?.[i] ?? 1, parts?.[i] ?? 1));
+    return all.some((count) => count > 1) ? cutFurther(beams, plan, model, all) : model;
   },
   doubled: (model) => model,
 });

@@ -1,8 +1,12 @@
 /** A second way through a stage, to given goals, that records nothing. */
 import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
+import { carryOver, resample } from "../assembly/transfer.ts";
 import type { NamedArray } from "../constitutive/named.ts";
 import { Field } from "../elements/data/field.ts";
-import { PORT } from "../elements/data/snapshot.ts";
+import type { Grid } from "../elements/data/grid.ts";
+import { PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
+import { gridsOf } from "../elements/registry.ts";
+import { layoutOf } from "../stepping/record.ts";
 import { contactOf } from "../interactions/contact/contact.ts";
 import { TOLERANCE } from "../newton/convergence.ts";
 import { noWork } from "../newton/tangent.ts";
@@ -47,6 +51,8 @@ export class Replay implements Route<Attempt> {
   readonly #solver: PredictorCorrector;
   readonly #ports: Float64Array;
   #loadStep?: LoadStep;
+  /** Of a twin: the stage's own mesh. */
+  #source?: { grids: Grid[]; layout: SnapshotLayout };
   /** The present goal, the longest step to it and the next one, and the failures that are left. */
   #goal!: Goal;
   #longest = Infinity;
@@ -97,8 +103,21 @@ export class Replay implements Route<Attempt> {
 
   /** Goes on from the stage's own state after a descent. */
   leapTo({ offset, time, restart }: Goal): void {
+    this.setup.system.importState(restart!);
+    this.#goOnFrom(offset, time);
+  }
+
+  /** The same for a twin, from the replay that has done so. */
+  takeOver({ setup: { system, snapshots } }: Replay, { offset, time }: Goal): void {
+    const own = this.setup.system;
+    own.importState(system.interactions.flatMap(({ state }) => state ?? []));
+    carryOver(system, snapshots.whole(), snapshots.layout, own);
+    own.constraints.hold();
+    this.#goOnFrom(offset, time);
+  }
+
+  #goOnFrom(offset: number, time: number): void {
     const { system, program } = this.setup;
-    system.importState(restart!);
     program.load(this.#loadStep!, offset, offset, time);
     system.evaluate();
     this.#solver.newton.tangent.stale = true;
@@ -123,7 +142,7 @@ export class Replay implements Route<Attempt> {
       yield* this.reach(goal);
       most = widest(most, norm.ofBlend([snapshots.partial(), finer[i]], [1, -1]));
     }
-    return this.scheme.kinked ? { ...most, force: 0 } : most;
+    return this.scheme.touches ? { ...most, force: 0 } : most;
   }
 
   /** The records of the ports that are stored at every step. */
@@ -147,7 +166,9 @@ export class Replay implements Route<Attempt> {
     const time = arrives ? goal.time : this.setup.program.timeAt(loadStep, to);
     // From the stage's own state, the first correction is already the difference that is sought.
     const posed = arrives && (kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump));
-    const near = posed && this.setup.system.formulation.pose ? goal.snapshot : undefined;
+    const near = posed && this.setup.system.formulation.pose && goal.snapshot
+      ? this.#onOwnMesh(goal.snapshot)
+      : undefined;
     const increment = { offset: to, size: to - from, time, arrives, ends: false };
     const tolerance = kinked || dynamic
       ? this.scheme.newtonTolerance(
@@ -190,6 +211,25 @@ export class Replay implements Route<Attempt> {
   *#go(goal: Goal, size: number, failures: number): Pausing<void> {
     [this.#goal, this.#longest, this.#size, this.#failures] = [goal, size, size, failures];
     for (const _ of march(this)) yield;
+  }
+
+  /** A snapshot of the stage, as far as `pose` reads it. A twin gets it on its own mesh. */
+  #onOwnMesh(snapshot: Float64Array): Float64Array {
+    const { system: { grids, patches, ports, model }, snapshots: { layout } } = this.setup, stage = this.#stage;
+    if (model.meshes.every((mesh, i) => mesh === stage.meshes[i]) || !stage.plan.fibres) return snapshot;
+    const source = this.#source ??= {
+      grids: gridsOf({ ...model, meshes: stage.meshes }),
+      layout: layoutOf(stage, stage.recording.outputs),
+    };
+    const out = new Float64Array(layout.size);
+    out.set(snapshot.subarray(0, PORT.size * ports.count));
+    grids.forEach((grid, i) => {
+      new Field(source.grids[i], snapshot, source.layout.offsets[i]).resample(grid, out, layout.offsets[i]);
+      for (const { quantity: { name } } of patches[i].section.pointwise?.views() ?? []) {
+        layout.output(out, name, i).set(resample(source.grids[i], source.layout.output(snapshot, name, i), grid));
+      }
+    });
+    return out;
   }
 
   #restart(): void {

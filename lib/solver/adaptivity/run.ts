@@ -7,6 +7,7 @@ import { cutFirst, overruledPoints } from "./contact/cuts.ts";
 import { checkContactPlan } from "./contact/start.ts";
 import { discretise, problemOf } from "./discretise.ts";
 import { effortFor, withMargin } from "./effort.ts";
+import { cutForFibres, inSingleSpans } from "./fibres.ts";
 import type { Job, Outcome, Shared } from "./pass.ts";
 import { estimateOf, refine } from "./refine.ts";
 import { forInertia } from "./short-patches.ts";
@@ -26,11 +27,12 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
   for (let touches = model.apart && model.loose && !plan.inertia;; touches = true) {
     if (touches) {
       [model, resumed] = [cutFirst(beams, plan, model), undefined];
+      if (plan.fibres) model = inSingleSpans(beams, plan, model);
       warnings = [...warnings, ...overruledPoints(beams, model)];
     }
     const { tolerance, economy } = resumed ?? effortFor(model, plan),
       shared: Shared = { tolerance, economy, work, warnings };
-    const plain = previous || resumed || plan.inertia || (plan.contact && !model.apart);
+    const plain = previous || resumed || plan.inertia || plan.fibres || (plan.contact && !model.apart);
     const refinement = new StageRefinement(job, plain ? model : withMargin(model, plan, economy), shared, resumed);
     const refined = yield* refine(refinement), { stage, touches: near } = refined.value;
     work.passes += refined.passes;
@@ -61,8 +63,9 @@ function firstModel({ beams, plan, previous }: Job): Meshed {
   const { model, warnings } = discretise("simulate", beams, plan, previous);
   // Where beams touch, an end beside another beam is no slip of the pen: one that overlaps it is refused.
   const meant = (warning: string) => plan.contact?.between !== undefined && /nearly meet/.test(warning);
+  const cut = plan.fibres && (previous ? inSingleSpans : cutForFibres)(beams, plan, model);
   return {
-    model: plan.inertia ? forInertia(beams, model, plan) : model,
+    model: cut ?? (plan.inertia ? forInertia(beams, model, plan) : model),
     warnings: warnings.filter((own) => !meant(own)),
   };
 }

@@ -4,7 +4,7 @@ import { SUBSTEPS } from "../../math/runge-kutta.ts";
 import { hasFriction } from "../../model/obstacles.ts";
 import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
-import { pointsOf } from "../elements/data/discretisation.ts";
+import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
 import { MAX_STEPS } from "../limits.ts";
 import type { Incrementation } from "../stepping/incrementation.ts";
@@ -13,7 +13,8 @@ import { allowanceOf, covered, inSubsteps } from "../stepping/scheme.ts";
 import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
 import { withContactError } from "./contact/estimate.ts";
 import { forecast, pilotLoadSteps } from "./effort.ts";
-import { byIndicators, byWavelength, FIXED, withCuts } from "./makers.ts";
+import { RICHER, roomOf } from "./fibres.ts";
+import { byCuts, byIndicators, byWavelength, FIXED, withCuts } from "./makers.ts";
 import { enriched } from "./mesh.ts";
 import { type Job, type Outcome, runIncrements, type Shared, startOf } from "./pass.ts";
 import { type Errors, excessOf, type MeshMaker, type Pass, type Refined, type Refinement } from "./refine.ts";
@@ -36,6 +37,9 @@ const PILOT_ACCURACY = 0.01;
 
 /** A mesh within this excess tells enough of the one that is needed. One that snaps is refined with a margin instead. */
 const TRUSTED = 50, SNAP_MARGIN = 10;
+
+/** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
+const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
 
 /** A pilot's error stands for that of the pass if it is below this share of `accuracy`. */
 const AMPLE = 0.1;
@@ -86,19 +90,27 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   #known?: { model: Problem; space: SpaceError };
 
   constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
-    const { beams, plan, previous } = job, { inertia, follows, start, end } = plan, large = shared.economy === 1;
+    const { beams, plan, previous } = job,
+      { inertia, follows, fibres, start, end } = plan,
+      large = shared.economy === 1;
     [this.#job, this.#shared, this.#resumed] = [job, shared, resumed];
     this.#cut = plan.contact !== undefined && !model.apart;
     [this.accuracy, this.allowance, this.economy] = [plan.accuracy, allowanceOf(model), shared.economy];
     this.restep = plan.dt === undefined;
     const margin = large && follows && !this.#cut ? SNAP_MARGIN : 1;
     const maker = inertia ? byWavelength(beams, plan) : byIndicators(margin);
-    this.maker = previous && !formulationOf(plan).pose ? FIXED : this.#cut ? withCuts(beams, plan, maker) : maker;
+    if (fibres) this.maker = byCuts(beams, plan);
+    else if (previous && !formulationOf(plan).pose) this.maker = FIXED;
+    else this.maker = this.#cut ? withCuts(beams, plan, maker) : maker;
     // A motion that is sensitive to its past, as that of loose or bouncing parts, gains nothing from more work.
     if (inertia || this.#cut) this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
-    if (this.#cut && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
+    if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
-    else if (large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)) {
+    else if (fibres) {
+      this.probe = resumed ? undefined : { run: (next) => this.#probeFronts(next), trusted: FRONTS_TRUSTED };
+    } else if (
+      large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)
+    ) {
       this.probe = { run: (next) => this.#probeShape(next), trusted: 2 * margin * TRUSTED / (margin > 1 ? 1 : 2) };
     }
   }
@@ -137,7 +149,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     if (plan.inertia || this.#cut) this.#last = { stage, solved };
     const errors = yield* this.#unlessStopped(this.#estimate(model, stage, solved, remembers));
     if (!errors) return { value, cutShort: true };
-    const smooth = !plan.inertia && !this.#cut;
+    const smooth = !plan.inertia && !this.#cut && !plan.fibres;
     return {
       value,
       errors,
@@ -171,16 +183,15 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   *#estimate(model: Problem, stage: Stage, solved: Solved, remembers: boolean): Pausing<Errors> {
     const job = this.#job, { plan } = job, lasts = plan.end > plan.start, { between, peak } = stage.position;
     let space = this.#known?.model === model ? this.#known.space : undefined, time = NOTHING;
-    if (!space && !plan.inertia) {
+    if (!space && !plan.inertia && !plan.fibres) {
       const thorough = model.beams.some(({ points }) => points === undefined) && this.economy < 1;
       space = yield* this.#meshError(stage, solved, thorough, 1);
     }
-    if (remembers && (lasts || (this.#cut && !plan.inertia))) {
-      const replay = new Replay(startOf(job, model, solved), stage, job.plain),
-        twin = space ? undefined : this.#twin(model, stage);
-      const found = yield* replayErrors(stage, replay, { twin });
-      if (twin) space = { error: found.space }, this.#known = { model, space };
-      time = found.time;
+    if (remembers && (lasts || ((this.#cut || plan.fibres) && !plan.inertia))) {
+      const found = yield* this.#replay(new Replay(startOf(job, model, solved), stage, job.plain), stage, {
+        twin: !space,
+      });
+      [space, time] = [space ?? found.space, found.time];
     }
     space ??= { error: NOTHING };
     return {
@@ -201,9 +212,32 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     return this.#cut ? space : forecast(space, stage);
   }
 
-  #twin(model: Problem, stage: Stage): Replay {
-    const meshes = model.meshes.map((mesh) => enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : TWIN, 2));
-    return new Replay(startOf(this.#job, { ...model, meshes }), stage);
+  /** The errors that a replay finds: of the stage's `own` steps, and with a `twin` of the replay's mesh, which are then known. */
+  *#replay(
+    replay: Replay,
+    stage: Stage,
+    { twin = true, own = true },
+  ): Pausing<{ time: Magnitudes; space?: SpaceError }> {
+    const model = replay.setup.system.model, room = twin && stage.plan.fibres && roomOf(model, stage);
+    const richer = (mesh: Mesh, i: number) =>
+      room ? room[i] > 0 ? RICHER : mesh : enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : TWIN, 2);
+    const other = twin
+      ? new Replay(startOf(this.#job, { ...model, meshes: model.meshes.map(richer) }), stage)
+      : undefined;
+    const { time, space: error, errors } = yield* replayErrors(stage, replay, { twin: other, own });
+    if (twin) this.#known = { model, space: { error, ...room && { segments: { errors, room } } } };
+    return { time, space: twin ? this.#known!.space : undefined };
+  }
+
+  /** With fibres, the error of a mesh from a pilot and its twin. */
+  *#probeFronts(model: Problem): Generator<Progress, SpaceError | undefined> {
+    const { accuracy } = this.#job.plan, tolerance = Math.max(this.#shared.tolerance, FRONTS_TOLERANCE);
+    const pilot = yield* this.#pilot(model, tolerance, Math.max(accuracy, tolerance / 10));
+    if (!pilot) return;
+    const replay = new Replay(startOf(this.#job, model, pilot.solved), pilot.stage);
+    const found = yield* this.#unlessStopped(this.#replay(replay, pilot.stage, { own: false }));
+    return found?.space &&
+      (this.#cut ? withContactError(this.#job.beams, pilot.solved, pilot.stage, found.space) : found.space);
   }
 
   /** The error of a mesh from a pilot: a run with long increments that ends once it has seen the worst. */
@@ -226,12 +260,9 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
       else if (accuracy < DYNAMIC_PILOT_TOLERANCE / 3) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy);
       return;
     }
-    if (this.#cut) return;
-    const replay = new Replay(startOf(job, model), stage);
-    const found = yield* this.#unlessStopped(
-      replayErrors(stage, replay, { twin: this.#twin(model, stage), own: false }),
-    );
-    return found && (this.#known = { model, space: { error: found.space } }).space;
+    if (this.#cut || job.plan.fibres) return;
+    return (yield* this.#unlessStopped(this.#replay(new Replay(startOf(job, model), stage), stage, { own: false })))
+      ?.space;
   }
 
   *#pilot(model: Problem, tolerance: number, accuracy: number, dt?: number) {

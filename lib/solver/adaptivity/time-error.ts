@@ -7,7 +7,8 @@
  * mesh takes the same steps beside the replay.
  */
 import { type Magnitudes, NOTHING, scaled, sum, widest } from "../assembly/norm.ts";
-import { PORT } from "../elements/data/snapshot.ts";
+import { METRIC, WEIGHT } from "../elements/data/grid.ts";
+import { HEADER, POINT, PORT } from "../elements/data/snapshot.ts";
 import { contactOf } from "../interactions/contact/contact.ts";
 import type { LoadStep } from "../stepping/load-steps.ts";
 import { largestBlend, resultantsOf } from "../stepping/local-error.ts";
@@ -23,13 +24,15 @@ import type { Goal, Replay } from "./replay.ts";
 const DIVISORS = new Map([[0.5, 2 / 3], [2, 2], [4, 7], [8, 17]]);
 
 /**
- * Friction takes a step's slip for straight, which is of first order. Long steps reach only this share of the difference
+ * Friction and yield take a step's slip for straight, which is of first order. Long steps reach only this share of the difference
  * that such an order gives.
  */
 const FIRST_ORDER = 0.75;
 
 const divisorOf = (ratio: number, { setup }: Replay): number =>
-  contactOf(setup.system)?.rough ? FIRST_ORDER * Math.abs(ratio - 1) : DIVISORS.get(ratio)!;
+  contactOf(setup.system)?.rough || setup.system.model.physics.fibres
+    ? FIRST_ORDER * Math.abs(ratio - 1)
+    : DIVISORS.get(ratio)!;
 
 /** The error of a mesh over its difference from the richer one, which has up to a third of that error after a sudden load. */
 const RICHER = 1.5;
@@ -48,13 +51,13 @@ export const UNKNOWN: Magnitudes = { displacement: 1, rotation: 1, force: 1 };
 
 /**
  * The errors of the steps, and with a `twin` of the mesh, relative to the stage's peaks. The steps can be judged only by
- * a replay on the stage's `own` mesh.
+ * a replay on the stage's `own` mesh. With fibres, `errors` has each segment's share of the mesh's error.
  */
 export function* replayErrors(
   stage: Stage,
   replay: Replay,
   { twin, own = true }: { twin?: Replay; own?: boolean } = {},
-): Pausing<{ time: Magnitudes; space: Magnitudes }> {
+): Pausing<{ time: Magnitudes; space: Magnitudes; errors: number[] }> {
   const { setup: { program, norm }, scheme } = replay,
     { peak } = stage.position,
     all = twin ? [replay, twin] : [replay];
@@ -64,6 +67,7 @@ export function* replayErrors(
     group = Math.ceil(ratio);
   // Around a snap a difference is mostly one of timing, and counts as that share of the time.
   const leeway = () => stage.restarts ? Math.max(1, replay.speed * replay.offset / peak.displacement) : 1;
+  const { errors } = comparison;
   let overall = NOTHING, local = NOTHING, space = NOTHING;
   if (twin && twin.setup.program.loadSteps.length > program.loadSteps.length) yield* takeFirstJump(twin);
   for (const [index, loadStep] of program.loadSteps.entries()) {
@@ -83,11 +87,12 @@ export function* replayErrors(
         } else if ((i === 0 && stage.plan.dt !== undefined) || !(yield* replay.stride(last))) {
           const difference = yield* replay.localDifference(some);
           if (!replay.lost) inStretch = sum(inStretch, scaled(difference, 1 / divisorOf(0.5, replay) / leeway()));
-        }
+          for (const goal of twin ? some : []) yield* twin!.reach(goal);
+        } else if (twin) yield* twin.reach(last);
         if (all.some(({ lost }) => lost)) break;
         const whole = comparison.due(ratio, last.offset === loadStep.length);
         if (own) overall = widest(overall, scaled(comparison.fromStage(last, whole), 1 / leeway()));
-        if (twin) space = widest(space, comparison.fromTwin(twin, whole));
+        if (twin) space = widest(space, scaled(comparison.fromTwin(twin, whole), 1 / leeway()));
       }
       local = widest(local, inStretch);
       if (!leap) continue;
@@ -96,12 +101,13 @@ export function* replayErrors(
         overall = widest(overall, { ...NOTHING, displacement: (1 - replay.offset / leap.offset) * peak.displacement });
       }
       replay.leapTo(leap);
+      twin?.takeOver(replay, leap);
     }
-    if (replay.lost) return { time: UNKNOWN, space: NOTHING };
-    if (twin?.lost) return { time: NOTHING, space: UNKNOWN };
+    if (replay.lost) return { time: UNKNOWN, space: NOTHING, errors };
+    if (twin?.lost) return { time: NOTHING, space: UNKNOWN, errors };
   }
   const time = widest(local, scaled(overall, 1 / divisorOf(ratio, replay)));
-  return { time: norm.relative(time, peak), space: norm.relative(scaled(space, RICHER), peak) };
+  return { time: norm.relative(time, peak), space: norm.relative(scaled(space, RICHER), peak), errors };
 }
 
 /** A replay on another mesh may begin with a jump that the stage did not need. */
@@ -157,12 +163,14 @@ function chooseRatio(steps: Goal[][], { plan: { start, end, dt } }: Stage, { dyn
 class Comparison {
   readonly #stage: Stage;
   readonly #replay: Replay;
+  /** With fibres: for each segment, the largest angle by which its twin has been strained otherwise. */
+  readonly errors: number[];
   #count = 0;
   /** With kinks, the largest resultant of the stage. */
   #resultant?: number;
 
   constructor(stage: Stage, replay: Replay) {
-    [this.#stage, this.#replay] = [stage, replay];
+    [this.#stage, this.#replay, this.errors] = [stage, replay, replay.setup.system.grids.map(() => 0)];
   }
 
   /** Whether the whole shapes are to be compared at this goal. */
@@ -175,7 +183,7 @@ class Comparison {
     if (step === undefined) return NOTHING;
     const replay = this.#replay, ports = replay.ports(), { peak } = this.#stage.position;
     const found = this.#apart(ports, this.#portsAt(step), whole ? snapshot : undefined);
-    if (!replay.scheme.kinked) return found;
+    if (!replay.scheme.touches) return found;
     const own = this.#resultantsOf(ports, contactOf(replay.setup.system)!.totals());
     const recorded = (step: number) => this.#resultantsOf(this.#portsAt(step), this.#stage.contacts![step]);
     this.#resultant ??= this.#stage.contacts!.reduce(
@@ -187,7 +195,22 @@ class Comparison {
   }
 
   fromTwin(twin: Replay, whole: boolean): Magnitudes {
-    return this.#apart(this.#replay.ports(), twin.ports(), whole ? twin.snapshotOn(this.#replay.setup) : undefined);
+    const { setup } = this.#replay, snapshot = whole ? twin.snapshotOn(setup) : undefined;
+    if (snapshot && this.#stage.plan.fibres) this.#blame(snapshot);
+    const found = this.#apart(this.#replay.ports(), twin.ports(), snapshot);
+    return this.#replay.scheme.touches ? { ...found, force: 0 } : found;
+  }
+
+  #blame(other: Float64Array): void {
+    const { system: { patches, model: { layout: { size } } }, snapshots: { layout: { offsets } } } = this.#replay.setup;
+    patches.forEach(({ grid: { metric, space }, section: { strain } }, patch) => {
+      let angle = 0;
+      for (let i = 0, at = offsets[patch] + HEADER.size + POINT.strain; i < space.size; i++, at += POINT.size) {
+        const gap = (k: number) => other[at + k] - strain[6 * i + k];
+        angle += metric[METRIC * i + WEIGHT] * Math.hypot(gap(0) / size, gap(3), gap(4), gap(5));
+      }
+      this.errors[patch] = Math.max(this.errors[patch], angle);
+    });
   }
 
   #apart(ports: Float64Array, others: Float64Array, snapshot?: Float64Array): Magnitudes {

@@ -41,6 +41,10 @@ export class Amplitude {
     return this.#values.reduce((a, b) => Math.min(a, b));
   }
 
+  get most(): number {
+    return this.#values.reduce((a, b) => Math.max(a, b));
+  }
+
   at(t: number, after: boolean): number {
     const jump = this.#jumps.size > 0 ? this.#jumps.get(t) : undefined;
     return jump ? jump[after ? 1 : 0] : after ? this.history.at(t) : this.history.before(t);

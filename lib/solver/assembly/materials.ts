@@ -15,6 +15,8 @@ export class Materials {
   /** Where the thermal strains and the share of the prestrain are among the actions. */
   readonly #thermal: [MaxwellStep, number][] = [];
   readonly #prestrain?: number;
+  /** Where the temperature is, if a law needs it. */
+  #temperature?: number;
 
   constructor(model: Discretisation, actions: Actions) {
     this.#model = model;
@@ -33,7 +35,17 @@ export class Materials {
     let step = this.#byMaterial.get(material);
     if (step) return step;
     this.#byMaterial.set(material, step = new MaxwellStep(material));
-    const index = this.steps.push(step) - 1, { temperature, firstTemperature } = this.#model.physics;
+    const index = this.steps.push(step) - 1, { temperature, firstTemperature, fibres, start } = this.#model.physics;
+    if (step.law && temperature && fibres) {
+      const description = "The temperature, for the laws of fibres", rest = temperature.before(start ?? 0);
+      this.#temperature = this.#actions.declare({
+        name: "temperature",
+        description,
+        history: temperature,
+        value: (now) => now,
+        rest,
+      });
+    }
     if (material.expansion === undefined || !temperature || firstTemperature === undefined) return step;
     this.#thermal.push([
       step,
@@ -51,6 +63,10 @@ export class Materials {
   begin(): void {
     const { values } = this.#actions;
     for (const [step, at] of this.#thermal) step.thermalStrain = values[at];
+    for (const step of this.#model.physics.fibres ? this.steps : []) {
+      if (this.#temperature !== undefined) step.temperature = values[this.#temperature];
+      step.limit = step.law?.begin(step) ?? Infinity;
+    }
     if (this.#prestrain !== undefined) { for (const step of this.steps) step.prestrainShare = values[this.#prestrain]; }
   }
 }

@@ -64,7 +64,10 @@ export class Snapshots {
     if (!formulation.pose || snapshot.length !== layout.size) return false;
     for (let port = 0; port < ports.count; port++) ports.read(port, snapshot, PORT.size * port);
     constraints.hold();
-    patches.forEach((patch, i) => formulation.pose!(patch, snapshot, layout.offsets[i]));
+    patches.forEach((patch, i) => {
+      formulation.pose!(patch, snapshot, layout.offsets[i]);
+      patch.section.pointwise?.pose((name) => layout.output(snapshot, name, i));
+    });
     return true;
   }
 

@@ -1,6 +1,8 @@
 import { carve } from "../../math/arrays.ts";
 import type { SparseLU } from "../../math/sparse/lu.ts";
 import { gather, type NamedArray, scatter, type View } from "../constitutive/named.ts";
+import { MEMORIES, packMemories, unpackMemories } from "../constitutive/memories.ts";
+import type { Pointwise } from "../constitutive/section-law.ts";
 import { sectionKindOf } from "../constitutive/registry.ts";
 import { Actions, DEAD, PORT_ACTIONS } from "../elements/data/actions.ts";
 import type { Discretisation } from "../elements/data/discretisation.ts";
@@ -34,6 +36,7 @@ export interface Problem extends Discretisation {
 export interface Memento {
   state: Float64Array;
   interactions: Interaction["state"][];
+  memories: Pointwise["memories"][];
 }
 
 /** All the equations of a model, with their state in one array: coordinates, carried, and that of the sections. */
@@ -73,11 +76,14 @@ export class System {
     const own = [PORT_COORDINATES * count, PORT_CARRIED * count, 0],
       sizes = grids.map(({ space: { size: n }, beam }) => {
         const { coordinates, carried } = formulation.sizes(n);
-        return [coordinates, carried, sectionKindOf(beam).stateSize(beam, n, strainSlopes)];
+        return [coordinates, carried, sectionKindOf(beam, physics).stateSize(beam, n, strainSlopes)];
       });
     const lineLoads = LINE_LOADS.map((kind) => kind(physics, actions));
     const loadings = grids.map((grid) => new Loading(grid, actions, lineLoads.flatMap((loadsOn) => loadsOn(grid))));
-    const all = [...sizes, ...loadings.flatMap(({ dependent }) => dependent ? [dependent.sizes] : [])];
+    const inelastic = grids.filter(({ beam }) => sectionKindOf(beam, physics).pointwise).map((
+      { space },
+    ) => [4 * space.size, 0, 0]);
+    const all = [...sizes, ...inelastic, ...loadings.flatMap(({ dependent }) => dependent ? [dependent.sizes] : [])];
     const [solved, carried, viscous] = own.map((first, k) => all.reduce((sum, size) => sum + size[k], first));
     [this.state] = carve(solved + carried + viscous);
     this.motion = this.state.subarray(0, solved + carried);
@@ -101,7 +107,13 @@ export class System {
     let length = 0, stiffness = 0;
     this.patches = grids.map((grid, i) => {
       const from = next[0], { coordinates, carried, delta, state } = share(sizes[i]);
-      const section = sectionKindOf(grid.beam).create({ points: grid, strainSlopes, stepOf, state });
+      const section = sectionKindOf(grid.beam, physics).create({
+        points: grid,
+        strainSlopes,
+        stepOf,
+        state,
+        fibres: physics.fibres,
+      });
       const patch = formulation.create({ grid, section, loading: loadings[i], coordinates, delta, carried, rough });
       patch.initialise(this.lengths.subarray(from, next[0]), this.angles.subarray(from, next[0]));
       const { a, b, share: portion = 1 } = grid.segment;
@@ -111,7 +123,17 @@ export class System {
       stiffness += section.rigidities[4] / grid.length / grids.length;
       return patch;
     });
-    for (const { loading: { dependent }, section } of this.patches) {
+    for (const { loading: { dependent }, section, grid } of this.patches) {
+      if (section.pointwise) {
+        // A unit of strain at one point moves the patch's end by that point's share of it.
+        const from = next[0],
+          extent = grid.length / grid.space.size,
+          { coordinates, delta } = share([4 * grid.space.size, 0, 0]);
+        Object.assign(section.pointwise, { unknowns: coordinates, delta });
+        for (let k = from; k < next[0]; k++) {
+          this.lengths[k] = (k - from) % 4 === 0 ? extent : (this.angles[k] = extent) * grid.length;
+        }
+      }
       if (dependent) dependent.attach(this.lengths.subarray(next[0]), section.rigidities[0], share(dependent.sizes));
     }
     // A point on no beam may be all that moves.
@@ -223,17 +245,26 @@ export class System {
   }
 
   remember(): Memento {
-    return { state: this.state.slice(), interactions: this.interactions.map(({ state }) => state) };
+    return {
+      state: this.state.slice(),
+      interactions: this.interactions.map(({ state }) => state),
+      memories: this.#pointwise().map(({ memories }) => memories),
+    };
   }
 
-  goBack({ state, interactions }: Memento): void {
+  goBack({ state, interactions, memories }: Memento): void {
+    this.#pointwise().forEach((law, i) => law.memories = memories[i]);
     this.state.set(state);
     this.interactions.forEach((interaction, i) => interaction.state = interactions[i]);
   }
 
   /** The committed state, by name. */
   exportState(): NamedArray[] {
-    return [...gather(this.#views()), ...this.interactions.flatMap(({ state }) => state ?? [])];
+    return [
+      ...gather(this.#views()),
+      ...packMemories(this.#pointwise()),
+      ...this.interactions.flatMap(({ state }) => state ?? []),
+    ];
   }
 
   importState(arrays: readonly NamedArray[]): void {
@@ -242,13 +273,19 @@ export class System {
       interaction.state &&= interaction.state.map((own) => left.get(own.name) ?? own);
       for (const { name } of interaction.state ?? []) left.delete(name);
     }
+    if (left.has(MEMORIES.name)) unpackMemories(left.get(MEMORIES.name)!.values, this.#pointwise());
+    left.delete(MEMORIES.name);
     scatter([...left.values()], this.#views());
+  }
+
+  #pointwise(): Pointwise[] {
+    return this.model.physics.fibres ? this.patches.flatMap(({ section }) => section.pointwise ?? []) : [];
   }
 
   #views(): View[] {
     const views = this.ports.views();
     for (const patch of this.patches) {
-      views.push(...patch.views());
+      views.push(...patch.views(), ...patch.section.pointwise?.views() ?? []);
       for (const { branches } of patch.section.layers) views.push(...branches.views());
     }
     return views;

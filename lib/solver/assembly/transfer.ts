@@ -73,6 +73,8 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
       patch.coordinates.set(old.coordinates);
       patch.carried.set(old.carried);
       patch.section.layers.forEach(({ branches }, k) => branches.state.set(old.section.layers[k].branches.state));
+      const { pointwise: law } = patch.section, { pointwise: before } = old.section;
+      if (law && before) law.unknowns.set(before.unknowns), law.memories = before.memories;
       continue;
     }
     const field = new Field(old.grid, snapshot, layout.offsets[index]);
@@ -85,6 +87,7 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
       placed.set(segment.b, record);
     }
     patch.section.layers.forEach((layer, k) => carryBranches(old.grid, old.section.layers[k], patch.grid, layer));
+    if (patch.section.pointwise) carryFibres(old, patch);
     remeshed.push(patch);
   }
   placeBareNodes(last, next, placed, recordOf);
@@ -123,6 +126,23 @@ function placeBareNodes(
 
 function sameKnots({ space: a }: Grid, { space: b }: Grid): boolean {
   return a.degree === b.degree && a.size === b.size && a.knots.every((knot, i) => knot === b.knots[i]);
+}
+
+/** Gives a posed patch the past of the fibres of an `old` one. */
+function carryFibres(
+  { grid: source, section: { pointwise: old } }: Patch,
+  { grid, section: { pointwise } }: Patch,
+): void {
+  const { points } = source.space;
+  pointwise!.unknowns.set(resample(source, old!.unknowns, grid));
+  pointwise!.inherit(
+    old!,
+    Array.from(grid.space.points, (_, i) => {
+      const xi = source.parameterOf(grid, i),
+        j = Math.min(points.length - 2, points.findLastIndex((point) => point <= xi));
+      return [j, (xi - points[j]) / (points[j + 1] - points[j])];
+    }),
+  );
 }
 
 function carryBranches(source: Grid, old: Layer, target: Grid, layer: Layer): void {

@@ -9,6 +9,8 @@
 import { carve, clear } from "../../math/arrays.ts";
 import { DIAGONAL, WEIGHTS } from "../../math/runge-kutta.ts";
 import type { Material } from "../../model/material/material.ts";
+import type { PointLaw } from "../materials/point-law.ts";
+import { pointLawOf } from "../materials/registry.ts";
 import { Flows } from "./flows.ts";
 import type { Quantity, View } from "./named.ts";
 
@@ -28,6 +30,10 @@ export class MaxwellStep {
   /** The thermal strain at the step's end, and the share of the prestrain that has been released. */
   thermalStrain = 0;
   prestrainShare = 0;
+  /** If the material is not linear: its law, the stress at which that begins to act, and the temperature if it needs one. */
+  readonly law?: PointLaw;
+  limit = Infinity;
+  temperature?: number;
   readonly moduli: Float64Array;
   readonly decay: Float64Array;
   readonly gain: Float64Array;
@@ -42,6 +48,7 @@ export class MaxwellStep {
   constructor(material: Material) {
     const n = material.terms.length;
     this.material = material;
+    this.law = pointLawOf(material);
     this.modulus = material.instantaneous;
     [this.moduli, this.decay, this.gain, this.lag, this.meanOfOld, this.meanOfChange] = carve(n, n, n, n, n, n);
     material.terms.forEach(({ modulus }, k) => this.moduli[k] = modulus);

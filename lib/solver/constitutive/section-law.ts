@@ -15,12 +15,21 @@ export interface SectionPoints {
   /** The stiffness of the whole section per unit modulus of `beam.material`, six a point, and its derivatives. */
   readonly stiffness: Float64Array;
   readonly slope: Float64Array;
+  /** The initial curvature, three a point. */
+  readonly curvature: Float64Array;
   /** The fraction of the beam's length at point i. */
   fractionOf(i: number): number;
 }
 
+/** How a run that is not linear treats its sections: the fibres in a quadrant, and whether curved bars are thick. */
+export interface Fibres {
+  count: number;
+  thick?: boolean;
+}
+
 /** What a section law is made from. */
 export interface SectionContext {
+  fibres?: Fibres;
   points: SectionPoints;
   /** Whether the formulation needs Γ,s. A law may keep it in any case. */
   strainSlopes: boolean;
@@ -31,7 +40,9 @@ export interface SectionContext {
 
 /** A kind of section law. */
 export interface SectionKind {
-  accepts(beam: Beam): boolean;
+  accepts(beam: Beam, physics?: { fibres?: Fibres }): boolean;
+  /** Whether its laws are `pointwise`. */
+  pointwise?: boolean;
   /** The numbers in its state, on n points. */
   stateSize(beam: Beam, n: number, strainSlopes: boolean): number;
   create(context: SectionContext): SectionLaw;
@@ -55,6 +66,30 @@ export interface Deformable {
   addStress(strain: Float64Array, at: number, k: number): void;
 }
 
+/**
+ * What a law has that acts point by point, and gives no derivatives along the beam. It has four unknowns of its own at each
+ * point, with the axial strain and the three curvatures, and remembers what it likes.
+ */
+export interface Pointwise {
+  /** Its unknowns and an increment of them: shares of the system's arrays. */
+  unknowns: Float64Array;
+  delta: Float64Array;
+  /** For each point, nothing until it has a past. They are replaced, never changed, so going back costs no copy. */
+  memories: readonly (Float64Array | undefined)[];
+  /** Linearises at the evaluated state, with the stiffness times `scale`. `tangent` and the next two use that. */
+  linearise(scale: number): void;
+  /** Writes the axial strain and the couples that would take up each point's own residual. Returns false if there is none. */
+  release(out: Float64Array): boolean;
+  /** Writes point i's part of `delta` for a `change` of its axial force and its curvatures, if it `follows` them at all. */
+  follow(i: number, change: Float64Array): void;
+  follows(i: number): boolean;
+  /** Its unknowns, by name. They are among its outputs too, from which `pose` takes them. */
+  views(): View[];
+  pose(outputs: (name: string) => Float64Array): void;
+  /** After `pose`, takes over the past of another patch. Each point lies some share of the way from an old one to the next. */
+  inherit(old: Pointwise, places: readonly (readonly [point: number, share: number])[]): void;
+}
+
 const NONE = new Float64Array(0);
 
 /** The law of the sections of one patch: from their strains and its own state, resultants, tangent and energies. */
@@ -68,6 +103,8 @@ export abstract class SectionLaw implements Deformable {
   abstract readonly layers: readonly Layer[];
   /** Whether stretching and shear couple with bending and twist. Such a law keeps Γ,s. */
   abstract readonly coupled: boolean;
+
+  declare readonly pointwise?: Pointwise;
 
   #thermal?: Float64Array;
 
@@ -115,6 +152,11 @@ export abstract class SectionLaw implements Deformable {
   /** Ends the increment at the evaluated strain. */
   commit(): void {
     for (const layer of this.layers) layer.commit();
+  }
+
+  /** Adds the committed stored and dissipated energy per unit length to `out[at]` and the next, every `stride`. */
+  addEnergies(out: Float64Array, at: number, stride: number): void {
+    for (const layer of this.layers) layer.addEnergies(out, at, stride);
   }
 
   /** Gives each layer another modulus and keeps the evaluated stress, until the next `begin`. */

@@ -117,6 +117,6 @@ export abstract class Patch implements PatchParts {
 
   /** Adds the energies of the committed state to a snapshot. */
   addEnergies(snapshot: Float64Array, at: number): void {
-    for (const layer of this.section.layers) layer.addEnergies(snapshot, at + HEADER.size + POINT.stored, POINT.size);
+    this.section.addEnergies(snapshot, at + HEADER.size + POINT.stored, POINT.size);
   }
 }

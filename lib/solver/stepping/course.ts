@@ -150,7 +150,7 @@ export class Course {
   /** Where a cutback has not helped, the tangent may be singular, as that of a round rod is that is rolled into a ring. */
   lookForNeutralMode(): void {
     const { scheme, stage: { position } } = this;
-    if (position.neutral || scheme.kinked || scheme.dynamic) return;
+    if (position.neutral || scheme.touches || scheme.dynamic) return;
     this.standStill();
     if (this.stability.hasNeutralMode()) position.neutral = true, this.restart();
   }

@@ -89,7 +89,7 @@ export class Events {
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
   before({ offset, size, ends }: Increment): void {
     const course = this.#course, { scheme, solver: { newton }, setup } = course;
-    const short = scheme.kinked && (this.releasing || size <= SHORT * this.#resolution(offset));
+    const short = scheme.touches && (this.releasing || size <= SHORT * this.#resolution(offset));
     newton.descends = scheme.dynamic || short;
     newton.polishes = ends;
     this.#descent = undefined;
@@ -102,7 +102,7 @@ export class Events {
   *afterFailure({ offset, size, time }: Increment): Pausing<boolean> {
     const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
     if (solver.newton.report.failure === "unstable") this.suspect(offset);
-    if (scheme.kinked || scheme.dynamic) return false;
+    if (scheme.touches || scheme.dynamic) return false;
     if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
     if (!plan.follows) return false;
     // Creep can carry a structure through a snap in a tiny part of the time that led up to it.
@@ -139,20 +139,20 @@ export class Events {
 
   /** Takes back the increment that was ruled on, and does as the ruling says. Returns whether that was a descent. */
   *obey(ruling: Ruling): Pausing<boolean> {
-    const course = this.#course, smooth = !course.scheme.kinked && !course.scheme.dynamic;
+    const course = this.#course, smooth = !course.scheme.touches && !course.scheme.dynamic;
     if (smooth && this.releasing && !course.stability.holds(0)) return yield* this.#release();
     course.solver.reject();
     if (ruling.action === "rewind") course.goBack(course.checked);
     if (ruling.action !== "leap") return false;
     if (ruling.cause.kind === "creep buckling" && this.#relaxesFastest()) return false;
-    if (ruling.cause.kind === "creep buckling" && course.scheme.kinked) return this.#disturb(ruling.cause.mode);
+    if (ruling.cause.kind === "creep buckling" && course.scheme.touches) return this.#disturb(ruling.cause.mode);
     return yield* this.#leap(ruling.cause, this.#increment);
   }
 
   /** Lists a committed solve with contact if it set energy free or left a ridge. Returns whether it breaks the stretch. */
   afterCommit(increment: Increment): boolean {
     const course = this.#course, { solver, stage, cursor, setup } = course, { report, tangent } = solver.newton;
-    if (course.scheme.kinked) this.#noteBalance(increment, tangent.rigidPivots > 0);
+    if (course.scheme.touches) this.#noteBalance(increment, tangent.rigidPivots > 0);
     if (this.#descent && (report.descended || solver.leapt)) this.#watch.doubt = undefined;
     if (this.releasing && this.#descent) {
       this.#descent.balance.pass();
@@ -177,7 +177,7 @@ export class Events {
   advance(increment: Increment, sharp: boolean): void {
     const course = this.#course, { position, recording } = course.stage, { doubt } = this.#watch;
     // What a long solve has only met on its way is given up sooner: the next one meets it again if it is there.
-    const idle = course.scheme.kinked && doubt?.bisecting && !doubt.judged && ++this.#halvings >= HALVINGS;
+    const idle = course.scheme.touches && doubt?.bisecting && !doubt.judged && ++this.#halvings >= HALVINGS;
     if (idle || (doubt?.loadStep === position.loadStep && increment.offset >= doubt.offset)) {
       this.#watch.doubt = undefined;
     }
@@ -208,7 +208,7 @@ export class Events {
     const { scheme, cursor, stage } = this.#course, usual = scheme.resolution(cursor.loadStep, offset);
     const creeping = judged && stage.plan.follows && stage.position.unstable && !cursor.loadStep.jump;
     if (creeping) return Math.max(usual, UNDER_CREEP * offset);
-    return judged && scheme.kinked ? Math.min(usual, Math.max(usual / 10, stage.plan.accuracy * offset)) : usual;
+    return judged && scheme.touches ? Math.min(usual, Math.max(usual / 10, stage.plan.accuracy * offset)) : usual;
   }
 
   /**
@@ -295,7 +295,7 @@ export class Events {
   #list(loss: Loss & Required<Pick<Loss, "snap">>, offset: number): void {
     const { stage } = this.#course, { instabilities, position: { loadStep } } = stage, latest = instabilities.at(-1);
     const { snap, ...bare } = loss, affordable = 16 * snap.after.length * (instabilities.length + 1) <= SNAP_BUDGET;
-    const listed = affordable || !this.#course.scheme.kinked ? loss : { ...bare, released: snap.released };
+    const listed = affordable || !this.#course.scheme.touches ? loss : { ...bare, released: snap.released };
     // Next to a limit point, the unstable side passes for a bifurcation.
     const close = this.#lastLoss?.loadStep === loadStep &&
       offset - this.#lastLoss.offset < TOO_CLOSE * this.#resolution(offset);

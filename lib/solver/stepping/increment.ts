@@ -82,8 +82,8 @@ export class PredictorCorrector {
     const { system } = this.#setup = setup, { motion: { length: all }, delta: { length: solved } } = system;
     this.newton = new Newton(system, work, full);
     [this.#full, this.#mostTurn, this.#touches] = [full, mostTurn, contactOf(system) !== undefined];
-    // Contact has kinks, across which only a straight line is of use.
-    this.#predictor = new Predictor(system.lengths, this.#touches ? 1 : undefined);
+    // Contact and yield have kinks, across which only a straight line is of use.
+    this.#predictor = new Predictor(system.lengths, this.#touches || system.model.physics.fibres ? 1 : undefined);
     [this.#start, this.#end, this.#expected, this.#change] = carve(all, all, solved, solved);
     this.newton.amend = (iteration) => {
       if (iteration === 0 && !this.#predicted) this.#expected.set(system.delta);

@@ -107,7 +107,7 @@ export class Incrementation implements Route<Increment> {
   solve(increment: Increment): Pausing<boolean> {
     const { solver, scheme, cursor: { loadStep }, stage: { position } } = this.#course,
       { offset: to, time } = increment;
-    const headroom = scheme.kinked ? this.#course.setup.program.headroomAt(loadStep, to) : 1;
+    const headroom = scheme.touches ? this.#course.setup.program.headroomAt(loadStep, to) : 1;
     const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
     return solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
@@ -125,7 +125,7 @@ export class Incrementation implements Route<Increment> {
     if (solver.failures === 2 && this.#cause() === "unknown") course.lookForNeutralMode();
     const leaps = stage.instabilities.length;
     if (yield* this.#events.afterFailure(increment)) return this.#afterLeap(stage.instabilities.length > leaps);
-    const goesOn = this.#headway.survives(report, solver.newton.descends && course.scheme.kinked);
+    const goesOn = this.#headway.survives(report, solver.newton.descends && course.scheme.touches);
     if (!goesOn || !(control.pace.size! > this.#leastCut())) course.failure = cursor.failure(this.#cause());
   }
 
@@ -260,7 +260,7 @@ export class Incrementation implements Route<Increment> {
   #leastCut(): number {
     const { setup: { system }, cursor: { loadStep }, scheme, stage: { position: { offset }, plan } } = this.#course;
     if (scheme.dynamic) return loadStep.jump ? LEAST_CUT : scheme.least(loadStep, offset) / 1000;
-    if (plan.follows || scheme.kinked) return 0;
+    if (plan.follows || scheme.touches) return 0;
     const flows = system.materials.viscous && !loadStep.jump;
     const share = flows ? LEAST_CUT_IN_CREEP : LEAST_CUT;
     return Math.max(share * offset, share ** (flows ? 4.6 : 3) * loadStep.length);
@@ -269,10 +269,10 @@ export class Incrementation implements Route<Increment> {
   /** Why the stage cannot go on, as far as its last tries show. */
   #cause(): Failure["cause"] {
     const { solver, scheme, setup: { system }, stage: { position } } = this.#course;
-    if (solver.newton.report.failure === "adrift" || (scheme.kinked && system.model.loose && this.#slid)) {
+    if (solver.newton.report.failure === "adrift" || (scheme.touches && system.model.loose && this.#slid)) {
       return "adrift";
     }
-    const smooth = !scheme.dynamic && !scheme.kinked;
+    const smooth = !scheme.dynamic && !scheme.touches;
     return smooth && this.#speed > LIMIT_SPEED * this.#travelled / position.offset ? "limit point" : "unknown";
   }
 }

@@ -20,8 +20,10 @@ const SMOOTHLY = 1 / 40, LINEARLY = 1 / 6;
 export interface Scheme {
   /** Whether the masses resist acceleration. The motion is then smooth across the corners of the histories. */
   dynamic: boolean;
-  /** Whether a quasi-static way has kinks and small snaps, as contacts open and close. */
+  /** Whether a quasi-static way has kinks, as contacts close or fibres yield. Its state then depends on the way through a jump. */
   kinked: boolean;
+  /** Whether it has the small snaps of contact too, down which its corrections lead. */
+  touches: boolean;
   /** The solves in a step: one, or the substeps of the Runge–Kutta rule. */
   substeps: number;
   /** A step's error is its distance from the polynomial through so many states before it. */
@@ -92,8 +94,8 @@ const KINK = 1 / 6;
 const WAVES = 5;
 
 /** Whether a stage takes Runge–Kutta steps. They pay where the motion is smooth, and the steps are free to be long. */
-export const inSubsteps = ({ apart }: Pick<Discretisation, "apart">, { inertia, dt, contact }: Plan): boolean =>
-  inertia === true && dt === undefined && (!contact || apart === true);
+export const inSubsteps = ({ apart }: Pick<Discretisation, "apart">, { inertia, dt, contact, fibres }: Plan): boolean =>
+  inertia === true && dt === undefined && !fibres && (!contact || apart === true);
 
 /**
  * A Runge–Kutta step damps no wave that it follows. So the forces raise its error by at most this factor, which halves the
@@ -106,7 +108,17 @@ const SUBSTEP_NOISE = 10;
 
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
-  return contactOf(system) ? kinked(system, stage) : smooth(system, stage);
+  if (contactOf(system)) return kinked(system, stage);
+  return stage.plan.fibres ? yielding(system, stage) : smooth(system, stage);
+}
+
+/** Its steps are chosen as with contact. Its losses of stability are as sharp as those of a smooth way. */
+function yielding(system: System, stage: Stage): Scheme {
+  const { mostTurn, resolution } = smooth(system, stage),
+    loose = NEWTON_SHARE * Math.min(stage.tolerance, stage.plan.accuracy);
+  const newtonTolerance = ({ ends }: Increment, _: boolean, wary: boolean) =>
+    ends || wary ? Math.min(loose, NEWTON_ROUGH) : loose;
+  return { ...kinked(system, stage), touches: false, mostTurn, resolution, newtonTolerance };
 }
 
 function smooth({ formulation: { locks } }: System, { plan, position, tolerance, economy }: Stage): Scheme {
@@ -116,6 +128,7 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
   return {
     dynamic: false,
     kinked: false,
+    touches: false,
     substeps: 1,
     order: 4,
     interpolation: SMOOTHLY,
@@ -144,6 +157,7 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
   return {
     dynamic: false,
     kinked: true,
+    touches: true,
     substeps: 1,
     order: 2,
     // It is 1/8 where the way is smooth, and up to 1/2 at a kink.
@@ -167,6 +181,7 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
   return {
     dynamic: true,
     kinked: false,
+    touches: false,
     substeps: rungeKutta ? SUBSTEPS : 1,
     order: rungeKutta ? 4 : 3,
     interpolation: SMOOTHLY,

@@ -28,7 +28,7 @@ export interface Setup {
   releases: boolean;
   /** Is told of each state on the way down from a snap, which no step records. */
   onDescent?(): void;
-  /** Whether its state depends on the way to it, through creep, friction or inertia. */
+  /** Whether its state depends on the way to it, through creep, yield, friction or inertia. */
   remembers: boolean;
 }
 
@@ -58,7 +58,8 @@ export function setUp(beams: BeamList, problem: Problem, plan: Plan, previous?: 
   const contact = contactOf(system);
   const dropped = previous !== undefined && !holdsOf(previous.plan.conditions).isSubsetOf(holdsOf(plan.conditions));
   const releases = initial !== undefined && (dropped || contact?.fading !== undefined);
-  const remembers = system.materials.viscous || plan.inertia === true || contact?.rough === true;
+  const remembers = system.materials.viscous || plan.inertia === true || contact?.rough === true ||
+    plan.fibres !== undefined;
   const norm = new Norm(problem, system.grids, snapshots.layout.offsets);
   return { system, snapshots, schedule, program, norm, watched: [...new Set(watched)], releases, remembers };
 }

@@ -10,6 +10,7 @@ import { copyRecording, type Keeping, type Recording } from "./record.ts";
 
 /** What was asked. */
 export interface Plan extends Timing, Physics {
+  start: number;
   /** Without it, steps are chosen to meet `accuracy`. */
   dt?: number;
   /** Whether the run goes through snaps and buckling. Without it, they are reported. */

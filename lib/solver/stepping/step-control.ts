@@ -147,7 +147,8 @@ export class StepControl {
       ? Math.min(shortestTransit(this.#setup.system), FIRST_STEP * loadStep.length)
       : this.#likeLast(before) ?? share * loadStep.length;
     // With kinks, what is let go springs at once, and a jump that changes nothing needs no steps.
-    const atOnce = loadStep.jump && (this.#setup.program.idle(loadStep) || (this.#setup.releases && !before));
+    const atOnce = loadStep.jump &&
+      (this.#setup.program.idle(loadStep) || (this.#setup.releases && !before && this.#scheme.touches));
     // After a jump the accelerations are those before any contact has answered, so even given steps begin short.
     const gentle = dynamic && before?.jump === true && !loadStep.jump && contactOf(this.#setup.system) !== undefined;
     const size = (this.chooses(loadStep) || gentle) && !atOnce ? Math.min(first, loadStep.length / 2) : undefined;
@@ -286,7 +287,7 @@ export class StepControl {
   }
 
   #sample(offset: number, snapshot: Float64Array): Sampled {
-    if (!this.#scheme.kinked) return { offset, snapshot };
+    if (!this.#scheme.touches) return { offset, snapshot };
     const { system, snapshots, watched } = this.#setup, contact = contactOf(system)!;
     const ports = new Float64Array(PORT.size * watched.length);
     snapshots.writePorts(ports, 0, watched);
@@ -317,7 +318,7 @@ export class StepControl {
 
   /** On the way into a snap an error is one of timing, and counts as its share of the time. This is what it is divided by. */
   #leeway(relative: (miss: Magnitudes) => Magnitudes, window: Window): number {
-    if (!this.#stage.plan.follows || this.#scheme.dynamic || this.#scheme.kinked || window.length < 3) return 1;
+    if (!this.#stage.plan.follows || this.#scheme.dynamic || this.#scheme.touches || window.length < 3) return 1;
     const [before, last, now] = window.slice(-3);
     const speed = (from: Passed, to: Passed) => relative(to.misses[1]).displacement / (to.offset - from.offset);
     return speed(last, now) > speed(before, last) ? Math.max(1, speed(last, now) * now.offset / RUNAWAY) : 1;

@@ -97,7 +97,7 @@ export class StabilityWatch {
   #rule({ offset, time, short, disturbed }: Solved, follows: boolean): Ruling {
     const { stability, scheme, solver, unchecked, setup: { system }, stage: { position } } = this.#course;
     const { viscous } = system.materials, relaxed = this.#relaxed(time), located = short && unchecked === 0;
-    const stable = stability.holds(this.doubt && !scheme.kinked ? 0 : NEAR * solver.moved, relaxed);
+    const stable = stability.holds(this.doubt && !scheme.touches ? 0 : NEAR * solver.moved, relaxed);
     if (stable || (position.unstable && !follows)) return position.unstable = !stable, { action: "accept" };
     const instant = { least: ({ instantaneous }: { instantaneous: number }) => instantaneous, factor: 1 };
     const report = (lost: Loss["kind"]): Ruling => {
@@ -110,7 +110,7 @@ export class StabilityWatch {
       const mode = position.unstable || disturbed ? undefined : this.#dormantMode(relaxed, this.#lastChange());
       if (!mode) return position.unstable = true, { action: "accept" };
       if (located) return { action: "leap", cause: { kind: "creep buckling", mode } };
-    } else if (scheme.kinked && (located || position.unstable)) {
+    } else if (scheme.touches && (located || position.unstable)) {
       // The solve with contact has gone as far downhill as its pivots lead. Loads without a potential can hide a mode.
       return position.unstable ? { action: "accept" } : report("bifurcation");
     } else if (located) return { action: "leap", cause: { kind: "bifurcation", motion: system.motion.slice() } };

@@ -54,7 +54,7 @@ function faithful(beam: Beam, whole: Segment, parts: Segment[], thickness: numbe
 }
 
 /** The parts of a segment, each of about the same `weight`. */
-function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: number[], parts: number): Segment[] {
+export function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: number[], parts: number): Segment[] {
   const total = weights.reduce((a, b) => a + b), { from, to } = whole;
   let i = 0, passed = 0;
   const inner = Array.from({ length: parts - 1 }, (_, k) => {
@@ -68,7 +68,7 @@ function partsOf({ axis: { path }, length }: Beam, whole: Segment, weights: numb
 }
 
 /** How much the directors turn over each of some equal parts of a segment. */
-function turnsOf(beam: Beam, { from, to }: Segment, count: number): number[] {
+export function turnsOf(beam: Beam, { from, to }: Segment, count: number): number[] {
   const { path } = beam.axis, step = (to - from) / count;
   if (path.straight && !beam.twisted) return new Array(count).fill(0);
   const tangents = Array.from({ length: count + 1 }, (_, i) => (
@@ -99,7 +99,7 @@ export function cutFirst(list: BeamList, plan: Plan, model: Problem): Problem {
     const beam = beams[whole.beam], straight = lengths[i] / (each * thicknesses[i]);
     const count = Math.min(20_000, Math.ceil(16 * straight + 48));
     const weights = turnsOf(beam, whole, count).map((turn) => Math.hypot(turn / TURN, straight / count));
-    const least = Math.min(FEWEST_A_STRUT, lengths[i] / thicknesses[i] / 1.5);
+    const least = Math.min(plan.fibres ? 1 : FEWEST_A_STRUT, lengths[i] / thicknesses[i] / 1.5);
     // The odd number keeps round-off from deciding the count in a model of round sizes.
     const wanted = Math.max(1, Math.ceil(fineness * Math.max(least, weights.reduce((a, b) => a + b)) - 0.0137));
     return faithful(beam, whole, partsOf(beam, whole, weights, wanted), thicknesses[i]).map(

@@ -5,6 +5,7 @@ import type { History } from "../../../model/history.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { Locator } from "../../../model/layout/locator.ts";
 import type { ContactPlan } from "../../../model/obstacles.ts";
+import type { Fibres } from "../../constitutive/section-law.ts";
 
 /** `"displacement"` is the paper's formulation. `"mixed"` solves for rotations and one force, and does not lock. */
 export type FormulationName = "displacement" | "mixed";
@@ -26,6 +27,10 @@ export interface Physics {
   temperature?: History;
   /** The run's first temperature, at which there is no thermal strain. */
   firstTemperature?: number;
+  /** When it starts. */
+  start?: number;
+  /** If any section is not linear. */
+  fibres?: Fibres;
   /** What may touch. */
   contact?: ContactPlan;
   /** Whether the masses resist acceleration. */

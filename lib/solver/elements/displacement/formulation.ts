@@ -1,6 +1,7 @@
 import { rotationMinimising } from "../../../geometry/frame.ts";
 import { exactBreaks, nurbsPath, rationalBasis, refine } from "../../../geometry/paths/nurbs.ts";
 import { vectorAt } from "../../../math/vector.ts";
+import { fibres, yields } from "../../constitutive/fibres/section.ts";
 import type { ShapeMaker } from "../data/grid.ts";
 import type { Formulation } from "../formulation.ts";
 import { DisplacementPatch } from "./patch.ts";
@@ -20,8 +21,11 @@ export const displacement: Formulation = {
   shapeOf,
   sizes: (n) => ({ coordinates: 6 * n, carried: CARRIED.size * n }),
   create: (parts) => new DisplacementPatch(parts),
-  lacks: ({ twisted, layerMaterials }) =>
-    layerMaterials ? "a layered section" : twisted ? "a `twist`, or an `up` that is a function" : undefined,
+  lacks(beam, physics) {
+    if (fibres.accepts(beam, physics)) return yields(beam) ? "a material that yields or transforms" : "`thickCurves`";
+    if (beam.layerMaterials) return "a layered section";
+    return beam.twisted ? "a `twist`, or an `up` that is a function" : undefined;
+  },
   strainSlopes: true,
   factorPrice: 10,
   axialNoise: 2e-9,

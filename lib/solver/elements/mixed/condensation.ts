@@ -7,8 +7,17 @@ import { BORDER, CollocationMatrix, FIRST, LAST, PARAMETERS, term } from "../../
 import { multiplyAt, multiplyEach } from "../../../math/rotation.ts";
 import { invert, skew } from "../../../math/small.ts";
 import { METRIC, WEIGHT } from "../data/grid.ts";
-import { CHORD, DIFFERENCE, GAP, MEAN, type MixedEquations, Q, QUATERNIONS } from "./equations.ts";
-import { equationRows, ofBalance, ofCouple, ofStretching, prepare } from "./linearisation.ts";
+import { CHORD, DIFFERENCE, GAP, MEAN, type MixedEquations, Q, QUATERNIONS, type Residuals } from "./equations.ts";
+import {
+  equationRows,
+  meanOnMoment,
+  ofBalance,
+  ofCouple,
+  ofMoment,
+  ofStretching,
+  prepare,
+  rowsOnMoment,
+} from "./linearisation.ts";
 
 /** The columns of J: the two end rotations, and δν. */
 const START = 0, END = 3, FORCE = 6, INPUTS = 9;
@@ -18,9 +27,6 @@ const START = 0, END = 3, FORCE = 6, INPUTS = 9;
  * by δν (6 × 3), the two end quaternions, and q₀⁻¹ for each control quaternion.
  */
 const BY_MOTION = 0, BY_FORCE = 36, QUATERNION = 54, INVERSES = 62;
-
-/** What is out of balance: the equations of the points, the closure gap among `ends`, and the end forces. */
-export type Residuals = Pick<MixedEquations, "residual" | "ends" | "forces">;
 
 const [work, S, J, change, condensed, spun] = carve(9, 9, 9 * INPUTS, 12, 12 * BORDER, 4);
 
@@ -48,18 +54,20 @@ export class Condensation {
     const equations = this.#equations, { grid: { space }, loading } = equations.parts, last = space.size - 1;
     if (loading.acts && this.#matrix.outputs < 3) this.#matrix = new CollocationMatrix(space, 3);
     this.#keepQuaternions();
+    equations.parts.section.pointwise?.linearise(stiffening);
     this.#matrix.clear();
     for (let i = 0; i <= last; i++) {
       prepare(equations, i, stiffening);
       this.#addStretching(i);
       if (i === 0 || i === last) this.#addEndCouple(i);
       else this.#addBalance(i);
+      if (equations.projection) this.#addProjected(i);
     }
     return this.#matrix.factor(condensed.fill(0, 8 * BORDER)) * this.#condense(tangent);
   }
 
   /** Eliminates the evaluated residuals, or others, from the interior with the ends held. Writes the end forces. */
-  reduce(out: Float64Array, { residual, ends, forces }: Residuals = this.#equations): void {
+  reduce(out: Float64Array, { residual, ends, forces }: Residuals = this.#equations.residuals): void {
     const { delta, coordinates: q } = this.#equations.parts, size = residual.length, kept = this.#kept;
     multiplyEach(this.#turns, kept, INVERSES, q, 1);
     multiplyEach(delta, residual, 0, this.#turns, -1);
@@ -122,7 +130,7 @@ export class Condensation {
   }
 
   #addEndCouple(i: number): void {
-    const { force } = ofCouple(this.#equations, i);
+    const { force } = ofCouple(this.#equations, i, this.#equations.projection === undefined);
     if (!this.#equations.parts.section.coupled) { for (let k = 0; k < 9; k++) force[k] = 0; }
     weigh(0.5);
     this.#matrix.addOutput(MEAN / 3, i, true);
@@ -135,6 +143,16 @@ export class Condensation {
     equationRows(term.left, this.#equations, i);
     for (let k = 0; k < 4; k++) term.unit[k] = quaternions[QUATERNIONS * i + Q + k];
     this.#matrix.addEquations(i);
+  }
+
+  /** What the couple at point j adds, through the projection, to every balance and to the mean end couple. */
+  #addProjected(j: number): void {
+    const equations = this.#equations, last = equations.parts.grid.space.size - 1;
+    ofMoment(equations, j);
+    term.unit.fill(0);
+    for (let i = 1; i < last; i++) rowsOnMoment(term.left, equations, i, j), this.#matrix.addEquations(i, j, false);
+    meanOnMoment(term.left, equations, j);
+    this.#matrix.addOutput(MEAN / 3, j, true);
   }
 
   /** J, from the outputs by the end quaternions and by δν. */

@@ -55,6 +55,7 @@ export class DependentPatch extends MixedPatch {
 
   override expand(motion: Float64Array): void {
     this.closure.expand(motion);
+    this.equations.projection?.follow();
   }
 
   override update(angle: number): void {

@@ -15,6 +15,7 @@ import { Vector3 } from "../../../math/vector3.ts";
 import { type Grid, METRIC, SPACING, SPEED, STRETCH, WEIGHT } from "../data/grid.ts";
 import { AT_Q, AT_U } from "../data/ports.ts";
 import type { PatchParts } from "../patch.ts";
+import { Projection } from "./projection.ts";
 
 /** Columns of `quaternions`: q and its two derivatives by arc length. */
 export const Q = 0, QS = 4, QSS = 8, QUATERNIONS = 12;
@@ -29,6 +30,9 @@ export function rowScale({ metric }: Grid, i: number): number {
   return -0.5 * metric[METRIC * i + SPACING] * metric[METRIC * i + SPACING];
 }
 
+/** What is out of balance: the equations of the points, the closure gap among `ends`, and the end forces. */
+export type Residuals = Record<"residual" | "ends" | "forces", Float64Array>;
+
 /** One patch's equations at its present coordinates: the control quaternions (4 n), then ν. */
 export class MixedEquations {
   readonly parts: PatchParts;
@@ -41,6 +45,8 @@ export class MixedEquations {
   readonly residual: Float64Array;
   readonly ends: Float64Array;
   readonly forces: Float64Array;
+  /** If the section's law acts point by point. */
+  readonly projection?: Projection;
 
   constructor(parts: PatchParts) {
     const { grid } = parts, count = grid.space.size;
@@ -48,6 +54,7 @@ export class MixedEquations {
     [this.quaternions, this.directors, this.stretching, this.residual, this.ends, this.forces] = carve(
       ...[QUATERNIONS * count, 9 * count, 3 * count, 4 * count, ENDS, 12],
     );
+    if (parts.section.pointwise) this.projection = new Projection(this, parts.section.pointwise);
     if (grid.beam.axis.path.straight) return;
     // The drift is added to t₀ so that its quadrature is the chord exactly, which makes rigid motions exact.
     let length = 0;
@@ -65,11 +72,17 @@ export class MixedEquations {
     this.#interpolate();
     this.#turn();
     this.#bend();
-    for (let i = 0; section.coupled && i <= last; i++) this.#forceSlope(i);
+    for (let i = 0; section.coupled && !this.projection && i <= last; i++) this.#forceSlope(i);
     section.respondMixed();
+    this.projection?.project();
     this.#stretch();
     this.#balance();
     this.#close(ports, a, b);
+  }
+
+  /** What is out of balance. That of a law's own equations is taken up by its last linearisation. */
+  get residuals(): Residuals {
+    return this.projection?.release(GAP, (i) => rowScale(this.parts.grid, i)) ? this.projection : this;
   }
 
   /** Fills `quaternions` from the control values. */

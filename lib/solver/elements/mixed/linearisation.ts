@@ -69,12 +69,13 @@ export function ofStretching(equations: MixedEquations, i: number): Variation {
   return combine(equations, i, coupled ? BOTH : FORCE_ONLY);
 }
 
-/** δm = R (δM − M × φ). It has a `force` only if the section is coupled. */
-export function ofCouple(equations: MixedEquations, i: number): Variation {
+/** δm = R (δM − M × φ). It has a `force` only if the section is coupled. δM may be left out. */
+export function ofCouple(equations: MixedEquations, i: number, withMoment = true): Variation {
   const { coupled, resultants } = equations.parts.section;
   multiply(onTurn, R, skew(work, resultants, 6 * i + 3), 3, -1);
   multiply(onCurvature, R, D);
   if (coupled) multiply(onForce, R, Ht);
+  if (!withMoment) onCurvature.fill(0), onForce.fill(0);
   return combine(equations, i, coupled ? BOTH : CURVATURE_ONLY);
 }
 
@@ -83,10 +84,12 @@ export function ofCouple(equations: MixedEquations, i: number): Variation {
  *
  *     (D,s + κ̃ D − M̃) δK + ((e₁ + Γ)~ − Ñ F) δN + (Rᵀm̄)~ φ
  *
- * and, for a coupled section, (Ñ H + Hᵀ Ñ) δK + (H,sᵀ + κ̃ Hᵀ − Hᵀ κ̃) δN − Hᵀ (Rᵀn̄)~ φ.
+ * and, for a coupled section, (Ñ H + Hᵀ Ñ) δK + (H,sᵀ + κ̃ Hᵀ − Hᵀ κ̃) δN − Hᵀ (Rᵀn̄)~ φ. With a projection, all
+ * that comes from δM is left to `ofMoment`.
  */
 export function ofBalance(equations: MixedEquations, i: number): Variation {
   const { grid, section: { strain, resultants, coupled }, loading } = equations.parts, e = 6 * i;
+  if (equations.projection) D.fill(0), Ds.fill(0);
   const kappa = addSkew(skew(other, grid.curvature, 3 * i), strain, e + 3);
   addSkew(addMatrix(multiply(onCurvature, kappa, D), Ds), resultants, e + 3, -1);
   multiply(onCurvature, D, skew(work, grid.curvature, 3 * i), 3, -1, 1);
@@ -95,7 +98,8 @@ export function ofBalance(equations: MixedEquations, i: number): Variation {
   addSkew(multiply(onForce, Nt, F, 3, -1), three);
   (loading.acts ? v.load(loading.values, e + 3).transform(RT, 0) : v.zero()).store(three, 0);
   skew(onTurn, three);
-  if (coupled) {
+  if (equations.projection) multiply(onCurvature, Nt, H, 3, 1, 1);
+  else if (coupled) {
     multiply(multiply(onCurvature, Nt, H, 3, 1, 1), Ht, Nt, 3, 1, 1);
     multiply(multiply(addMatrix(onForce, transpose(work, Hs)), kappa, Ht, 3, 1, 1), Ht, kappa, 3, -1, 1);
     if (loading.acts) {
@@ -109,6 +113,30 @@ export function ofBalance(equations: MixedEquations, i: number): Variation {
   multiply(bend, D, Tq, 4, 1 / (grid.metric[METRIC * i + SPEED] * grid.metric[METRIC * i + SPEED]));
   for (let k = 0, stretch = grid.metric[METRIC * i + STRETCH]; k < 12; k++) slope[k] -= stretch * bend[k];
   return variation;
+}
+
+/** δM, at the prepared point i. */
+export function ofMoment(equations: MixedEquations, i: number): Variation {
+  equations.parts.section.tangent(i, 1, law);
+  onTurn.fill(0), onCurvature.set(D), onForce.set(Ht);
+  return combine(equations, i, BOTH);
+}
+
+/** As `equationRows` for point i, but from a change of the couple at point j, through the projection. */
+export function rowsOnMoment(out: Float64Array, equations: MixedEquations, i: number, j: number): void {
+  const { grid, section } = equations.parts, { values, slopes } = equations.projection!, at = grid.space.size * i + j;
+  block(R0T, grid.frames, 9 * i);
+  pullBack(Tq, equations.quaternions, QUATERNIONS * i + Q);
+  addSkew(skew(work, grid.curvature, 3 * i, -values[at]), section.strain, 6 * i + 3, -values[at]);
+  work[0] = work[4] = work[8] = slopes[at] / grid.metric[METRIC * i + SPEED];
+  multiply(out, work, equationRows(Tqss, equations, i), 4);
+}
+
+/** The same for the mean of the two end couples. */
+export function meanOnMoment(out: Float64Array, { directors, projection }: MixedEquations, j: number): void {
+  const n = directors.length / 9, first = projection!.values[j] / 2, last = projection!.values[n * (n - 1) + j] / 2;
+  for (let e = 0; e < 9; e++) out[4 * (e / 3 | 0) + e % 3] = first * directors[e] + last * directors[9 * (n - 1) + e];
+  out[3] = out[7] = out[11] = 0;
 }
 
 /** The direct change of the balance with n̄, which is −Hᵀ Rᵀ for a coupled section and else none, and with m̄. */

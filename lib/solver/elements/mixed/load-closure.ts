@@ -13,8 +13,8 @@ import { multiply, skew, transpose } from "../../../math/small.ts";
 import { Vector3 } from "../../../math/vector3.ts";
 import { METRIC, SPEED, WEIGHT } from "../data/grid.ts";
 import type { DependentLoads } from "../loads/dependent.ts";
-import type { Condensation, Residuals } from "./condensation.ts";
-import { DRIFT, ENDS, GAP, type MixedEquations } from "./equations.ts";
+import type { Condensation } from "./condensation.ts";
+import { DRIFT, ENDS, GAP, type MixedEquations, type Residuals } from "./equations.ts";
 import { equationRows, ofBalance, ofCouple, ofLoads, ofStretching, prepare } from "./linearisation.ts";
 
 /** What is kept of a point: δ(c,ξ) by δq, by δq,ξ and by δn, and its four equations by δn, δn̄ and δm̄ (3 × 4). */
@@ -107,6 +107,7 @@ export class LoadClosure {
     this.#partial.set(delta);
     this.#inner.complete(HELD);
     this.#rates.array.fill(0);
+    if (this.#equations.projection) this.#addReleased(this.#equations.projection.released);
     this.#move(HELD);
     delta.set(this.#partial);
     loads.delta.set(loads.residual);
@@ -135,6 +136,14 @@ export class LoadClosure {
     }
     this.#move(motion);
     return this.#moved.array;
+  }
+
+  /** Sets δ(c,ξ) to the stretch by which a law takes up its own residual. */
+  #addReleased(released: Float64Array): void {
+    const { directors, parts: { grid: { metric } } } = this.#equations;
+    for (let i = 0; 4 * i < released.length; i++) {
+      v.load(directors, 9 * i).scale(released[4 * i] * metric[METRIC * i + SPEED]).store(this.#rates.array, 3 * i);
+    }
   }
 
   #linearise(stiffening: number): void {

@@ -54,10 +54,13 @@ export class MixedPatch extends Patch {
   expand(motion: Float64Array): void {
     this.condensation.complete(motion);
     this.condensation.turnForward();
+    this.equations.projection?.follow();
   }
 
   update(angle: number): void {
     const { coordinates, delta, grid: { space, table } } = this, n = space.size, q = this.equations.quaternions;
+    const law = this.section.pointwise;
+    if (law) { for (let k = 0; k < 4 * n; k++) law.unknowns[k] += law.delta[k]; }
     for (let k = angle < SMALL_TURN ? 0 : 4 * n; k < 4 * n + 3; k++) coordinates[k] += delta[k];
     if (angle < SMALL_TURN) return;
     // A large increment turns each point by θ = 2 vec(δq q*) on SO(3); the spline then interpolates the result.

@@ -1,0 +1,97 @@
+/**
+ * A section as fibres. They lie on a Fibonacci lattice that is mirrored into all four quadrants, so no two of a quadrant have
+ * the same height or the same width. Bending about an axis then meets as many levels as a grid would with the square of
+ * their number. They are then stretched a little, so that they have the section's exact constants.
+ */
+import { extentOfPlain } from "./curved.ts";
+import type { Section } from "./section.ts";
+
+/** Columns of a table of fibres: the place, the area, the shear strain of a unit twist, and the layer. */
+export const FIBRE = { z: 0, y: 1, area: 2, lever: 3, layer: 4, size: 5 } as const;
+
+export interface FibreLayout {
+  /** The fibres that carry load come first. The rest have no area, and tell what the surface does. */
+  table: Float64Array;
+  carrying: number;
+  round: boolean;
+  /** Half the extent along directors 2 and 3, and the largest lever. */
+  y: number;
+  z: number;
+  lever: number;
+}
+
+type Fibre = [z: number, y: number, area: number, lever: number, layer: number];
+
+/** The lattice of the first Fibonacci number from `least` on, in the unit square. */
+function lattice(least: number): [number, number][] {
+  let [step, count] = [1, 2];
+  while (count < least) [step, count] = [count, step + count];
+  return Array.from({ length: count }, (_, i) => [(i + 0.5) / count, (i * step % count + 0.5) / count]);
+}
+
+/** Saint-Venant's shear strain for a unit twist, at (y, z) in a rectangle of these half sizes. */
+function leverInRectangle(y: number, z: number, halfY: number, halfZ: number): number {
+  if (halfZ > halfY) return leverInRectangle(z, y, halfZ, halfY);
+  let along = 2 * z, across = 0;
+  for (let k = 1; k < 60; k += 2) {
+    const wave = k * Math.PI / (2 * halfZ), [near, far] = [y, -y].map((own) => Math.exp(wave * (own - halfY)));
+    const size = (k % 4 === 1 ? 16 : -16) * halfZ / (k * Math.PI) ** 2 / (1 + Math.exp(-2 * wave * halfY));
+    along -= size * (near + far) * Math.sin(wave * z), across += size * (near - far) * Math.cos(wave * z);
+  }
+  return Math.hypot(along, across);
+}
+
+const mirrored = (quadrant: number[][]) => quadrant.flatMap(([y, z]) => [[y, z], [-y, z], [y, -z], [-y, -z]]);
+
+/** The points, stretched so that their mean squares along y and z are these. */
+function stretched(points: number[][], squares: number[]): number[][] {
+  const factors = squares.map((square, k) =>
+    Math.sqrt(square * points.length / points.reduce((sum, own) => sum + own[k] ** 2, 0))
+  );
+  return points.map(([y, z]) => [y * factors[0], z * factors[1]]);
+}
+
+const AROUND_A_SQUARE = [[1, 1], [-1, 1], [1, -1], [-1, -1], [1, 0], [-1, 0], [0, 1], [0, -1]];
+
+const known = new WeakMap<Section, Map<string, FibreLayout>>();
+
+/**
+ * The fibres of a section, with about `count` in a quadrant of each layer that `yields`. A circle gets more, since its lattice
+ * is not lined up with any axis.
+ */
+export function fibreLayoutOf(section: Section, count: number, yields: readonly boolean[]): FibreLayout {
+  const layouts = known.get(section) ?? known.set(section, new Map()).get(section)!, key = `${count} ${yields}`;
+  return layouts.get(key) ?? layouts.set(key, layOut(section, count, yields)).get(key)!;
+}
+
+function layOut(section: Section, count: number, yields: readonly boolean[]): FibreLayout {
+  const { round, y: outer, z: high, bore } = extentOfPlain(section), inner: Fibre[] = [], surface: Fibre[] = [];
+  const layers = section.layers ?? [{ width: 2 * outer, thickness: 2 * high, offset: 0 }];
+  const y = Math.max(...layers.map(({ width }) => width)) / 2,
+    z = layers.reduce((sum, own) => sum + own.thickness, 0) / 2;
+  if (round) {
+    const quadrant = lattice(yields[0] ? 1.5 * count : 2).map(([u, v]) => {
+      const radius = Math.sqrt(bore * bore + u * (y * y - bore * bore));
+      return [radius * Math.cos(v * Math.PI / 2), radius * Math.sin(v * Math.PI / 2)];
+    });
+    const points = stretched(mirrored(quadrant), section.inertia.map((inertia) => inertia / section.area));
+    for (const [py, pz] of points) inner.push([pz, py, section.area / points.length, Math.hypot(py, pz), 0]);
+    for (let k = 0; k < 24; k++) {
+      surface.push([y * Math.sin(k * Math.PI / 12), y * Math.cos(k * Math.PI / 12), 0, y, 0]);
+    }
+  } else {
+    layers.forEach(({ width, thickness, offset }, layer) => {
+      const points = stretched(mirrored(lattice(yields[layer] ? count : 5)), [1 / 3, 1 / 3]);
+      const fibre = ([u, v]: number[], area: number): Fibre => {
+        const [py, pz] = [u * width / 2, offset + v * thickness / 2];
+        return [pz, py, area, Math.abs(py) === y && Math.abs(pz) === z ? 0 : leverInRectangle(py, pz, y, z), layer];
+      };
+      inner.push(...points.map((point) => fibre(point, width * thickness / points.length)));
+      surface.push(...AROUND_A_SQUARE.map((point) => fibre(point, 0)));
+    });
+    const factor = Math.sqrt(section.torsion / inner.reduce((sum, [, , area, lever]) => sum + area * lever ** 2, 0));
+    for (const fibre of inner) fibre[FIBRE.lever] *= factor;
+  }
+  const all = [...inner, ...surface], lever = Math.max(...all.map((fibre) => fibre[FIBRE.lever]));
+  return { table: Float64Array.from(all.flat()), carrying: inner.length, round, y, z, lever };
+}

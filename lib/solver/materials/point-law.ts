@@ -1,0 +1,48 @@
+/** The law of one fibre that is not linear. A fibre has a normal stress σ, and the shear stress τ of torsion. */
+import type { Material } from "../../model/material/material.ts";
+
+/** What a fibre's state begins with: its inelastic normal and shear strains. The law's own numbers follow. */
+export const NORMAL = 0, SHEAR = 1;
+
+/** What a law needs of the increment. */
+export interface Increment {
+  /** The effective Young's modulus of the material's springs and dashpots. */
+  readonly modulus: number;
+  /** The step in reduced time, and the temperature at its end, if the run has one. */
+  readonly step: number;
+  readonly temperature?: number;
+}
+
+/** What a fibre's state says, beyond its strains. Energies are per unit volume. */
+export interface Report {
+  plasticStrain: number;
+  martensite: number;
+  /** What it stores beyond the energy of its stress in the linear springs, and what it has dissipated. */
+  stored: number;
+  dissipated: number;
+}
+
+export interface PointLaw {
+  /** The numbers in a fibre's state. All are 0 at first, and can be interpolated between fibres. */
+  readonly size: number;
+  /** Takes the coming increment, and returns von Mises's stress below which a fibre with no past stays linear. */
+  begin(increment: Increment): number;
+  /**
+   * Finds a fibre's `next` state from its `last`, both at `at`. `normal` and `shear` are the stresses that it would have with
+   * no inelastic strain at all. Returns false if that strain stays as it was. Otherwise it writes the derivative of σ and τ by
+   * those two stresses, row by row.
+   */
+  respond(
+    normal: number,
+    shear: number,
+    last: Float64Array,
+    next: Float64Array,
+    at: number,
+    tangent: Float64Array,
+  ): boolean;
+  /** Reads a state. */
+  report(state: Float64Array, at: number, out: Report): void;
+}
+
+/** A kind of law. It gives none for a material that is not its own. */
+export type PointLawKind = (material: Material) => PointLaw | undefined;
