@@ -1,4 +1,5 @@
 /** A second way through a stage, to given goals, that records nothing. */
+import { normalise } from "../../math/rotation.ts";
 import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
 import { carryOver, resample } from "../assembly/transfer.ts";
 import type { NamedArray } from "../constitutive/named.ts";
@@ -53,6 +54,9 @@ export class Replay implements Route<Attempt> {
   #loadStep?: LoadStep;
   /** Of a twin: the stage's own mesh. */
   #source?: { grids: Grid[]; layout: SnapshotLayout };
+  /** The stage's snapshots at the start and at the end of the present step, where it has any. */
+  #behind?: Float64Array;
+  #ahead?: Float64Array;
   /** The present goal, the longest step to it and the next one, and the failures that are left. */
   #goal!: Goal;
   #longest = Infinity;
@@ -120,6 +124,7 @@ export class Replay implements Route<Attempt> {
     const { system, program } = this.setup;
     program.load(this.#loadStep!, offset, offset, time);
     system.evaluate();
+    this.#behind = undefined;
     this.#solver.newton.tangent.stale = true;
     [this.#solver.before, this.#negative, this.lost, this.offset] = [[], 0, false, offset];
     this.#restart();
@@ -134,6 +139,7 @@ export class Replay implements Route<Attempt> {
       finer.push(snapshots.partial());
     }
     system.goBack(state);
+    this.#behind = undefined;
     program.load(this.#loadStep!, offset, offset, program.timeAt(this.#loadStep!, offset));
     [this.#solver.before, this.offset] = [before, offset];
     this.#restart();
@@ -166,9 +172,9 @@ export class Replay implements Route<Attempt> {
     const time = arrives ? goal.time : this.setup.program.timeAt(loadStep, to);
     // From the stage's own state, the first correction is already the difference that is sought.
     const posed = arrives && (kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump));
-    const near = posed && this.setup.system.formulation.pose && goal.snapshot
-      ? this.#onOwnMesh(goal.snapshot)
-      : undefined;
+    const own = posed && this.setup.system.formulation.pose && goal.snapshot;
+    this.#ahead = own ? this.#onOwnMesh(own) : undefined;
+    const near = this.#stage.plan.fibres ? this.#movedAlike() : this.#ahead;
     const increment = { offset: to, size: to - from, time, arrives, ends: false };
     const tolerance = kinked || dynamic
       ? this.scheme.newtonTolerance(
@@ -205,12 +211,23 @@ export class Replay implements Route<Attempt> {
     this.#negative = this.setup.system.joints.matrix.negativePivots;
     this.speed = this.#solver.moved / (to - from);
     this.#solver.accept();
+    this.#behind = this.#ahead;
     [this.offset, this.#size] = [to, Math.min(this.#longest, 2 * (to - from))];
   }
 
   *#go(goal: Goal, size: number, failures: number): Pausing<void> {
     [this.#goal, this.#longest, this.#size, this.#failures] = [goal, size, size, failures];
     for (const _ of march(this)) yield;
+  }
+
+  /** Its own state, moved as the stage moves in this step. The stage's own state would strain fibres that have another past. */
+  #movedAlike(): Float64Array | undefined {
+    const behind = this.#behind, ahead = this.#ahead, { snapshots, system: { ports } } = this.setup;
+    if (!behind || !ahead) return;
+    const own = snapshots.whole();
+    for (let k = 0; k < own.length; k++) own[k] += ahead[k] - behind[k];
+    for (let port = 0; port < ports.count; port++) normalise(own, PORT.size * port + PORT.quaternion);
+    return own;
   }
 
   /** A snapshot of the stage, as far as `pose` reads it. A twin gets it on its own mesh. */

@@ -7,7 +7,11 @@ export class Hardening {
   readonly #slopes: Float64Array;
   /** The integral of the stress up to each row. */
   readonly #areas: Float64Array;
+  /** The row last used: the strains between which it holds, and the stress of its line at a strain of 0. */
   #row = 0;
+  #from = Infinity;
+  #to = 0.5;
+  #intercept = 0.5;
 
   constructor(rows: readonly (readonly number[])[]) {
     const [stresses, strains] = [0, 1].map((k) => Float64Array.from(rows, (row) => row[k]));
@@ -21,12 +25,17 @@ export class Hardening {
 
   /** The yield stress at an accumulated plastic strain. */
   at(strain: number): number {
+    if (strain < this.#from || strain >= this.#to) this.#seek(strain);
+    return this.#intercept + this.slope * strain;
+  }
+
+  #seek(strain: number): void {
     const strains = this.#strains;
     let row = this.#row;
     while (row > 0 && strain < strains[row]) row--;
     while (row + 1 < strains.length && strain >= strains[row + 1]) row++;
-    this.#row = row;
-    return this.#stresses[row] + (this.slope = this.#slopes[row]) * (strain - strains[row]);
+    this.#row = row, this.#from = strains[row], this.#to = row + 1 < strains.length ? strains[row + 1] : Infinity;
+    this.#intercept = this.#stresses[row] - (this.slope = this.#slopes[row]) * strains[row];
   }
 
   /** The work of the yield stress up to a plastic strain. */

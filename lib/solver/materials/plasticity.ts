@@ -10,13 +10,21 @@ import type { Material } from "../../model/material/material.ts";
 import type { Plastic } from "../../model/material/plastic.ts";
 import { interpolate } from "../../model/material/temperature-rows.ts";
 import { Hardening } from "./hardening.ts";
-import { type Increment, NORMAL, type PointLaw, type PointLawKind, type Report, SHEAR } from "./point-law.ts";
+import {
+  type Fibre,
+  type Increment,
+  NORMAL,
+  type PointLaw,
+  type PointLawKind,
+  type Report,
+  SHEAR,
+} from "./point-law.ts";
 
 /** The rest of a state: p, the two back stresses over the temperature's factor, and the plastic work. */
 const ACCUMULATED = 2, BACK = 3, WORK = 5, SIZE = 6;
 
 /** A fibre counts as on its yield surface within this share, so that one that has just been committed is elastic. */
-const ROUND_OFF = 1e-11;
+const ROUND_OFF = 1e-10;
 
 class Plasticity implements PointLaw {
   readonly size = SIZE;
@@ -31,6 +39,9 @@ class Plasticity implements PointLaw {
   #factor = 0.5;
   #viscous = 0.5;
   #slow = 0.5;
+  /** The two parts of ξ*, of the fibre that slides. */
+  #a = 0.5;
+  #b = 0.5;
 
   constructor({ poisson }: Material, plastic: Plastic) {
     this.#plastic = plastic;
@@ -49,20 +60,30 @@ class Plasticity implements PointLaw {
     return this.#slow === 0 ? Infinity : this.#factor * this.#first;
   }
 
-  respond(normal: number, shear: number, last: Float64Array, next: Float64Array, at: number, tangent: Float64Array) {
+  respond(fibre: Fibre): boolean {
+    const { last, at } = fibre, E = this.#modulus, G = E * this.#shear, factor = this.#factor;
+    const before = this.#curve.at(last[at + ACCUMULATED]),
+      radius = factor * (before + this.#kinematic * (this.#first - before));
+    const a = fibre.normal - E * last[at + NORMAL] - factor * last[at + BACK];
+    const b = fibre.shear - G * last[at + SHEAR] - factor * last[at + BACK + 1], square = a * a + 3 * b * b;
+    if (square <= radius * radius * (1 + ROUND_OFF) || this.#slow === 0) return false;
+    this.#a = a, this.#b = b;
+    this.#slide(fibre);
+    return true;
+  }
+
+  #slide({ last, next, at, tangent, final }: Fibre): void {
     const E = this.#modulus,
       G = E * this.#shear,
       factor = this.#factor,
       curve = this.#curve,
       kinematic = this.#kinematic;
     const p = last[at + ACCUMULATED], before = curve.at(p), radius = before + kinematic * (this.#first - before);
-    const a = normal - E * last[at + NORMAL] - factor * last[at + BACK];
-    const b = shear - G * last[at + SHEAR] - factor * last[at + BACK + 1], trial = Math.sqrt(a * a + 3 * b * b);
-    for (let k = at; k < at + SIZE; k++) next[k] = last[k];
-    if (trial <= factor * radius * (1 + ROUND_OFF) || this.#slow === 0) return false;
+    const a = this.#a, b = this.#b, whole = a * a + 3 * b * b, trial = Math.sqrt(whole);
+    const stiffness = (E * a * a + 9 * G * b * b) / whole + factor * Math.max(0, curve.slope);
 
     // Newton's method on 1/√(c² + 3d²) − 1, which is linear in λ without shear, within a bracket.
-    let slip = (trial - factor * radius) / (E + factor * Math.max(0, curve.slope)), low = 0, high = trial / E;
+    let slip = (trial - factor * radius) / stiffness, low = 0, high = trial / E;
     let c = 0, d = 0, onA = 0, onB = 0, rateA = 0, rateB = 0, now = before, g = 0;
     for (let count = 0, step = Infinity; count < 100; count++) {
       now = curve.at(p + slip);
@@ -72,22 +93,25 @@ class Plasticity implements PointLaw {
       onA = 1 / (g + E * slip), onB = 1 / (g + 3 * G * slip), c = a * onA, d = b * onB;
       rateA = (slope + E) * onA, rateB = (slope + 3 * G) * onB;
       const square = c * c + 3 * d * d, excess = Math.sqrt(square) - 1;
-      if (Math.abs(excess) < 1e-13 || Math.abs(step) < 1e-14 * slip) break;
+      if (Math.abs(excess) < 1e-12 || Math.abs(step) < 1e-14 * slip) break;
       if (excess > 0) low = slip;
       else high = slip;
       step = excess * square / (c * c * rateA + 3 * d * d * rateB);
       if (!(slip + step > low && slip + step < high)) step = (low > 0 ? Math.sqrt(low * high) : high / 30) - slip;
       slip += step;
     }
-    const moved = kinematic * (now - before), along = c * last[at + BACK] + 3 * d * last[at + BACK + 1];
-    next[at + NORMAL] += slip * c, next[at + SHEAR] += 3 * slip * d, next[at + ACCUMULATED] += slip;
-    next[at + BACK] += moved * c, next[at + BACK + 1] += moved * d;
-    next[at + WORK] += slip * (g + factor * (along - now)) + factor * (curve.workTo(p + slip) - curve.workTo(p));
+    next[at + NORMAL] = last[at + NORMAL] + slip * c, next[at + SHEAR] = last[at + SHEAR] + 3 * slip * d;
+    if (final) {
+      const moved = kinematic * (now - before), along = c * last[at + BACK] + 3 * d * last[at + BACK + 1];
+      next[at + ACCUMULATED] = p + slip;
+      next[at + BACK] = last[at + BACK] + moved * c, next[at + BACK + 1] = last[at + BACK + 1] + moved * d;
+      next[at + WORK] = last[at + WORK] + slip * (g + factor * (along - now)) +
+        factor * (curve.workTo(p + slip) - curve.workTo(p));
+    }
     const per = 1 / (c * c * rateA + 3 * d * d * rateB), byA = c * onA * per, byB = 3 * d * onB * per;
     const flowA = E * c * (1 - slip * rateA), flowB = 3 * G * d * (1 - slip * rateB);
     tangent[0] = 1 - E * slip * onA - flowA * byA, tangent[1] = -flowA * byB;
     tangent[2] = -flowB * byA, tangent[3] = 1 - 3 * G * slip * onB - flowB * byB;
-    return true;
   }
 
   report(state: Float64Array, at: number, out: Report): void {

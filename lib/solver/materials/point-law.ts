@@ -13,6 +13,21 @@ export interface Increment {
   readonly temperature?: number;
 }
 
+/** One fibre, as a law meets it. */
+export class Fibre {
+  /** The stresses σ and τ that it would have with no inelastic strain at all. */
+  normal = 0.5;
+  shear = 0.5;
+  /** Its state at the start of the increment and at the end are in these arrays, from `at` on. */
+  last: Float64Array = new Float64Array();
+  next: Float64Array = new Float64Array();
+  at = 0;
+  /** Whether the increment ends here. Until it does, only the two strains of `next` are read. */
+  final = false;
+  /** The derivative of the true σ and τ by those two stresses, row by row. */
+  readonly tangent: Float64Array = new Float64Array(4);
+}
+
 /** What a fibre's state says, beyond its strains. Energies are per unit volume. */
 export interface Report {
   plasticStrain: number;
@@ -27,19 +42,8 @@ export interface PointLaw {
   readonly size: number;
   /** Takes the coming increment, and returns von Mises's stress below which a fibre with no past stays linear. */
   begin(increment: Increment): number;
-  /**
-   * Finds a fibre's `next` state from its `last`, both at `at`. `normal` and `shear` are the stresses that it would have with
-   * no inelastic strain at all. Returns false if that strain stays as it was. Otherwise it writes the derivative of σ and τ by
-   * those two stresses, row by row.
-   */
-  respond(
-    normal: number,
-    shear: number,
-    last: Float64Array,
-    next: Float64Array,
-    at: number,
-    tangent: Float64Array,
-  ): boolean;
+  /** Returns false if the fibre's state stays as it is. Otherwise it writes the `next` state and the `tangent`. */
+  respond(fibre: Fibre): boolean;
   /** Reads a state. */
   report(state: Float64Array, at: number, out: Report): void;
 }

@@ -10,7 +10,15 @@
 import type { Material } from "../../model/material/material.ts";
 import { riseAt, type Transformation } from "../../model/material/transformation.ts";
 import { Hardening } from "./hardening.ts";
-import { type Increment, NORMAL, type PointLaw, type PointLawKind, type Report, SHEAR } from "./point-law.ts";
+import {
+  type Fibre,
+  type Increment,
+  NORMAL,
+  type PointLaw,
+  type PointLawKind,
+  type Report,
+  SHEAR,
+} from "./point-law.ts";
 
 /** The rest of a state: ξ, F less its rise with temperature, the plastic strains and their sum, and the two energies. */
 const SHARE = 2, DRIVE = 3, PLASTIC = 4, ACCUMULATED = 6, STORED = 7, DISSIPATED = 8, SIZE = 9;
@@ -20,6 +28,9 @@ const NOTHING = 0, MARTENSITE = 1, SLIP = 2;
 
 /** A fibre that has just been committed is elastic, although round-off has moved its stress by this share. */
 const ROUND_OFF = 1e-10;
+
+/** A fibre whose estimated F is beyond a plateau's start by this share is not first tried with its share held. */
+const CLEARLY = 1e-3;
 
 class Superelasticity implements PointLaw {
   readonly size = SIZE;
@@ -31,13 +42,19 @@ class Superelasticity implements PointLaw {
   readonly #shear: number;
   readonly #alpha: number;
   readonly #reach: number;
+  /** The stresses at which the upper plateau starts and ends, and the lower one, and their rise with the temperature. */
+  readonly #plateaus: Float64Array;
   #rise = 0.5;
-  /** Of the fibre that is being solved: its strains less the plastic ones, and the line F = from + slope ξ. */
+  /** Of the fibre that is being solved: its strains less the plastic ones, the sum of those, and the line F = from + slope ξ with its range. */
   #normal = 0.5;
   #sheared = 0.5;
+  #accumulated = 0.5;
   #from = 0.5;
   #slope = 0.5;
-  /** Its q, ξ, λ, c and d, and the derivative of σ and τ by ε and γ. */
+  #least = 0.5;
+  #most = 0.5;
+  /** Its F, q, ξ, λ, c and d, and the derivative of σ and τ by ε and γ. */
+  #drive = 0.5;
   #q = 0.5;
   #share = 0.5;
   #slip = 0.5;
@@ -48,6 +65,7 @@ class Superelasticity implements PointLaw {
   constructor({ instantaneous, poisson, plastic }: Material, data: Transformation) {
     const { loading: [start], compression = start, martensiteModulus = instantaneous } = this.#data = data;
     this.#curve = plastic && new Hardening(plastic.hardening);
+    this.#plateaus = Float64Array.of(...data.loading, ...data.unloading);
     this.#modulus = instantaneous;
     this.#stiffening = martensiteModulus - instantaneous;
     this.#shear = 2 + 2 * poisson;
@@ -61,50 +79,75 @@ class Superelasticity implements PointLaw {
     return (this.#data.loading[0] + this.#rise) * (1 + alpha) / (1 + Math.abs(alpha));
   }
 
-  respond(normal: number, shear: number, last: Float64Array, next: Float64Array, at: number, tangent: Float64Array) {
-    const { loading, unloading } = this.#data, E = this.#modulus, G = E / this.#shear, rise = this.#rise;
-    const before = last[at + SHARE], rising = Math.max(last[at + DRIVE], loading[0]);
-    const falling = Math.min(last[at + DRIVE], unloading[0]);
-    const a = normal - E * last[at + PLASTIC], b = shear - G * last[at + PLASTIC + 1];
-    for (let k = at; k < at + SIZE; k++) next[k] = last[k];
-    this.#normal = a / E, this.#sheared = b / G, this.#slip = 0;
-    let drive = (Math.sqrt(a * a + 3 * b * b) + this.#alpha * a) / (1 + this.#alpha) - rise;
-    if (before > 0) drive = this.#hold(before) - rise;
+  respond(fibre: Fibre): boolean {
+    const { last, next, at, tangent } = fibre,
+      E = this.#modulus,
+      G = E / this.#shear,
+      alpha = this.#alpha,
+      rise = this.#rise;
+    const before = last[at + SHARE], plateaus = this.#plateaus;
+    const a = fibre.normal - E * last[at + PLASTIC], b = fibre.shear - G * last[at + PLASTIC + 1];
+    const rising = Math.max(last[at + DRIVE], plateaus[0]), falling = Math.min(last[at + DRIVE], plateaus[2]);
+    let drive = (Math.sqrt(a * a + 3 * b * b) + alpha * a) / (1 + alpha) - rise;
+    if (before === 0 && drive <= rising * (1 + ROUND_OFF)) return false;
+    this.#normal = a / E, this.#sheared = b / G, this.#slip = 0, this.#share = before;
+    if (before > 0) {
+      this.#guess();
+      drive = this.#drive - rise;
+      const clear = (before < 1 && drive > rising * (1 + CLEARLY)) || drive < falling * (1 - CLEARLY);
+      if (!clear) this.#hold(), drive = this.#drive - rise;
+    }
     const forward = before < 1 && drive > rising * (1 + ROUND_OFF),
       back = before > 0 && drive < falling * (1 - ROUND_OFF);
-    if (before === 0 && !forward) {
-      next[at + NORMAL] = last[at + PLASTIC], next[at + SHEAR] = last[at + PLASTIC + 1], next[at + STORED] = 0;
-      return false;
+    if (forward || back) this.#follow(fibre, forward);
+    // An estimate may have gone for the wrong plateau, in a narrow loop under much shear.
+    if (
+      this.#share === before &&
+      (forward ? before > 0 && this.#drive - rise < falling : back && before < 1 && this.#drive - rise > rising)
+    ) {
+      this.#follow(fibre, !forward);
     }
-    const start = forward ? rising : falling;
-    if (forward || back) {
-      this.#slope = forward ? (loading[1] - rising) / (1 - before) : (falling - unloading[1]) / before;
-      this.#from = start + rise - this.#slope * before;
-      drive = this.#transform(forward ? before : 0, forward ? 1 : before) - rise;
+    this.#accumulated = last[at + ACCUMULATED];
+    if (this.#curve && this.#share === 1 && this.#q > this.#curve.at(this.#accumulated) * (1 + ROUND_OFF)) {
+      this.#solve(SLIP);
     }
-    const p = last[at + ACCUMULATED], curve = this.#curve;
-    if (curve && this.#share === 1 && this.#q > curve.at(p) * (1 + ROUND_OFF)) drive = this.#solve(SLIP, p) - rise;
+    const own = this.#tangent;
+    next[at + NORMAL] = (fibre.normal - this.#q * this.#c) / E,
+      next[at + SHEAR] = (fibre.shear - this.#q * this.#d) / G;
+    tangent[0] = own[0] / E, tangent[1] = own[1] / G, tangent[2] = own[2] / E, tangent[3] = own[3] / G;
+    if (fibre.final) this.#remember(fibre);
+    return true;
+  }
 
-    const q = this.#q, c = this.#c, d = this.#d, share = this.#share, slip = this.#slip, own = this.#tangent;
-    next[at + NORMAL] = (normal - q * c) / E, next[at + SHEAR] = (shear - q * d) / G;
-    next[at + SHARE] = share, next[at + DRIVE] = share > 0 ? drive : 0;
-    next[at + PLASTIC] += slip * c, next[at + PLASTIC + 1] += 3 * slip * d, next[at + ACCUMULATED] += slip;
-    // The martensite stores the work of the stress midway between the plateaus, so what is dissipated is the hysteresis.
-    const middle = (loading[0] + loading[1] + unloading[0] + unloading[1]) / 4 + rise,
-      strain = this.#data.transformationStrain;
+  /** Transforms along the line from the fibre's last state to the end of the upper or the lower plateau. */
+  #follow({ last, at }: Fibre, forward: boolean): void {
+    const before = last[at + SHARE], plateaus = this.#plateaus;
+    const start = forward ? Math.max(last[at + DRIVE], plateaus[0]) : Math.min(last[at + DRIVE], plateaus[2]);
+    this.#slope = forward ? (plateaus[1] - start) / (1 - before) : (start - plateaus[3]) / before;
+    this.#from = start + this.#rise - this.#slope * before;
+    this.#least = forward ? before : 0, this.#most = forward ? 1 : before;
+    this.#transform();
+  }
+
+  /** Writes the rest of the state. The martensite stores the work of the stress midway between the plateaus, so what is dissipated is the hysteresis. */
+  #remember({ last, next, at }: Fibre): void {
+    const q = this.#q, c = this.#c, d = this.#d, share = this.#share, slip = this.#slip, before = last[at + SHARE];
+    const E = this.#modulus, p = this.#accumulated, plateaus = this.#plateaus, strain = this.#data.transformationStrain;
+    next[at + SHARE] = share,
+      next[at + DRIVE] = share > 0 ? this.#drive - this.#rise : 0,
+      next[at + ACCUMULATED] = p + slip;
+    next[at + PLASTIC] = last[at + PLASTIC] + slip * c, next[at + PLASTIC + 1] = last[at + PLASTIC + 1] + 3 * slip * d;
+    const middle = (plateaus[0] + plateaus[1] + plateaus[2] + plateaus[3]) / 4 + this.#rise;
     const now = 1 / (E + this.#stiffening * share), square = c * c + this.#shear * d * d;
-    const stored = (middle * strain + middle * middle * (now - 1 / E) / 2 / (share || 1)) * share;
-    const mean = start + rise + this.#slope * (share - before) / 2,
+    next[at + STORED] = middle * strain * share + (middle * middle + q * q * square) * (now - 1 / E) / 2;
+    next[at + DISSIPATED] = last[at + DISSIPATED] +
+      (slip > 0 ? this.#curve!.workTo(p + slip) - this.#curve!.workTo(p) : 0);
+    if (share === before) return;
+    const mean = this.#from + this.#slope * (share + before) / 2,
       equivalent = mean * (1 + this.#alpha) / (1 + this.#alpha * c);
     const softened = now - 1 / (E + this.#stiffening * before);
-    if (share !== before) {
-      next[at + DISSIPATED] += (mean - middle) * strain * (share - before) +
-        (equivalent * equivalent * square - middle * middle) * softened / 2;
-    }
-    if (slip > 0) next[at + DISSIPATED] += curve!.workTo(p + slip) - curve!.workTo(p);
-    next[at + STORED] = stored + q * q * square * (now - 1 / E) / 2;
-    tangent[0] = own[0] / E, tangent[1] = own[1] / G, tangent[2] = own[2] / E, tangent[3] = own[3] / G;
-    return true;
+    next[at + DISSIPATED] += (mean - middle) * strain * (share - before) +
+      (equivalent * equivalent * square - middle * middle) * softened / 2;
   }
 
   report(state: Float64Array, at: number, out: Report): void {
@@ -112,18 +155,27 @@ class Superelasticity implements PointLaw {
     out.stored = state[at + STORED], out.dissipated = state[at + DISSIPATED];
   }
 
-  /** Solves with this share of martensite, and returns F. q is negative if the strain is less than the martensite's own. */
-  #hold(share: number): number {
-    const m = share * this.#reach, a = this.#normal - this.#alpha * m, b = this.#sheared;
-    this.#share = share;
-    this.#q = (this.#modulus + this.#stiffening * share) * (Math.sqrt(a * a + b * b / 3) - m);
+  /** Estimates q and F for the present share, as if 3 G were E. q is negative if the strain is less than the martensite's own. */
+  #guess(): void {
+    const m = this.#share * this.#reach,
+      a = this.#normal - this.#alpha * m,
+      size = Math.sqrt(a * a + this.#sheared * this.#sheared / 3);
+    this.#q = (this.#modulus + this.#stiffening * this.#share) * (size - m);
     // Near no strain at all the direction is lost, and nothing depends on it.
-    const lost = this.#q < -0.9 * m * (this.#modulus + this.#stiffening * share) || (a === 0 && b === 0);
-    return lost ? -Infinity : this.#solve(NOTHING, 0);
+    this.#drive = size <= 0.1 * m ? -Infinity : this.#q * (1 + this.#alpha * a / size) / (1 + this.#alpha);
   }
 
-  /** Solves on the line in F, or at one of the shares between which that holds. Returns F. */
-  #transform(least: number, most: number): number {
+  /** Solves with the present share of martensite. */
+  #hold(): void {
+    this.#guess();
+    if (this.#drive > -Infinity) return this.#solve(NOTHING);
+    this.#q = this.#c = this.#d = 0;
+    this.#tangent.set([this.#modulus, 0, 0, this.#modulus / this.#shear]);
+  }
+
+  /** Solves on the line in F, or at one of the shares between which that holds. */
+  #transform(): void {
+    const least = this.#least, most = this.#most;
     const alpha = this.#alpha, a = this.#normal, size = Math.sqrt(a * a + this.#sheared ** 2 / 3);
     const tilt = (1 + alpha) / (1 + alpha * (a / size || 0)), strain = this.#data.transformationStrain / tilt;
     // Without shear this is the answer, but for the mixture's modulus.
@@ -132,23 +184,21 @@ class Superelasticity implements PointLaw {
       const per = tilt / (this.#modulus + this.#stiffening * share);
       share = Math.max(least, Math.min(most, (size - per * this.#from) / (strain + per * this.#slope)));
     }
+    this.#share = share;
     if (share === 0 || share === 1) {
-      const drive = this.#hold(share), beyond = drive - this.#from - this.#slope * share;
-      if (drive === -Infinity) this.#unstrained();
-      if (share === 0 ? beyond <= 0 : beyond >= 0) return drive;
+      this.#hold();
+      const beyond = this.#drive - this.#from - this.#slope * share;
+      if (share === 0 ? beyond <= 0 : beyond >= 0) return;
     }
-    this.#share = share, this.#q = tilt * (this.#from + this.#slope * share);
-    const drive = this.#solve(MARTENSITE, 0);
-    return this.#share < least || this.#share > most ? this.#hold(Math.max(least, Math.min(most, this.#share))) : drive;
+    this.#q = tilt * (this.#from + this.#slope * share);
+    this.#solve(MARTENSITE);
+    if (this.#share >= least && this.#share <= most) return;
+    this.#share = Math.max(least, Math.min(most, this.#share));
+    this.#hold();
   }
 
-  #unstrained(): void {
-    this.#q = this.#c = this.#d = 0;
-    this.#tangent.set([this.#modulus, 0, 0, this.#modulus / this.#shear]);
-  }
-
-  /** Newton's method on q and on what `changes`, from their present values. `p` is the plastic strain so far. Returns F. */
-  #solve(changes: number, p: number): number {
+  /** Newton's method on q and on what `changes`, from their present values. */
+  #solve(changes: number): void {
     const alpha = this.#alpha, reach = this.#reach, ratio = this.#shear;
     for (let count = 0;; count++) {
       const q = this.#q,
@@ -166,7 +216,9 @@ class Superelasticity implements PointLaw {
       if (changes === MARTENSITE) {
         second = q * (1 + alpha * c) - (1 + alpha) * (this.#from + this.#slope * this.#share), sc = alpha * q;
         sq = 1 + alpha * c + sc * cq, sz = sc * cz - (1 + alpha) * this.#slope;
-      } else if (changes === SLIP) second = q - this.#curve!.at(p + this.#slip), sq = 1, sz = -this.#curve!.slope;
+      } else if (changes === SLIP) {
+        second = q - this.#curve!.at(this.#accumulated + this.#slip), sq = 1, sz = -this.#curve!.slope;
+      }
       const inverse = 1 / (fq * sz - fz * sq),
         stepQ = (fz * second - sz * first) * inverse,
         stepZ = (sq * first - fq * second) * inverse;
@@ -174,7 +226,7 @@ class Superelasticity implements PointLaw {
       if (changes === MARTENSITE) this.#share += stepZ;
       else this.#slip += stepZ;
       const changeC = cq * stepQ + cz * stepZ, changeD = dq * stepQ + dz * stepZ;
-      if (Math.abs(changeC) + Math.abs(changeD) + Math.abs(stepZ) + Math.abs(stepQ) * per * onA > 1e-8 && count < 50) {
+      if (Math.abs(changeC) + Math.abs(changeD) + Math.abs(stepZ) + Math.abs(stepQ) * per * onA > 1e-7 && count < 50) {
         continue;
       }
       this.#c = c + changeC, this.#d = d + changeD;
@@ -184,7 +236,8 @@ class Superelasticity implements PointLaw {
         this.#tangent[k] = c * onQ + q * (byC + cq * onQ + cz * onZ);
         this.#tangent[2 + k] = d * onQ + q * (byD + dq * onQ + dz * onZ);
       }
-      return this.#q * (1 + alpha * this.#c) / (1 + alpha);
+      this.#drive = this.#q * (1 + alpha * this.#c) / (1 + alpha);
+      return;
     }
   }
 }

@@ -46,12 +46,16 @@ export interface Scheme {
 
 /**
  * The errors that count as meeting an `accuracy` of 1. Rotations and forces are derivatives of the displacements. Each point
- * of contact bends a beam sharply, and a sudden load sets modes ringing that count the more in them the higher they are.
+ * of contact and each plastic front bends a beam sharply, and a sudden load sets modes ringing that count the more in them the higher they are.
  */
 export function allowanceOf(
-  { physics: { inertia, contact }, apart }: Pick<Discretisation, "physics" | "apart">,
+  { physics: { inertia, contact, fibres }, apart }: Pick<Discretisation, "physics" | "apart">,
 ): Magnitudes {
-  return { displacement: 1, rotation: inertia || (contact && !apart) ? 10 : 2, force: inertia ? Infinity : 2 };
+  return {
+    displacement: 1,
+    rotation: inertia || fibres || (contact && !apart) ? 10 : 2,
+    force: inertia ? Infinity : 2,
+  };
 }
 
 /** The `accuracy` that some errors meet. */
@@ -115,7 +119,7 @@ export function schemeOf(system: System, stage: Stage): Scheme {
 /** Its steps are chosen as with contact. Its losses of stability are as sharp as those of a smooth way. */
 function yielding(system: System, stage: Stage): Scheme {
   const { mostTurn, resolution } = smooth(system, stage),
-    loose = NEWTON_SHARE * Math.min(stage.tolerance, stage.plan.accuracy);
+    loose = NEWTON_KINKED * Math.min(stage.tolerance, stage.plan.accuracy);
   const newtonTolerance = ({ ends }: Increment, _: boolean, wary: boolean) =>
     ends || wary ? Math.min(loose, NEWTON_ROUGH) : loose;
   return { ...kinked(system, stage), touches: false, mostTurn, resolution, newtonTolerance };

@@ -6,7 +6,7 @@
 import { addMoments, curvatureOf, toCurved } from "../../../model/section/curved.ts";
 import { FIBRE, type FibreLayout, fibreLayoutOf } from "../../../model/section/fibres.ts";
 import type { Section } from "../../../model/section/section.ts";
-import { NORMAL, type PointLaw, type Report, SHEAR } from "../../materials/point-law.ts";
+import { Fibre, NORMAL, type PointLaw, type Report, SHEAR } from "../../materials/point-law.ts";
 import { Branches, type MaxwellStep } from "../maxwell.ts";
 
 /** A material of a section: its springs and dashpots, its law if it is not linear, and where its layer lies. */
@@ -26,6 +26,8 @@ const BENDING = [0, 2, 3];
 /** A layer's fibres, and where their states and their Maxwell branches are in a memory. */
 interface Group {
   fibres: Int32Array;
+  /** So many of them carry load. The rest are on the surface. */
+  carrying: number;
   states: number;
   width: number;
   branches: number;
@@ -55,7 +57,8 @@ export class Response {
   }
 }
 
-const tangent = new Float64Array(4),
+const fibre = new Fibre(),
+  { tangent } = fibre,
   report: Report = { plasticStrain: 0.5, martensite: 0.5, stored: 0.5, dissipated: 0.5 };
 let scratch: Float64Array = new Float64Array(0), zeros = scratch;
 
@@ -101,6 +104,7 @@ export class Bundle {
       const states = next, branches = next += width * fibres.length;
       return {
         fibres,
+        carrying: fibres.filter((f) => f < layout.carrying).length,
         states,
         width,
         branches,
@@ -128,11 +132,12 @@ export class Bundle {
   }
 
   /** Writes Σ area E c bᵀ, 4 × 4, with each layer's modulus. */
-  stiffness(out: Float64Array, moduli: ArrayLike<number>): Float64Array {
+  stiffness(out: Float64Array): Float64Array {
     out.fill(0);
-    this.#groups.forEach(({ moments }, layer) => {
-      for (let e = 0; e < 16; e++) out[e] += moduli[layer] * moments[e];
-    });
+    for (let layer = 0; layer < this.#groups.length; layer++) {
+      const { moments } = this.#groups[layer], { modulus } = this.#parts[layer].step;
+      for (let e = 0; e < 16; e++) out[e] += modulus * moments[e];
+    }
     return out;
   }
 
@@ -150,14 +155,15 @@ export class Bundle {
     const { table } = this.layout, shortness = this.#shortness, { stresses: s, w, tangent: K, fibres: all } = out;
     let N = 0, M1 = 0, M2 = 0, M3 = 0, peak = 0;
     K.fill(0), out.changed = false;
+    fibre.last = last, fibre.next = next, fibre.final = next !== scratch;
     for (let layer = 0; layer < this.#groups.length; layer++) {
-      const { fibres, states, width, moments } = this.#groups[layer], { step, law } = this.#parts[layer];
+      const { fibres, carrying, states, width, moments } = this.#groups[layer], { step, law } = this.#parts[layer];
       const E = step.modulus, ratio = 1 / (2 + 2 * step.material.poisson), G = E * ratio, before = known?.[layer];
       const s0 = s[4 * layer], s1 = ratio * s[4 * layer + 1], s2 = s[4 * layer + 2], s3 = s[4 * layer + 3];
       const w0 = E * w[0], w1 = G * w[1], w2 = E * w[2], w3 = E * w[3];
       // What the fibres' laws take off the linear tangent.
       let k00 = 0, k02 = 0, k03 = 0, k22 = 0, k23 = 0, k33 = 0, k01 = 0, k12 = 0, k13 = 0, k11 = 0;
-      for (let j = 0, at = states; j < fibres.length; j++, at += width) {
+      for (let j = 0, at = states, count = all || fibre.final ? fibres.length : carrying; j < count; j++, at += width) {
         const f = fibres[j], row = FIBRE.size * f, per = shortness[f];
         const z = table[row + FIBRE.z],
           y = table[row + FIBRE.y],
@@ -167,13 +173,14 @@ export class Bundle {
         let normal = (w0 + z * w2 - y * w3) * per, shear = lever * w1;
         if (before) normal += before[2 * j], shear += ratio * before[2 * j + 1];
         if (law) {
-          if (law.respond(linear + normal, lever * s1 + shear, last, next, at, tangent)) {
+          fibre.normal = linear + normal, fibre.shear = lever * s1 + shear, fibre.at = at;
+          if (law.respond(fibre)) {
             const a = area * per * E * (1 - tangent[0]), b = -area * lever * G * tangent[1];
             k00 += a, k02 += a * z, k03 -= a * y, k22 += a * z * z, k23 -= a * y * z, k33 += a * y * y;
             k01 += b, k12 += b * z, k13 -= b * y, k11 += area * lever * lever * G * (1 - tangent[3]) / per;
             out.changed = true;
-          }
-          normal -= E * next[at + NORMAL], shear -= G * next[at + SHEAR];
+            normal -= E * next[at + NORMAL], shear -= G * next[at + SHEAR];
+          } else normal -= E * last[at + NORMAL], shear -= G * last[at + SHEAR];
         }
         N += area * normal, M2 += area * normal * z, M3 -= area * normal * y, M1 += area * lever * shear / per;
         normal += linear, shear += lever * s1;
@@ -198,7 +205,8 @@ export class Bundle {
     const { table } = this.layout, { w } = response, next = last?.slice() ?? new Float64Array(this.size);
     let stored = 0, dissipated = 0, plastic = 0, martensite = 0, whole = 0;
     this.respond(response, last, known, next);
-    this.#groups.forEach(({ fibres, states, width, weights }, layer) => {
+    for (let layer = 0; layer < this.#groups.length; layer++) {
+      const { fibres, states, width, weights } = this.#groups[layer];
       const { step, law } = this.#parts[layer], branches = this.#branches(layer, next), own = scratch;
       own.fill(0, 2 * fibres.length, weights.length);
       for (let j = 0, at = states; j < fibres.length; j++, at += width) {
@@ -214,13 +222,13 @@ export class Bundle {
         stored += volume * report.stored, dissipated += volume * report.dissipated;
         plastic = Math.max(plastic, report.plasticStrain), martensite += volume * report.martensite;
       }
-      if (!branches) return;
+      if (!branches) continue;
       branches.commit(own.subarray(0, weights.length));
       for (let e = 0; e < weights.length; e++) {
         if (e % 6 === 0) stored += branches.stored(own, weights, e);
         dissipated += weights[e] * branches.dissipated(e);
       }
-    });
+    }
     next.set([stored, dissipated, plastic, martensite / whole]);
     return next;
   }

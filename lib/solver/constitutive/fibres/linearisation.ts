@@ -14,18 +14,25 @@ const LEAST_STIFFNESS = 1e-7;
 
 const [B, work, four] = carve(16, 16, 4);
 
-export const IDENTITY = new Float64Array(16).map((_, e) => +(e % 5 === 0));
+const IDENTITY = new Float64Array(16).map((_, e) => +(e % 5 === 0));
 
-/** out = a b, where b has so many columns. */
-export function times(out: Float64Array, a: Float64Array, b: Float64Array, columns = 4): Float64Array {
-  for (let r = 0; r < 4; r++) {
-    for (let c = 0, at = 4 * r; c < columns; c++) {
-      out[columns * r + c] = a[at] * b[c] + a[at + 1] * b[columns + c] + a[at + 2] * b[2 * columns + c] +
-        a[at + 3] * b[3 * columns + c];
-    }
+/** out = a b */
+function product(out: Float64Array, a: Float64Array, b: Float64Array): Float64Array {
+  for (let at = 0; at < 16; at += 4) {
+    const a0 = a[at], a1 = a[at + 1], a2 = a[at + 2], a3 = a[at + 3];
+    for (let c = 0; c < 4; c++) out[at + c] = a0 * b[c] + a1 * b[4 + c] + a2 * b[8 + c] + a3 * b[12 + c];
   }
   return out;
 }
+
+/** out = a v */
+export function times(out: Float64Array, a: Float64Array, v: Float64Array): Float64Array {
+  const v0 = v[0], v1 = v[1], v2 = v[2], v3 = v[3];
+  for (let r = 0, at = 0; r < 4; r++, at += 4) out[r] = a[at] * v0 + a[at + 1] * v1 + a[at + 2] * v2 + a[at + 3] * v3;
+  return out;
+}
+
+export const dot4 = (a: Float64Array, b: Float64Array): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3];
 
 /** In place, without pivoting: the matrix is close to a linear section's stiffness. */
 function invert(a: Float64Array): Float64Array {
@@ -62,26 +69,29 @@ export class Linearisation {
   }
 
   set(linear: Float64Array, C: Float64Array, K: Float64Array, T: Float64Array | undefined, thick: boolean): void {
-    if (T) times(B, C, T);
+    if (T) product(B, C, T);
     else B.set(C);
-    if (T && !thick) times(work, K, T).forEach((value, e) => B[e] -= value - K[e]);
+    if (T && !thick) {
+      product(work, K, T);
+      for (let e = 0; e < 16; e++) B[e] -= work[e] - K[e];
+    }
     this.#byResidual.set(invert(B));
     for (let e = 0; e < 16; e++) work[e] = K[e] + LEAST_STIFFNESS * C[e];
-    times(this.stiffness, linear, times(this.#byStrain, B, work));
-    times(this.#forcing, linear, B);
+    product(this.stiffness, linear, product(this.#byStrain, B, work));
+    product(this.#forcing, linear, B);
   }
 
   /** Writes the change of the axial strain and of the three couples that takes up a `residual`, with N and K held. */
   release(residual: Float64Array, out: Float64Array, at: number): void {
-    const C = this.stiffness, change = times(four, this.#forcing, residual, 1), stretch = out[at] = -change[0] / C[0];
+    const C = this.stiffness, change = times(four, this.#forcing, residual), stretch = out[at] = -change[0] / C[0];
     for (let k = 1; k < 4; k++) out[at + k] = change[k] + C[4 * k] * stretch;
   }
 
   /** Writes δu for a `change`, which has δN and δK, and is left as δe. */
   follow(residual: Float64Array, change: Float64Array, out: Float64Array, at: number): void {
-    const C = this.stiffness, forced = times(four, this.#forcing, residual, 1)[0];
+    const C = this.stiffness, forced = times(four, this.#forcing, residual)[0];
     change[0] = (change[0] - forced - C[1] * change[1] - C[2] * change[2] - C[3] * change[3]) / C[0];
-    times(work, this.#byResidual, residual, 1), times(four, this.#byStrain, change, 1);
+    times(work, this.#byResidual, residual), times(four, this.#byStrain, change);
     for (let k = 0; k < 4; k++) out[at + k] = change[k] - work[k] - four[k];
   }
 }

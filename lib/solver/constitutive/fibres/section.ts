@@ -18,7 +18,8 @@ import {
   type SectionTangent,
 } from "../section-law.ts";
 import { Bundle, type Constituent, Response, SUMMARY } from "./bundle.ts";
-import { Linearisation, times } from "./linearisation.ts";
+import { Chord } from "./chord.ts";
+import { dot4, Linearisation, times } from "./linearisation.ts";
 
 export const INELASTIC: Quantity = {
   name: "inelasticStrain",
@@ -60,6 +61,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   readonly #carriers: Layer[];
   readonly #bundles: Bundle[] = [];
   readonly #linearisations: Linearisation[];
+  readonly #chords: Chord[] = [];
   readonly #response: Response;
   /** At each point: whether its fibres were evaluated, their residual and tangent, and what is told of them. */
   readonly #active: Uint8Array;
@@ -88,6 +90,9 @@ export class FibreSection extends SectionLaw implements Pointwise {
     [this.#residuals, this.#tangents] = [4, 16].map((size) => carve(...new Array(n).fill(size)));
     this.#linearisations = Array.from({ length: n }, () => new Linearisation());
     this.memories = new Array(n).fill(undefined);
+    for (let i = 0; i < n; i++) {
+      this.#told[TOLD.size * i + TOLD.stiffness] = 1, this.#told[TOLD.size * i + TOLD.stress] = -1;
+    }
   }
 
   get #thick(): boolean {
@@ -111,6 +116,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   override begin(): void {
     this.#linear.begin();
     [this.#spring, this.#preload] = [0, undefined];
+    for (const chord of this.#chords) if (chord) chord.known = false;
     for (const part of this.#parts) part.limit = part.step.limit;
     const viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
     this.#known = viscous ? this.memories.map((memory, i) => memory && this.bundleAt(i).recall(memory)) : [];
@@ -156,7 +162,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     for (let layer = 0; layer < this.#parts.length; layer++) {
       for (let k = 0; k < 4; k++) four[k] = this.#carriers[layer].stress(e + ENTRY[k]);
       if (stack) four[0] -= stack[layer].offset * four[2];
-      s.set(T ? times(other, T, four, 1) : four, 4 * layer);
+      s.set(T ? times(other, T, four) : four, 4 * layer);
     }
     for (let k = 0; k < 4; k++) w[k] = this.unknowns[4 * i + k];
     if (T && this.#thick) this.#winkler(i, T).forEach((value, k) => w[k] -= value);
@@ -168,37 +174,41 @@ export class FibreSection extends SectionLaw implements Pointwise {
   #winkler(i: number, T: Float64Array): Float64Array {
     const x = this.layers[0].mechanicalStrain();
     for (let k = 0; k < 4; k++) four[k] = x[6 * i + ENTRY[k]];
-    times(other, T, four, 1);
+    times(other, T, four);
     for (let k = 0; k < 4; k++) other[k] -= four[k];
     return other;
   }
 
   #evaluate(i: number): void {
-    const response = this.#response, active = this.#ask(i), told = TOLD.size * i;
+    const response = this.#response, active = this.#ask(i), { residual, stresses, w } = response;
     this.#active[i] = +active;
-    this.#told[told + TOLD.stress] = -1;
     if (!active) return void this.#residuals[i].fill(0);
-    this.bundleAt(i).respond(response, this.memories[i], this.#known[i]);
-    this.#residuals[i].set(response.residual), this.#tangents[i].set(response.tangent);
-    this.#told[told + TOLD.stress] = response.stress;
+    const bundle = this.bundleAt(i), per = 1 / this.#parts[0].step.modulus;
+    bundle.respond(response, this.memories[i], this.#known[i]);
+    this.#residuals[i].set(residual), this.#tangents[i].set(response.tangent);
+    for (let k = 0; k < 4; k++) four[k] = per * stresses[k];
+    times(other, bundle.stiffness(moments), four);
+    for (let k = 0; k < 4; k++) four[k] += w[k], other[k] += residual[k];
+    (this.#chords[i] ??= new Chord()).amend(this.#tangents[i], four, other);
   }
 
   linearise(scale: number): void {
-    const moduli = this.#parts.map(({ step }) => step.modulus), { rigidities } = this;
-    this.#linearisations.forEach((own, i) => {
+    const { rigidities } = this, { coupled } = this.#linear;
+    for (let i = 0; i < this.#active.length; i++) {
+      const own = this.#linearisations[i],
+        bundle = this.bundleAt(i),
+        thick = this.#thick && bundle.toCurved !== undefined;
       this.#linear.tangent(i, 1, blocks);
-      for (let e = 0; e < 16; e++) {
-        const r = (e >> 2) - 1, c = (e & 3) - 1, lever = (k: number) => k < 0 ? 1 : this.#linear.coupled ? H[k] : 0;
-        linear[e] = lever(r) * lever(c) / F[0] + (r >= 0 && c >= 0 ? D[3 * r + c] : 0);
-      }
-      const bundle = this.bundleAt(i), thick = this.#thick && bundle.toCurved !== undefined;
+      for (let k = 0; k < 4; k++) four[k] = k === 0 ? 1 : coupled ? H[k - 1] : 0;
+      for (let e = 0; e < 16; e++) linear[e] = four[e >> 2] * four[e & 3] / F[0];
+      for (let r = 0; r < 3; r++) for (let c = 0; c < 3; c++) linear[4 * r + c + 5] += D[3 * r + c];
       if (this.#active[i] || thick) {
-        const C = bundle.stiffness(moments, moduli);
+        const C = bundle.stiffness(moments);
         own.set(linear, C, this.#active[i] ? this.#tangents[i] : C, bundle.toCurved, thick);
       } else own.setLinear(linear);
       for (let k = 0; k < 4; k++) own.stiffness[5 * k] += this.#spring * rigidities[6 * i + ENTRY[k]];
       for (let e = 0; scale !== 1 && e < 16; e++) own.stiffness[e] *= scale;
-    });
+    }
   }
 
   tangent(i: number, scale: number, out: SectionTangent): void {
@@ -229,14 +239,13 @@ export class FibreSection extends SectionLaw implements Pointwise {
   override commit(): void {
     const response = this.#response, viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
     this.memories = this.memories.map((last, i) => {
-      this.#told[TOLD.size * i + TOLD.stiffness] = 1;
+      this.#told[TOLD.size * i + TOLD.stiffness] = 1, this.#told[TOLD.size * i + TOLD.stress] = -1;
       if (!this.#ask(i)) return;
       const bundle = this.bundleAt(i), next = bundle.commit(response, last, this.#known[i]), { w, changed } = response;
+      if (last || changed) this.#told[TOLD.size * i + TOLD.stress] = response.stress;
       if (changed) {
-        const along = (matrix: Float64Array) =>
-          times(four, matrix, w, 1).reduce((sum, value, k) => sum + value * w[k], 0);
-        const share = along(response.tangent) /
-          along(bundle.stiffness(moments, this.#parts.map(({ step }) => step.modulus)));
+        const along = (matrix: Float64Array) => dot4(w, times(four, matrix, w));
+        const share = along(response.tangent) / along(bundle.stiffness(moments));
         this.#told[TOLD.size * i + TOLD.stiffness] = Number.isFinite(share) ? share : 1;
       }
       if (bundle.toCurved && this.#thick) {
