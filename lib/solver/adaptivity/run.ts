@@ -21,12 +21,12 @@ export type { Job, Outcome };
 export function* runStage(job: Job): Generator<Incrementation | number | undefined, Outcome> {
   const { beams, plan, previous, unfinished } = job, began = performance.now();
   const work = { ...noWork(), passes: 0, seconds: 0, ...unfinished?.work };
-  let { model, warnings } = unfinished ? resumedModel(job) : firstModel(job), resumed = unfinished;
+  let { model, uncut, warnings } = unfinished ? resumedModel(job) : firstModel(job), resumed = unfinished;
   if (plan.contact) checkContactPlan(plan, model.layout);
   // Beams are cut for contact once something comes near, or at once if contact must hold them.
   for (let touches = model.apart && model.loose && !plan.inertia;; touches = true) {
     if (touches) {
-      [model, resumed] = [cutFirst(beams, plan, model), undefined];
+      [model, resumed] = [cutFirst(beams, plan, uncut ?? model), undefined];
       if (plan.fibres) model = inSingleSpans(beams, plan, model);
       warnings = [...warnings, ...overruledPoints(beams, model)];
     }
@@ -56,6 +56,8 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
 
 interface Meshed {
   model: Problem;
+  /** Before its cuts for fibres. Those for contact replace them. */
+  uncut?: Problem;
   warnings: string[];
 }
 
@@ -66,6 +68,7 @@ function firstModel({ beams, plan, previous }: Job): Meshed {
   const cut = plan.fibres && (previous ? inSingleSpans : cutForFibres)(beams, plan, model);
   return {
     model: cut ?? (plan.inertia ? forInertia(beams, model, plan) : model),
+    uncut: cut && !previous && !plan.conditions.varying?.length ? model : undefined,
     warnings: warnings.filter((own) => !meant(own)),
   };
 }

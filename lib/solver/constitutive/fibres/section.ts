@@ -68,6 +68,8 @@ export class FibreSection extends SectionLaw implements Pointwise {
   readonly #residuals: Float64Array[];
   readonly #tangents: Float64Array[];
   readonly #told: Float64Array;
+  /** Whether the linear section has been evaluated since the fibres were. */
+  #stale = false;
   /** What the fibres' Maxwell branches know of the increment, at each point. */
   #known: (ReturnType<Bundle["recall"]> | undefined)[] = [];
   /** A spring in parallel, until the next `begin`: its share of the linear stiffness, and its resultants without strain. */
@@ -149,8 +151,14 @@ export class FibreSection extends SectionLaw implements Pointwise {
           (preload ? preload[k + 3] + spring * rigidities[k + 3] * strain[k + 3] : 0);
       }
       strain[e] += u[4 * i];
-      this.#evaluate(i);
     }
+    this.#stale = true;
+  }
+
+  /** The fibres answer only when they are asked: the resultants do not depend on them. */
+  #evaluateFibres(): void {
+    for (let i = 0; this.#stale && i < this.#active.length; i++) this.#evaluate(i);
+    this.#stale = false;
   }
 
   /** Readies the `response` for point i. Returns whether its fibres must be looked at. */
@@ -193,6 +201,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   linearise(scale: number): void {
+    this.#evaluateFibres();
     const { rigidities } = this, { coupled } = this.#linear;
     for (let i = 0; i < this.#active.length; i++) {
       const own = this.#linearisations[i],
@@ -223,6 +232,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   release(out: Float64Array): boolean {
+    this.#evaluateFibres();
     if (!this.#active.includes(1)) return false;
     this.#linearisations.forEach((own, i) => own.release(this.#residuals[i], out, 4 * i));
     return true;
@@ -237,6 +247,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   override commit(): void {
+    this.#stale = false;
     const response = this.#response, viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
     this.memories = this.memories.map((last, i) => {
       this.#told[TOLD.size * i + TOLD.stiffness] = 1, this.#told[TOLD.size * i + TOLD.stress] = -1;
@@ -333,6 +344,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
 
   /** Only the linear section changes. The fibres keep their share of its stiffness. */
   override rescale(modulusOf: (layer: Layer) => number): void {
+    this.#evaluateFibres();
     this.#linear.rescale(modulusOf);
   }
 
