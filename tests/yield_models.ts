@@ -1,5 +1,5 @@
 /** What the tests of yield and superelasticity share. Units are mm, N and MPa. */
-import { createBeam, curve, loadHistory, net, prony, section, superelastic } from "../mod.ts";
+import { createBeam, curve, prony, section, superelastic } from "../mod.ts";
 import { clamp } from "./structures.ts";
 
 /** A steel that yields at 300 MPa and hardens along a line. */
@@ -54,21 +54,4 @@ export function portal(material = steel()) {
     createBeam({ axis: curve.line(corners[i], corners[i + 1]), section: shape, material, up: [0, 0, 1] })
   );
   return { beams, supports: [clamp(corners[0]), clamp(corners[3])], knee: corners[1] };
-}
-
-/** A ring stent whose crowns are moved to so many times its diameter, and back. */
-export function movedStent(
-  material,
-  factor,
-  { rings = 2, crowns = 6, radius = 1.5, ringLength = 1.2, width = 0.1 } = {},
-) {
-  const stent = net.ringStent({
-    radius,
-    crowns,
-    rings,
-    ringLength,
-    section: section.rectangle({ width, height: 0.1 }),
-    material,
-  });
-  return { stent, history: loadHistory(UP_AND_DOWN), change: (factor - 1) * radius };
 }

@@ -11,6 +11,12 @@ import type { Plan } from "../solver/stepping/stage.ts";
 /** The fibres of a quadrant, from each `accuracy` on. Their error in a couple is then about a third of that. */
 const COUNTS = [[4e-3, 13], [1e-3, 34], [2e-4, 55], [5e-5, 89], [0, 233]];
 
+/** A model of few beams can afford a margin. Under a given load near collapse, its shape magnifies that error. */
+const FEW_BEAMS = 4, MARGIN = 6;
+
+/** The key of an option with which another analysis has `simulate` take every material as linear. */
+export const LINEAR = Symbol("linear");
+
 /** How a stage treats its sections, if any is not linear. A later stage keeps that. */
 export function fibresOf(
   beams: BeamList,
@@ -18,6 +24,7 @@ export function fibresOf(
   plan: Plan,
   before?: Plan,
 ): Fibres | undefined {
+  if (LINEAR in given) return;
   const kept = before?.fibres?.thick === true, thick = flag("simulate: thickCurves", given.thickCurves ?? kept);
   if (before && thick !== kept) {
     throw new RangeError("simulate: `thickCurves` cannot change from one stage to the next. Leave it out");
@@ -39,7 +46,8 @@ export function fibresOf(
   });
   if (!thick && !beams.all.some(yields)) return;
   checkTemperatures(beams, plan);
-  return before?.fibres ?? { count: COUNTS.find(([least]) => plan.accuracy >= least)![1], ...thick && { thick } };
+  const wanted = plan.accuracy / (beams.all.length <= FEW_BEAMS && !plan.inertia && !plan.contact ? MARGIN : 1);
+  return before?.fibres ?? { count: COUNTS.find(([least]) => wanted >= least)![1], ...thick && { thick } };
 }
 
 function checkTemperatures(beams: BeamList, { temperature, start, end }: Plan): void {
@@ -75,11 +83,23 @@ export function fibreWarnings({ all }: BeamList, { fibres, start, end }: Plan, b
   ];
 }
 
-/** Throws for an analysis that has only linear materials. */
-export function refuseYield(verb: string, beams: BeamList, mend: string): void {
+/** Throws for an analysis that has only linear sections. `before` is the plan of the stage that it starts from. */
+export function refuseFibres(verb: string, beams: BeamList, before: Plan | undefined, mend: string): void {
   const index = beams.all.findIndex(yields);
-  if (index < 0) return;
-  throw new RangeError(
-    `${verb}: ${beams.label(index)} has a material that yields or transforms, which ${verb} cannot follow. ${mend}`,
-  );
+  if (index < 0 && !before?.fibres) return;
+  const cause = index < 0
+    ? "`from` has `thickCurves`"
+    : `${beams.label(index)} has a material that yields or transforms`;
+  throw new RangeError(`${verb}: ${cause}, which ${verb} cannot model. ${mend}`);
+}
+
+/** A warning for an analysis that takes materials as linear, whatever their stress. */
+export function linearityWarnings(beams: BeamList): string[] {
+  const index = beams.all.findIndex(yields);
+  if (index < 0) return [];
+  return [
+    `These are elastic loads, but ${
+      beams.label(index)
+    } can yield or transform, and may then buckle sooner. To find out, use simulate.`,
+  ];
 }

@@ -5,6 +5,7 @@ import { BeamList, checkConditions, type ConditionOptions } from "../model/condi
 import { checkVectors } from "../model/conditions/periodic.ts";
 import { layOut } from "../model/layout/lay-out.ts";
 import { checkControl, printWarning, type RunControl } from "./drive.ts";
+import { LINEAR } from "./fibres.ts";
 import { checkAccuracy } from "./plan.ts";
 import { simulate } from "./simulate.ts";
 
@@ -83,6 +84,7 @@ export async function homogenize(settings: HomogenizeOptions): Promise<Homogeniz
     strain[i][j] = strain[j][i] = i === j ? STRAIN : STRAIN / 2;
     const result = await simulate({
       ...model,
+      ...{ [LINEAR]: true, accuracy: model.accuracy ?? 1e-4 },
       periodic: { vectors, strain },
       duration,
       dt,

@@ -3,6 +3,7 @@ import { brief } from "../math/check.ts";
 import { scaledOf } from "../model/conditions.ts";
 import type { BeamList } from "../model/conditions/places.ts";
 import { OVERLAP } from "../solver/adaptivity/contact/estimate.ts";
+import { softestOf } from "../solver/adaptivity/fibres.ts";
 import { formulationOf } from "../solver/elements/registry.ts";
 import { thicknessOf } from "../solver/interactions/contact/outline.ts";
 import { ROW, totalAt } from "../solver/interactions/contact/rows.ts";
@@ -123,8 +124,21 @@ function contactCause(beams: BeamList, { contacts, plan }: Stage): string {
     "the last shape, and try another `accuracy` or `inertia: true`";
 }
 
+/** If loads act on a structure that has yielded so far that some section has next to no stiffness left. */
+function collapseOf(beams: BeamList, stage: Stage): string | undefined {
+  const loaded = scaledOf(stage.plan.conditions).some(({ acts, motion }) => acts && !motion);
+  const softest = stage.plan.fibres && loaded ? softestOf(beams, stage) : undefined;
+  if (!softest) return;
+  return `The load is likely above the collapse load: ${
+    beams.label(softest.beam)
+  } has yielded through near the fraction ${brief(softest.from, 2)}. ` +
+    "Lower the load, give the material more `hardening`, or prescribe a displacement instead";
+}
+
 function reasonFor({ cause, loadFactor }: Failure, beams: BeamList, stage: Stage): string {
   const { plan } = stage;
+  const hinge = cause === "adrift" || cause === "too many steps" ? undefined : collapseOf(beams, stage);
+  if (hinge) return hinge;
   if (cause === "limit point") return limitAdvice(beams, plan);
   if (cause === "adrift") return ADRIFT;
   if (cause === "too many steps") {

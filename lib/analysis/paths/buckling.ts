@@ -13,6 +13,7 @@ import { displaced } from "../../solver/linear/buckling/shape.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
 import { leverOf, motionSpline } from "../../solver/stability/modes.ts";
 import { checkControl, drive, printWarning, stopRequested } from "../drive.ts";
+import { linearityWarnings } from "../fibres.ts";
 import { checkAccuracy } from "../plan.ts";
 import { solutionOf } from "../results/shapes.ts";
 import type { Solution } from "../results/solution.ts";
@@ -100,7 +101,10 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
       text.replace("error in displacements", "error in the factors").replace(" of their peak", "")
     ),
   );
-  warnings.push(...doubts(found, count, plan.conditions.loads.some(({ follower }) => follower)));
+  warnings.push(
+    ...doubts(found, count, plan.conditions.loads.some(({ follower }) => follower)),
+    ...linearityWarnings(beams),
+  );
   warnings.forEach((warning) => onWarning(warning));
 
   const work = { ...counts, passes, seconds: (performance.now() - began) / 1000 },

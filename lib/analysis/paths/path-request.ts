@@ -5,6 +5,7 @@ import type { PathJob } from "../../solver/adaptivity/run-path.ts";
 import type { FormulationName } from "../../solver/elements/data/discretisation.ts";
 import type { Path, Reach } from "../../solver/stepping/paths/path.ts";
 import type { Plan, Stage } from "../../solver/stepping/stage.ts";
+import { refuseFibres } from "../fibres.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
 import { type PathResult, SolvedPath } from "./path-result.ts";
@@ -39,6 +40,7 @@ export function checkPathRequest(given: FollowPathOptions): Omit<PathJob, "stopp
   const beams = run?.beams ?? new BeamList(`${VERB}: beams`, given.beams);
   if (run && given.beams !== undefined) checkSameBeams(VERB, beams, given.beams);
   if (!run) refusePrestrain(VERB, beams);
+  refuseFibres(VERB, beams, previous?.plan, "Use simulate with a prescribed motion, which goes through limit points");
   if (previous) checkStart(previous.plan);
   const plan = planOf(beams, given, previous), renewed = CONDITION_OPTIONS.some((name) => given[name] !== undefined);
   if (run && !before && !renewed) {

@@ -21,7 +21,7 @@ export interface PeakStrain {
 const NEAR = 0.9, MOST = 64;
 
 /** The top of a peak between two fractions, by golden sections. */
-function summit(f: (fraction: number) => number, from: number, to: number): [value: number, fraction: number] {
+export function summit(f: (fraction: number) => number, from: number, to: number): [value: number, fraction: number] {
   const golden = (Math.sqrt(5) - 1) / 2;
   let a = to - golden * (to - from), b = from + golden * (to - from), atA = f(a), atB = f(b);
   for (let round = 0; round < 16; round++) {
@@ -32,8 +32,11 @@ function summit(f: (fraction: number) => number, from: number, to: number): [val
 }
 
 export function peakStrainAt(reader: StageReader, instant: Instant): PeakStrain {
-  const { playback } = reader, { grids, layout, model: { beams } } = playback;
-  const ofPatches = extremesOf(grids, layout, playback.snapshot(instant)).sort((a, b) => b.value - a.value);
+  const { playback } = reader, { grids, layout, model: { beams, physics } } = playback;
+  const ofPatches = extremesOf(grids, layout, playback.snapshot(instant), undefined, physics.fibres?.thick).sort((
+    a,
+    b,
+  ) => b.value - a.value);
   let { value: strain, beam, fraction } = ofPatches[0];
   for (const own of ofPatches.filter(({ value }) => value > NEAR * strain).slice(0, MOST)) {
     const grid = grids[own.patch], points = Array.from(grid.space.points, (_, i) => grid.fractionOf(i));

@@ -1,4 +1,4 @@
-import { brief, finite, integer } from "../../math/check.ts";
+import { brief, finite, integer, options } from "../../math/check.ts";
 import { add, cross, scale, subtract, type Vec3 } from "../../math/vector.ts";
 import type { Beam, Place } from "../../model/beam.ts";
 import type { BeamList, Places, Spot } from "../../model/conditions.ts";
@@ -8,7 +8,11 @@ import type { Acting, Forces } from "../../model/response/acting.ts";
 import type { Energy, HistoryRow, StructuralResponse } from "../../model/response/response.ts";
 import type { Station } from "../../model/response/station.ts";
 import { initialStations } from "../../model/surface.ts";
+import { CHART_OPTIONS, type ChartOptions } from "../../plot/chart/chart.ts";
+import type { Figure } from "../../plot/figure.ts";
 import { showRows } from "../../plot/table.ts";
+import { fibresAcross, type FibreState, plotAcross } from "./across.ts";
+import { type Fatigue, fatigueOf } from "./fatigue.ts";
 import { kineticEnergy, velocityAt } from "./motion.ts";
 import { type PeakStrain, peakStrainAt, peakStrainOver } from "./peak-strain.ts";
 import type { Instant } from "./playback.ts";
@@ -173,6 +177,29 @@ export class Queries implements StructuralResponse {
 
   peakStrain(t?: number): PeakStrain {
     return t === undefined ? peakStrainOver(this.#readers) : peakStrainAt(...this.#when("peakStrain", t));
+  }
+
+  fatigue(t1: number, t2: number): Fatigue {
+    return fatigueOf(this, [t1, t2].map((t, k) => this.#when("fatigue", finite(`fatigue: t${k + 1}`, t))));
+  }
+
+  across(at: Place, t?: number): FibreState[] {
+    return showRows(this.#across("across", at, t).flat());
+  }
+
+  plotAcross(at: Place, settings: ChartOptions & { t?: number } = {}): Figure {
+    options("plotAcross", settings, ["t", ...CHART_OPTIONS]);
+    return plotAcross(this.#across("plotAcross", at, settings.t), settings);
+  }
+
+  #across(query: string, at: Place, t?: number): FibreState[][] {
+    const [last, { segment, fraction }, instant] = this.#find(query, at, t, "section"),
+      own = last.stage.model.layout.segments[segment];
+    const inside = fraction + 1e-4 * ((own.from + own.to) / 2 - fraction);
+    const past = this.#readers.slice(0, this.#readers.indexOf(last) + 1).map((reader) => (
+      { reader, site: { segment: reader.locator.on(own.beam, inside).segment, fraction } }
+    ));
+    return fibresAcross(query, past, instant);
   }
 
   acting(t?: number): Acting {

@@ -2,10 +2,15 @@ import { encodeRun, type Run } from "../../io/runs/run.ts";
 import { filePath, writeAtomic } from "../../io/write.ts";
 import { show } from "../../math/check.ts";
 import type { Vec3 } from "../../math/vector.ts";
+import type { Place } from "../../model/beam.ts";
 import type { Places } from "../../model/conditions.ts";
 import type { Energy } from "../../model/response/response.ts";
+import type { ChartOptions } from "../../plot/chart/chart.ts";
+import type { Figure } from "../../plot/figure.ts";
 import { modelOf } from "../../solver/stepping/setup.ts";
+import type { FibreState } from "./across.ts";
 import { type ContactQueries, Touching } from "./contact.ts";
+import type { Fatigue } from "./fatigue.ts";
 import { solutionOf } from "./shapes.ts";
 import type { Solution } from "./solution.ts";
 
@@ -44,6 +49,12 @@ export interface Result extends Solution, ContactQueries {
   velocity(at: Places, t?: number): Vec3;
   /** The energy that is stored and kinetic, and that has been dissipated and released. */
   energy(t?: number): RunEnergy;
+  /** The mean strain and the amplitude of the outer fibres, in a cycle between the states at two times. */
+  fatigue(t1: number, t2: number): Fatigue;
+  /** The fibres of a section, on the two lines through its axis. After unloading, they have its residual stress. */
+  across(at: Place, t?: number): FibreState[];
+  /** The stress on those lines. */
+  plotAcross(at: Place, options?: ChartOptions & { t?: number }): Figure;
   /** Writes the model, the results and the viscous state to one file, such as `run.vbeam`, which `loadResult` opens. */
   save(path: string | URL): Promise<void>;
 }

@@ -18,6 +18,7 @@ import { SPRING, SPRINGS, springsOf } from "../../solver/interactions/springs.ts
 import type { Recording } from "../../solver/stepping/record.ts";
 import type { Plan } from "../../solver/stepping/stage.ts";
 import { type Instant, Playback } from "./playback.ts";
+import { type PatchOutputs, SectionStrain } from "./section-strain.ts";
 import { forcesAt, portLoad, stationAt } from "./station.ts";
 
 /** What a result needs of one stage. */
@@ -54,8 +55,29 @@ export class StageReader {
 
   station(site: Site, instant: Instant): Station {
     const field = this.#field(site.segment, instant), snapshot = this.#snapshot!;
-    const output = (name: string) => this.playback.layout.output(snapshot, name, site.segment);
-    return stationAt(field, snapshot, site, output(LINE_LOAD.name), output);
+    const outputs = this.#outputs(site);
+    return stationAt(field, snapshot, site, outputs.output(LINE_LOAD.name), outputs);
+  }
+
+  strains(site: Site, instant: Instant): SectionStrain {
+    const field = this.#field(site.segment, instant);
+    return new SectionStrain(
+      field,
+      site.fraction,
+      field.at(field.grid.parameterAt(site.fraction)),
+      this.#outputs(site),
+    );
+  }
+
+  /** Another reader of its stage, which keeps a snapshot of its own. */
+  copy(): StageReader {
+    return new StageReader(this.stage, this.#warn);
+  }
+
+  /** Those of the snapshot that was read last. */
+  #outputs({ segment }: Site): PatchOutputs {
+    const snapshot = this.#snapshot!, thick = this.stage.plan.fibres?.thick === true;
+    return { output: (name) => this.playback.layout.output(snapshot, name, segment), thick };
   }
 
   displacement(site: Site, instant: Instant): Vec3 {

@@ -5,12 +5,12 @@ import type { Site } from "../../model/layout/locator.ts";
 import type { Forces } from "../../model/response/acting.ts";
 import type { Station } from "../../model/response/station.ts";
 import { layerStresses } from "../../model/section/layer-stress.ts";
-import { fibresOf, strainOfLayer } from "../../solver/assembly/fibres.ts";
+import { yields } from "../../solver/constitutive/fibres/section.ts";
 import { LAYER_STRESS } from "../../solver/constitutive/layered.ts";
-import { THERMAL_STRAIN } from "../../solver/constitutive/section-law.ts";
 import type { Field } from "../../solver/elements/data/field.ts";
 import { METRIC, SPEED } from "../../solver/elements/data/grid.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
+import { type PatchOutputs, SectionStrain } from "./section-strain.ts";
 
 /** The rotation vector of a port's record, which may be interpolated in time. */
 export function portRotation(record: Float64Array): Vec3 {
@@ -31,38 +31,25 @@ export const forcesAt = (values: ArrayLike<number>, at: number): Forces => (
   { force: vectorAt(values, at), moment: vectorAt(values, at + 3) }
 );
 
-const directors = new Float64Array(9), section = new Float64Array(12);
-
-/** The station at a site in the field's segment. `snapshot` is the field's, and `lineLoad` and `output` give the segment's outputs in it. */
+/** The station at a site in the field's segment. `snapshot` is the field's, and `lineLoad` and `outputs` give the segment's outputs in it. */
 export function stationAt(
   field: Field,
   snapshot: Float64Array,
   { fraction, port }: Site,
   lineLoad: Float64Array,
-  output: (name: string) => Float64Array = () => new Float64Array(),
+  outputs: PatchOutputs = { output: () => new Float64Array(), thick: false },
 ): Station {
-  const { beam, segment } = field.grid, xi = field.grid.parameterAt(fraction), record = field.at(xi);
-  const held = port === undefined ? undefined : snapshot.subarray(PORT.size * port), fromLeft = fraction === segment.to;
+  const { beam } = field.grid, xi = field.grid.parameterAt(fraction), record = field.at(xi);
+  const held = port === undefined ? undefined : snapshot.subarray(PORT.size * port);
   const displacement = vectorAt(held ?? record, 0), q = quaternionAt(held ?? record, POINT.quaternion);
   const position = add(beam.axis.point(fraction), displacement);
-  beam.frame(beam.axis.path.parameterAt(fraction * beam.length), directors);
-  beam.properties(fraction, section, fromLeft);
-  const initial = [0, 3, 6].map((at) => vectorAt(directors, at)), deformed = initial.map((d) => turn(q, d));
+  const across = new SectionStrain(field, fraction, record, outputs),
+    deformed = across.directors.map((d) => turn(q, d));
   const along = (axes: Vec3[], v: Vec3) => axes.map((d) => dot(d, v)) as Vec3;
-  const strain = (part: number) =>
-    along(initial, vectorAt(record, POINT.strain + part)).map((value, k) => {
-      const sheared = part + k >= 1 && part + k <= 3;
-      return value * (sheared ? 2 * (1 + beam.material.poisson) : 1) / section[part + k];
-    }) as Vec3;
   const { force, moment } = balancedForces(field, snapshot, fraction, xi, position, lineLoad);
   const sectionForce = along(deformed, force), sectionMoment = along(deformed, moment);
-  const [axial, curvature] = [strain(0), strain(3)],
-    shape = beam.sectionAt(fraction, fromLeft),
-    fibres = fibresOf(shape);
-  const thermal = output(THERMAL_STRAIN.name), springs = output(LAYER_STRESS.name);
-  const strains = (shape.layers ?? [shape]).map((_, i) =>
-    strainOfLayer(fibres, i, axial[0] - (thermal[i] ?? 0), curvature[1], curvature[2])
-  );
+  const { section: shape, strain: axial, curvature, told } = across, springs = outputs.output(LAYER_STRESS.name);
+  const strains = (shape.layers ?? [shape]).map((_, i) => across.peak(i));
   const layers = shape.layers && springs.length > 0
     ? layerStresses(shape.layers, valuesAt(field, springs, xi), sectionForce[2])
       .map((stress, i) => ({ ...stress, fibreStrain: strains[i] }))
@@ -79,9 +66,12 @@ export function stationAt(
     sectionMoment,
     strain: axial,
     curvature,
-    stress: layers ? Math.max(...layers.map(({ stress }) => stress)) : shape.peakStress(sectionForce, sectionMoment),
+    stress: told?.stress ??
+      (layers ? Math.max(...layers.map(({ stress }) => stress)) : across.peakStress(sectionForce, sectionMoment)),
     fibreStrain: Math.max(...strains),
-    ...layers && { layers },
+    ...yields(beam) && { plasticStrain: told?.plasticStrain ?? 0, martensite: told?.martensite ?? 0 },
+    ...layers &&
+      { layers: told ? layers.map((layer) => ({ ...layer, stress: Math.min(layer.stress, told.stress) })) : layers },
     stored: Math.max(0, record[POINT.stored]),
     dissipated: Math.max(0, record[POINT.dissipated]),
   };

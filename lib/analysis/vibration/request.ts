@@ -7,6 +7,7 @@ import type { Vibrations } from "../../solver/adaptivity/vibration/run.ts";
 import { spansOf } from "../../solver/elements/data/discretisation.ts";
 import type { Plan } from "../../solver/stepping/stage.ts";
 import { checkControl, drive, type RunControl, stopRequested } from "../drive.ts";
+import { refuseFibres } from "../fibres.ts";
 import { checkMass } from "../inertia.ts";
 import { stabilityWarnings } from "../messages.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
@@ -49,6 +50,14 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
   const run = given.from === undefined ? undefined : runOf(verb, given.from), previous = run?.stages.at(-1);
   const beams = run?.beams ?? new BeamList(`${verb}: beams`, given.beams), before = previous?.plan;
   if (run && given.beams !== undefined) checkSameBeams(verb, beams, given.beams);
+  if (before) {
+    refuseFibres(
+      verb,
+      beams,
+      before,
+      "Leave `from` out for the initial shape, or go on with simulate and `inertia: true`",
+    );
+  }
   if ((given as ConditionOptions).periodic !== undefined || before?.conditions.periodic) {
     throw new RangeError(
       `${verb}: a \`periodic\` cell cannot have inertia: a mean strain does not accelerate all cells alike. ` +

@@ -2,7 +2,17 @@
 import { nearest, show } from "../../math/check.ts";
 import { type Card, squeezed } from "./abaqus-cards.ts";
 
-const READ = ["ELASTIC", "VISCOELASTIC", "TRS", "DENSITY", "EXPANSION"] as const;
+const READ = [
+  "ELASTIC",
+  "VISCOELASTIC",
+  "TRS",
+  "DENSITY",
+  "EXPANSION",
+  "PLASTIC",
+  "SUPERELASTIC",
+  "SUPERELASTICHARDENING",
+  "USERMATERIAL",
+] as const;
 
 /** Cards that leave the stress in a beam as it is: other physics, output, and damping beside the Prony series. */
 const HARMLESS =
@@ -13,7 +23,7 @@ const MODEL =
   /^(MATERIAL|STEP|PART|END|ASSEMBLY|INSTANCE|NODE|ELEMENT|NSET|ELSET|NGEN|ELGEN|NORMAL|SYSTEM|BOUNDARY|SURFACE|AMPLITUDE|INITIAL|ORIENTATION|TRANSFORM|DISTRIBUTION|EQUATION|MPC|TIE|RELEASE|RIGIDBODY|CONNECTOR|CONTACT|SPRING|DASHPOT|MASS$|NONSTRUCTURAL|ROTARY|RESTART|TIMEPOINTS|SECTION|FILTER|FLUID(BEHAVIOR|CAVITY)|GASKETBEHAVIOR|EMBEDDED|CONSTRAINT)|(SECTION|COUPLING)$/;
 
 const meaningOf = ({ keyword }: Card) =>
-  READ.find((full) => keyword === full || keyword.length > 3 && full.startsWith(keyword));
+  READ.find((full) => keyword === full || keyword.length > 3 && full.startsWith(keyword) && keyword !== "USER");
 
 /** The cards of one material. Without any *MATERIAL line, the whole file is one. */
 function materialCards(what: string, cards: readonly Card[], name: string | undefined): readonly Card[] {
@@ -45,9 +55,10 @@ export function behavioursOf(
   cards: readonly Card[],
   name: string | undefined,
   ignore: readonly string[],
-): Partial<Record<typeof READ[number], Card>> {
-  const found: ReturnType<typeof behavioursOf> = {};
-  for (const card of materialCards(what, cards, name)) {
+): Partial<Record<typeof READ[number] | "MATERIAL", Card>> {
+  const own = materialCards(what, cards, name), head = cards[cards.indexOf(own[0]) - 1];
+  const found: ReturnType<typeof behavioursOf> = head?.keyword === "MATERIAL" ? { MATERIAL: head } : {};
+  for (const card of own) {
     const { keyword, where } = card, full = meaningOf(card);
     if (HARMLESS.test(keyword) || ignore.includes(full ?? keyword)) continue;
     if (full && found[full]) throw new RangeError(`${where}: the material has a second *${full}. Keep one`);
@@ -55,7 +66,7 @@ export function behavioursOf(
       found[full] = card;
       continue;
     }
-    const meant = /^(PLASTIC|VISCOPLASTIC|HYP)/.test(keyword) ? undefined : nearest(keyword, READ);
+    const meant = /^(VISCOPLASTIC|HYP)/.test(keyword) ? undefined : nearest(keyword, READ);
     throw new RangeError(
       meant && keyword.length >= meant.length - 1
         ? `${where}: there is no keyword *${keyword}. Did you mean *${meant}?`

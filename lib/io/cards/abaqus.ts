@@ -7,6 +7,7 @@ import { parseNumber } from "../tables/number.ts";
 import { type FileSource, linesOf, openFile } from "../tables/text.ts";
 import { type Card, cardsOf, choice, numbersOf, onlyLine, parametersOf } from "./abaqus-cards.ts";
 import { behavioursOf } from "./abaqus-keywords.ts";
+import { plasticOf, superelasticOf, userMaterialOf, yieldCards } from "./abaqus-yield.ts";
 import {
   agree,
   type CardOptions,
@@ -82,8 +83,8 @@ function shiftOf(card: Card, all: readonly Card[]): Shift {
 }
 
 /**
- * Reads a material from an Abaqus input file: `*ELASTIC`, `*VISCOELASTIC, TIME=PRONY`, `*TRS`, `*DENSITY` and
- * `*EXPANSION`. As in Abaqus, the modulus is the long-term one unless `MODULI=INSTANTANEOUS` says otherwise.
+ * Reads a material from an Abaqus input file: `*ELASTIC`, `*VISCOELASTIC, TIME=PRONY`, `*TRS`, `*PLASTIC`,
+ * `*SUPERELASTIC` or the older `*USER MATERIAL` for Nitinol, `*DENSITY` and `*EXPANSION`. As in Abaqus, the modulus is the long-term one unless `MODULI=INSTANTANEOUS` says otherwise.
  *
  * @example
  * ```ts
@@ -98,12 +99,23 @@ export async function readAbaqus(source: FileSource, settings: ReadAbaqusOptions
   const { name } = settings, { bulk, ignore } = checkedCardOptions("readAbaqus", settings);
   if (typeof (name ?? "") !== "string") throw new TypeError(`readAbaqus: name must be a string, got ${show(name)}`);
   const { what, content } = await openFile("readAbaqus", source), cards = cardsOf(what, linesOf(what, content));
-  const { ELASTIC: elastic, VISCOELASTIC: viscous, TRS: trs, DENSITY, EXPANSION } = behavioursOf(
-    what,
-    cards,
-    name,
-    ignore,
-  );
+  const found = behavioursOf(what, cards, name, ignore), { ELASTIC: elastic, VISCOELASTIC: viscous, TRS: trs } = found;
+  const { PLASTIC: plastic, SUPERELASTIC: alloy, SUPERELASTICHARDENING: hardening, USERMATERIAL: user } = found;
+  const others = () => ({
+    density: dispensable(found.DENSITY, "DENSITY", densityOf),
+    expansion: dispensable(found.EXPANSION, "EXPANSION", expansionOf),
+  });
+  const clash = (user ?? alloy) && (viscous ?? plastic ?? (user && alloy));
+  if (clash) {
+    throw new RangeError(`${clash.where}: a superelastic material cannot have *${clash.keyword} too. Keep one`);
+  }
+  if (hardening && !alloy) throw new RangeError(`${hardening.where}: *SUPERELASTIC HARDENING needs *SUPERELASTIC`);
+  if (user) {
+    return materialAt(user.where, {
+      ...userMaterialOf(user, found.MATERIAL?.parameters.get("NAME") ?? "", ignore),
+      ...others(),
+    });
+  }
   if (!elastic) {
     const hint = cards.length === 0 ? ". If it is a table, open it with readTable" : "";
     throw new RangeError(`${what} has no *ELASTIC card${name === undefined ? "" : ` for ${show(name)}`}${hint}`);
@@ -112,6 +124,9 @@ export async function readAbaqus(source: FileSource, settings: ReadAbaqusOptions
   choice(elastic, "TYPE", TYPE, ["ISOTROPIC"]);
   const isLongTerm = choice(elastic, "MODULI", MODULI, ["LONG TERM", "INSTANTANEOUS"]) === "LONG TERM";
   const [modulus, poisson] = onlyLine(elastic, ["Young's modulus", "Poisson's ratio", "the temperature"], 2);
+  if (alloy) {
+    return materialAt(elastic.where, { modulus, poisson, ...superelasticOf(alloy, hardening, ignore), ...others() });
+  }
   const terms = viscous ? termsOf(viscous, poisson, bulk) : [], shift = trs && shiftOf(trs, cards);
   const left = terms.reduce((rest, { ratio }) => rest - ratio, 1);
   if (isLongTerm && left < 1e-14) {
@@ -125,8 +140,8 @@ export async function readAbaqus(source: FileSource, settings: ReadAbaqusOptions
     terms,
     poisson,
     shift,
-    density: dispensable(DENSITY, "DENSITY", densityOf),
-    expansion: dispensable(EXPANSION, "EXPANSION", expansionOf),
+    ...others(),
+    plastic: dispensable(plastic, "PLASTIC", plasticOf),
   });
 }
 
@@ -185,6 +200,7 @@ export function toAbaqus(material: Material, settings: { name?: string } = {}): 
     dataLine(instantaneous, poisson),
     // Abaqus takes *TRS only with *VISCOELASTIC.
     ...terms.length > 0 ? ["*VISCOELASTIC, TIME=PRONY", ...terms, ...trs] : [],
+    ...yieldCards("toAbaqus", material).map((line) => typeof line === "string" ? line : dataLine(...line)),
     ...density ? ["*DENSITY", dataLine(density)] : [],
     ...expansionLines(material.expansion),
     "",

@@ -232,6 +232,11 @@ function checkCount<Row>(things: string, rows: readonly Row[]): readonly Row[] {
 export function toAnsys(material: Material, settings: { id?: number } = {}): string {
   const terms = checkCount("Prony terms", ratiosOf("toAnsys", material));
   options("toAnsys", settings, ["id"]);
+  if (material.plastic || material.transformation) {
+    throw new RangeError(
+      "toAnsys writes only linear materials, and this one yields or transforms. Use toAbaqus, or leave that out",
+    );
+  }
   const id = integer("toAnsys: id", settings.id ?? 1, 1, 1e9), { instantaneous, poisson, density } = material;
   const series = (part: string) => [`TB,PRONY,${id},1,${terms.length},${part}`, ...dataLines("TBDATA", terms.flat())];
   return [

@@ -3,6 +3,7 @@ import { oneOf, show } from "../../math/check.ts";
 import type { Expansion } from "../../model/material/expansion.ts";
 import { Material, prony, type PronyOptions } from "../../model/material/material.ts";
 import { ABSOLUTE_ZERO } from "../../model/material/shift.ts";
+import { superelastic, type SuperelasticOptions } from "../../model/material/superelastic.ts";
 import { interpolate, type TemperatureRows } from "../../model/material/temperature-rows.ts";
 
 /** What every reader of cards can be told. */
@@ -47,11 +48,13 @@ export function scaleOf(zero: number): "C" | "K" | undefined {
 }
 
 /** A material, with errors that name the place in the file. */
-export function materialAt(where: string, constants: PronyOptions): Material {
+export function materialAt(where: string, constants: PronyOptions | SuperelasticOptions): Material {
   try {
-    return prony(constants);
+    return "loading" in constants ? superelastic(constants) : prony(constants);
   } catch (cause) {
-    throw new RangeError(`${where} and on: ${(cause as Error).message.replace("prony: ", "")}`, { cause });
+    throw new RangeError(`${where} and on: ${(cause as Error).message.replace(/^(prony|superelastic): /, "")}`, {
+      cause,
+    });
   }
 }
 

@@ -42,6 +42,10 @@ const FIELDS: Record<string, (station: Station) => readonly number[]> = {
   fraction: (station) => [station.fraction],
 };
 
+/** These are written only if a beam has them. */
+const OF_FIBRES = ["plasticStrain", "martensite"] as const;
+for (const name of OF_FIBRES) FIELDS[name] = (station) => [station[name] ?? 0];
+
 const CELL_FIELDS = ["beam", "layer", "material"] as const;
 
 /** The share that one beam, or one of its layers, has of a grid. Each point carries the fields of its station. */
@@ -96,7 +100,10 @@ function grid(meshes: Mesh[], corners: 2 | 3): string {
     first += mesh.stations.length;
   }
   const cellData = CELL_FIELDS.map((name, k) => dataArray(name, cells[k]));
-  const pointData = Object.keys(FIELDS).map((name) => fieldArray(name, stations));
+  const absent: string[] = OF_FIBRES.filter((name) => stations.every((station) => station[name] === undefined));
+  const pointData = Object.keys(FIELDS).filter((name) => !absent.includes(name)).map((name) =>
+    fieldArray(name, stations)
+  );
   return unstructuredGrid({ points, corners, connectivity, pointData, cellData });
 }
 

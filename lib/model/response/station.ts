@@ -38,6 +38,10 @@ export interface Station {
    * thermal strain. A custom section counts as the rectangle with its radii of gyration.
    */
   fibreStrain: number;
+  /** The largest accumulated plastic strain of any fibre, if the beam can yield or transform. */
+  plasticStrain?: number;
+  /** The mean share of martensite in the section, for such a beam. */
+  martensite?: number;
   /** The state of each layer, if the section is layered. */
   layers?: LayerState[];
   /** Energy stored in the springs, per unit initial length. */

@@ -2,6 +2,7 @@
  * Winkler's theory of a curved bar. A fibre at (y, z) is g = 1 + z k₂ − y k₃ times as long as the axis, whose initial
  * curvature is k, so plane sections strain it by (a₁ + z a₂ − y a₃) / g. The inside of a bend then carries more.
  */
+import { gaussRule } from "../../math/gauss.ts";
 import { invert } from "../../math/small.ts";
 import type { Section } from "./section.ts";
 
@@ -11,13 +12,8 @@ const SHORTEST = 0.2;
 /** Below this change of length across a section, it counts as straight. */
 const STRAIGHT = 1e-6;
 
-/** Gauss's rule of 8 points on [−1, 1], by its positive half. */
-const GAUSS = [
-  [0.1834346424956498, 0.362683783378362],
-  [0.525532409916329, 0.3137066458778873],
-  [0.7966664774136267, 0.2223810344533745],
-  [0.9602898564975363, 0.1012285362903763],
-].flatMap(([x, weight]) => [[-x, weight], [x, weight]]);
+/** The rules across a section: one of 3 points serves up to this change of length. */
+const GAUSS = gaussRule(8), FEW = gaussRule(3), GENTLE = 0.05;
 
 /** The outline of a plain section: half its width and height, which are the radius if it is round, and a tube's bore. */
 export interface Extent {
@@ -27,9 +23,14 @@ export interface Extent {
   bore: number;
 }
 
+const extents = new WeakMap<Section, Extent>();
+
 export function extentOfPlain(section: Section): Extent {
-  const { round, outer: [[y, z]], hole } = section.outline(1);
-  return { round, y, z: round ? y : -z, bore: hole?.[0][0] ?? 0 };
+  if (!extents.has(section)) {
+    const { round, outer: [[y, z]], hole } = section.outline(1);
+    extents.set(section, { round, y, z: round ? y : -z, bore: hole?.[0][0] ?? 0 });
+  }
+  return extents.get(section)!;
 }
 
 /** The curvature with which a section counts, or nothing if it is as good as straight. */
@@ -72,12 +73,14 @@ export class CurvedBar {
   private constructor(extent: Extent, k: [number, number]) {
     const { round, y: width, z: height, bore } = this.#extent = extent, [k2, k3] = this.#k = k;
     const [curved, straight] = [new Float64Array(9), new Float64Array(9)];
-    for (const [u, weight] of GAUSS) {
+    const rule = Math.hypot(width, height) * Math.hypot(k2, k3) > GENTLE ? GAUSS : FEW,
+      count = (round ? 3 : 1) * rule.length;
+    for (const [u, weight] of rule) {
       const radius = (width + bore + u * (width - bore)) / 2;
-      for (let j = 0; j < (round ? 24 : GAUSS.length); j++) {
-        const y = round ? radius * Math.cos(j * Math.PI / 12) : u * width;
-        const z = round ? radius * Math.sin(j * Math.PI / 12) : GAUSS[j][0] * height;
-        const area = weight * (round ? radius : GAUSS[j][1]);
+      for (let j = 0; j < count; j++) {
+        const y = round ? radius * Math.cos(2 * Math.PI * j / count) : u * width;
+        const z = round ? radius * Math.sin(2 * Math.PI * j / count) : rule[j][0] * height;
+        const area = weight * (round ? radius : rule[j][1]);
         addMoments(straight, y, z, area), addMoments(curved, y, z, area / (1 + z * k2 - y * k3));
       }
     }

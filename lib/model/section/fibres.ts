@@ -1,8 +1,9 @@
 /**
- * A section as fibres. They lie on a Fibonacci lattice that is mirrored into all four quadrants, so no two of a quadrant have
- * the same height or the same width. Bending about an axis then meets as many levels as a grid would with the square of
- * their number. They are then stretched a little, so that they have the section's exact constants.
+ * A section as fibres. In a rectangle they lie on a Fibonacci lattice that is mirrored into all four quadrants, so no two of a
+ * quadrant have the same height or the same width. Bending about an axis then meets as many levels as a grid would with the
+ * square of their number. They are stretched a little, so that they have the exact constants. A circle has rings.
  */
+import { gaussRule } from "../../math/gauss.ts";
 import { extentOfPlain } from "./curved.ts";
 import type { Section } from "./section.ts";
 
@@ -41,6 +42,19 @@ function leverInRectangle(y: number, z: number, halfY: number, halfZ: number): n
   return Math.hypot(along, across);
 }
 
+/** The same at (y, z) in any section that has an outline. Layers count as the rectangle about them. */
+export function leverAt(section: Section, y: number, z: number): number {
+  const { round, y: wide, z: high } = extentOfPlain(section), { layers } = section;
+  if (round) return Math.hypot(y, z);
+  if (!layers) return leverInRectangle(y, z, wide, high);
+  return leverInRectangle(
+    y,
+    z,
+    Math.max(...layers.map(({ width }) => width)) / 2,
+    layers.reduce((sum, own) => sum + own.thickness, 0) / 2,
+  );
+}
+
 const mirrored = (quadrant: number[][]) => quadrant.flatMap(([y, z]) => [[y, z], [-y, z], [y, -z], [-y, -z]]);
 
 /** The points, stretched so that their mean squares along y and z are these. */
@@ -51,14 +65,30 @@ function stretched(points: number[][], squares: number[]): number[][] {
   return points.map(([y, z]) => [y * factors[0], z * factors[1]]);
 }
 
+/** Rings at Gauss's radii, with about `count` fibres in a quadrant. Every other one has fibres on the axes, so that their errors cancel. */
+function rings(outer: number, bore: number, count: number): Fibre[] {
+  const rule = gaussRule(Math.round(1 + 1.15 * Math.sqrt(count) * (1 - bore / outer)) + +(bore > 0)).reverse();
+  const radii = rule.map(([x]) => (outer + bore + x * (outer - bore)) / 2),
+    shares = rule.map(([, weight], k) => Math.sqrt(weight) * radii[k]);
+  const total = shares.reduce((a, b) => a + b);
+  return radii.flatMap((radius, k) => {
+    const around = 4 * Math.max(2, Math.round(count * shares[k] / total)),
+      area = Math.PI * radius * rule[k][1] * (outer - bore) / around;
+    return Array.from({ length: around }, (_, j): Fibre => {
+      const angle = Math.PI * (2 * j + (k + 1) % 2) / around;
+      return [radius * Math.sin(angle), radius * Math.cos(angle), area, radius, 0];
+    });
+  });
+}
+
+/** A circle has this many times the fibres, since they are not lined up with any axis. */
+const ROUND = 1.5;
+
 const AROUND_A_SQUARE = [[1, 1], [-1, 1], [1, -1], [-1, -1], [1, 0], [-1, 0], [0, 1], [0, -1]];
 
 const known = new WeakMap<Section, Map<string, FibreLayout>>();
 
-/**
- * The fibres of a section, with about `count` in a quadrant of each layer that `yields`. A circle gets more, since its lattice
- * is not lined up with any axis.
- */
+/** The fibres of a section, with about `count` in a quadrant. A layer that never `yields` needs few. */
 export function fibreLayoutOf(section: Section, count: number, yields: readonly boolean[]): FibreLayout {
   const layouts = known.get(section) ?? known.set(section, new Map()).get(section)!, key = `${count} ${yields}`;
   return layouts.get(key) ?? layouts.set(key, layOut(section, count, yields)).get(key)!;
@@ -70,18 +100,13 @@ function layOut(section: Section, count: number, yields: readonly boolean[]): Fi
   const y = Math.max(...layers.map(({ width }) => width)) / 2,
     z = layers.reduce((sum, own) => sum + own.thickness, 0) / 2;
   if (round) {
-    const quadrant = lattice(yields[0] ? 1.5 * count : 2).map(([u, v]) => {
-      const radius = Math.sqrt(bore * bore + u * (y * y - bore * bore));
-      return [radius * Math.cos(v * Math.PI / 2), radius * Math.sin(v * Math.PI / 2)];
-    });
-    const points = stretched(mirrored(quadrant), section.inertia.map((inertia) => inertia / section.area));
-    for (const [py, pz] of points) inner.push([pz, py, section.area / points.length, Math.hypot(py, pz), 0]);
+    inner.push(...rings(y, bore, ROUND * count));
     for (let k = 0; k < 24; k++) {
       surface.push([y * Math.sin(k * Math.PI / 12), y * Math.cos(k * Math.PI / 12), 0, y, 0]);
     }
   } else {
     layers.forEach(({ width, thickness, offset }, layer) => {
-      const points = stretched(mirrored(lattice(yields[layer] ? count : 5)), [1 / 3, 1 / 3]);
+      const points = stretched(mirrored(lattice(yields[layer] || !section.layers ? count : 5)), [1 / 3, 1 / 3]);
       const fibre = ([u, v]: number[], area: number): Fibre => {
         const [py, pz] = [u * width / 2, offset + v * thickness / 2];
         return [pz, py, area, Math.abs(py) === y && Math.abs(pz) === z ? 0 : leverInRectangle(py, pz, y, z), layer];

@@ -27,6 +27,8 @@ export type Field =
   | "curvature"
   | "fibreStrain"
   | "stress"
+  | "plasticStrain"
+  | "martensite"
   | "stored"
   | "dissipated";
 
@@ -63,6 +65,8 @@ export const FIELDS: Record<Field, Quantity> = {
   curvature: size("Change of curvature", (s) => across(s.curvature)),
   fibreStrain: { ...size("Peak fibre strain", (s) => s.fibreStrain), ofLayer: (layer) => layer.fibreStrain },
   stress: { ...size("Peak von Mises stress", (s) => s.stress ?? NaN), ofLayer: (layer) => layer.stress },
+  plasticStrain: size("Peak plastic strain", (s) => s.plasticStrain ?? 0),
+  martensite: size("Share of martensite", (s) => s.martensite ?? 0),
   stored: size("Stored energy per length", (s) => s.stored),
   dissipated: size("Dissipated energy per length", (s) => s.dissipated),
 };

@@ -28,6 +28,8 @@ export interface Scene extends Sphere {
   paint: Paint;
   magnify: number;
   bar?: { title: string; range: Range };
+  /** A position to single out. */
+  ringed?: Vec3;
   /** What the colours of the materials stand for. */
   key?: Palette["key"];
   /** The numbers behind one snapshot. */

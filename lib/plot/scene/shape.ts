@@ -1,6 +1,6 @@
 /** Still pictures of a structure. */
 import { finite, flag, list, options } from "../../math/check.ts";
-import { add, addScaled, dot, subtract, type Vec3, vectorAt } from "../../math/vector.ts";
+import { add, addScaled, dot, scale, subtract, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { Depicted } from "../../model/response/depicted.ts";
 import { Drawing, type Figure, type Picture } from "../figure.ts";
 import { colorBar, scaleBar, ticked, withKey } from "./furniture.ts";
@@ -174,7 +174,7 @@ function floorOf(camera: Camera, scene: Scene, boxes: Box[], [left, right]: Rang
 
 function drawSnapshot(scene: Scene, snapshot: number, look: Look, eye: Eye, ruler: Required<RulerOptions>): Picture {
   const { camera, boxes } = fit(scene, look, eye, ruler.ticks ? 60 : 190), { width, height } = camera;
-  const body = paintSnapshot(camera, scene.snapshots[snapshot], scene.ghost, scene.paint),
+  const body = paintSnapshot(camera, scene.snapshots[snapshot], scene.ghost, scene.paint) + ring(camera, scene),
     perUnit = camera.scale / scene.radius;
   if (ruler.ticks && eye.plane) {
     const [x, y] = eye.plane.map((axis) => scene.center[axis]);
@@ -200,6 +200,14 @@ function drawSnapshot(scene: Scene, snapshot: number, look: Look, eye: Eye, rule
   const legend = triad(camera, x, bottom - 10 + up[0]) +
     (bar ? placed(bar.body, width - bar.width - MARGIN, bottom - 29) : "");
   return { width, height: bottom, body: body + legend };
+}
+
+function ring(camera: Camera, { ringed, center, radius }: Scene): string {
+  if (!ringed) return "";
+  const [x, y] = project(camera, scale(subtract(ringed, center), 1 / radius)).map((value) => value.toFixed(1));
+  return [["#fff", 4], ["#d55e00", 2]].map(([color, width]) =>
+    `<circle cx="${x}" cy="${y}" r="8" fill="none" stroke="${color}" stroke-width="${width}"/>`
+  ).join("");
 }
 
 function withBar(picture: Picture, { bar, paint }: Scene): Picture {

@@ -3,6 +3,7 @@
  * cutting those in which a twin of a higher degree bends otherwise.
  */
 import type { BeamList } from "../../model/conditions/places.ts";
+import type { Segment } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
 import { FIBRES, TOLD } from "../constitutive/fibres/section.ts";
 import { type Mesh, spansOf } from "../elements/data/discretisation.ts";
@@ -27,6 +28,9 @@ const SHORTEST = 1 / 8, HINGE = 1;
 
 /** A section is a hinge if it has less than this share of its stiffness along its flow. */
 const HINGED = 1e-3;
+
+/** A section that has less than this share of its stiffness, or of its strength, left is blamed for a collapse. */
+const SPENT = 0.02;
 
 /** A pass cuts a segment into at most so many parts. Its error falls with this power of their number. */
 const MOST_PARTS = 4, ORDER = 2;
@@ -84,6 +88,24 @@ export function roomOf({ beams, layout: { segments } }: Problem, stage: Stage): 
     const room = Math.floor(length / (hinged ? HINGE : SHORTEST) + 1e-6);
     return hinged && room < 2 ? 0 : Math.max(1, room);
   });
+}
+
+/** The segment of a stage's last shape that is softest along its flow, if any has next to nothing left. */
+export function softestOf(beams: BeamList, stage: Stage): Segment | undefined {
+  const { recording } = stage, layout = layoutOf(stage, recording.outputs), { values } = recording.snapshots.at(-1)!;
+  let softest: Segment | undefined, least = Infinity;
+  stage.layout.segments.forEach((segment, i) => {
+    const told = layout.output(values, FIBRES.name, i),
+      curves = beams.all[segment.beam].materials.flatMap(({ plastic }) => plastic ?? []);
+    const top = Math.min(...curves.map(({ hardening }) => Math.max(...hardening.map(([stress]) => stress))));
+    for (let at = 0; at < told.length; at += TOLD.size) {
+      const stiffness = told[at + TOLD.stiffness];
+      if (stiffness < least && (stiffness < SPENT || told[at + TOLD.stress] > (1 - SPENT) * top)) {
+        [softest, least] = [segment, stiffness];
+      }
+    }
+  });
+  return softest;
 }
 
 /** The parts that leave the sum of the segments' errors `excess` times smaller, as far as there is `room`. */

@@ -73,7 +73,7 @@ export class Replay implements Route<Attempt> {
     const { dynamic } = this.scheme = schemeOf(setup.system, stage);
     const { newton } = this.#solver = new PredictorCorrector(setup, noWork(), { full });
     [newton.descends, newton.branches] = [true, dynamic || stage.plan.follows === true];
-    if (dynamic) newton.peak = stage.position.motion;
+    if (dynamic || stage.plan.fibres) newton.peak = stage.position.motion;
     this.#ports = new Float64Array(PORT.size * setup.watched.length);
   }
 
@@ -124,7 +124,7 @@ export class Replay implements Route<Attempt> {
     const { system, program } = this.setup;
     program.load(this.#loadStep!, offset, offset, time);
     system.evaluate();
-    this.#behind = undefined;
+    this.#behind = this.#stage.plan.fibres && this.setup.snapshots.whole();
     this.#solver.newton.tangent.stale = true;
     [this.#solver.before, this.#negative, this.lost, this.offset] = [[], 0, false, offset];
     this.#restart();
@@ -133,13 +133,13 @@ export class Replay implements Route<Attempt> {
   /** Goes through some goals, and returns the most that halving the steps would have changed on the way. */
   *localDifference(goals: Goal[]): Pausing<Magnitudes> {
     const { system, norm, snapshots, program } = this.setup, state = system.remember();
-    const { offset } = this, { before } = this.#solver, finer: Float64Array[] = [];
+    const { offset } = this, { before } = this.#solver, behind = this.#behind, finer: Float64Array[] = [];
     for (const goal of goals) {
       yield* this.halve(goal);
       finer.push(snapshots.partial());
     }
     system.goBack(state);
-    this.#behind = undefined;
+    this.#behind = behind;
     program.load(this.#loadStep!, offset, offset, program.timeAt(this.#loadStep!, offset));
     [this.#solver.before, this.offset] = [before, offset];
     this.#restart();

@@ -41,6 +41,9 @@ const TRUSTED = 50, SNAP_MARGIN = 10;
 /** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
 const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
 
+/** Such a pilot pays only if its tolerance is this many times that of a pass. */
+const PILOT_PAYS = 5;
+
 /** A pilot's error stands for that of the pass if it is below this share of `accuracy`. */
 const AMPLE = 0.1;
 
@@ -107,7 +110,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
     else if (fibres) {
-      this.probe = resumed ? undefined : { run: (next) => this.#probeFronts(next), trusted: FRONTS_TRUSTED };
+      const pays = !resumed && shared.tolerance < FRONTS_TOLERANCE / PILOT_PAYS;
+      this.probe = !pays ? undefined : { run: (next) => this.#probeFronts(next), trusted: FRONTS_TRUSTED };
     } else if (
       large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)
     ) {

@@ -1,9 +1,21 @@
 import { brief } from "../../math/check.ts";
 import { quaternionAt, turn } from "../../math/rotation.ts";
 import { dot, vectorAt } from "../../math/vector.ts";
+import type { Beam } from "../../model/beam.ts";
 import type { BeamList } from "../../model/conditions.ts";
 import type { Layout } from "../../model/layout/layout.ts";
-import { addRecords, BEND, type Extreme, Gauge, noExtreme, RECORD, STRAIN, STRAIN_LIMIT } from "../assembly/fibres.ts";
+import {
+  addRecords,
+  BEND,
+  type Extreme,
+  Gauge,
+  noExtreme,
+  RECORD,
+  STRAIN,
+  STRAIN_LIMIT,
+  THICK_LIMIT,
+} from "../assembly/fibres.ts";
+import { INELASTIC, yields } from "../constitutive/fibres/section.ts";
 import { THERMAL_STRAIN } from "../constitutive/section-law.ts";
 import { Grid } from "../elements/data/grid.ts";
 import type { Problem } from "../assembly/system.ts";
@@ -27,12 +39,14 @@ export function extremesOf(
   layout: SnapshotLayout,
   snapshot: Float64Array,
   bend = noExtreme(),
+  thick?: boolean,
 ): (Extreme & { patch: number })[] {
   return grids.map((grid, patch) => {
-    const gauge = gauges.get(grid) ?? gauges.set(grid, new Gauge(grid)).get(grid)!;
+    const gauge = gauges.get(grid) ?? gauges.set(grid, new Gauge(grid, thick)).get(grid)!;
     const strain = { value: 0, beam: grid.segment.beam, fraction: grid.segment.from, patch };
     const at = layout.offsets[patch] + HEADER.size + POINT.strain;
-    gauge.read(snapshot, at, POINT.size, layout.output(snapshot, THERMAL_STRAIN.name, patch), strain, bend);
+    const [thermal, inelastic] = [THERMAL_STRAIN, INELASTIC].map(({ name }) => layout.output(snapshot, name, patch));
+    gauge.read(snapshot, at, POINT.size, { thermal, inelastic }, strain, bend);
     return strain;
   });
 }
@@ -85,7 +99,9 @@ export function overstrained(beams: BeamList, run: Recorded, previous?: Recorded
     warnings.push(
       `The fibre strain of ${beams.label(first.beam)} passes 10 % at ${when(time)}, and ${
         peak.beam === first.beam ? "" : `that of ${beams.label(peak.beam)} `
-      }reaches ${brief(100 * peak.value, 3)} %. A linear material and a section that keeps its shape are only ` +
+      }reaches ${brief(100 * peak.value, 3)} %. ${
+        yields(beams.all[peak.beam]) ? "Strains per initial length" : "A linear material"
+      } and a section that keeps its shape are only ` +
         "rough there. `peakStrain()` tells where the peak is.",
     );
   }
@@ -95,10 +111,16 @@ export function overstrained(beams: BeamList, run: Recorded, previous?: Recorded
         `depth at ${when(times[bend.step])}, at the fraction ${
           brief(bend.fraction, 3)
         }. Beam theory ends near there: ` +
-        "the inside of the bend is strained more than is reported.",
+        limitOf(beams.all[bend.beam], bend.value),
     );
   }
   return warnings;
+}
+
+function limitOf(beam: Beam, ratio: number): string {
+  if (beam.layerMaterials) return "the inside of the bend is strained more than is reported.";
+  if (beam.axis.path.straight || ratio > THICK_LIMIT) return "sections no longer keep their shape.";
+  return "strains follow a curved bar's distribution, but the stiffness is a slender one's. `thickCurves: true` corrects that.";
 }
 
 /** A warning if a beam is stretched, crushed or sheared by its own length: the equations allow it, no material does. */

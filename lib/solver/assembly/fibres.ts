@@ -1,10 +1,14 @@
 /** The largest fibre strain and the tightest bend of a patch, and their course over a run. */
+import { CurvedBar } from "../../model/section/curved.ts";
 import type { Section } from "../../model/section/section.ts";
 import type { Grid } from "../elements/data/grid.ts";
 import type { Patch } from "../elements/patch.ts";
 
 /** Where beam theory ends: a fibre strain, and a section's depth over the radius of curvature. */
 export const STRAIN_LIMIT = 0.1, BEND_LIMIT = 0.5;
+
+/** With the stiffness of a thick curved bar, it ends only at this ratio. */
+export const THICK_LIMIT = 1.25;
 
 /** The outermost fibres of a section: for each layer its offset, half its thickness and half its width. */
 export interface Fibres {
@@ -39,29 +43,56 @@ export interface Extreme {
 
 export const noExtreme = (): Extreme => ({ value: 0, beam: 0, fraction: 0 });
 
+/** The thermal strain of each layer of a patch and, with fibres, the four inelastic strains of each point. */
+interface FreeStrains {
+  thermal: Float64Array;
+  inelastic?: Float64Array;
+}
+
+const own = new Float64Array(3);
+
 /** Reads the collocation points of one patch. */
 export class Gauge {
   readonly #grid: Grid;
   readonly #fibres: Fibres[];
+  readonly #bars: (CurvedBar | undefined)[];
+  readonly #thick: boolean;
 
-  constructor(grid: Grid) {
-    const { beam, space: { size } } = this.#grid = grid;
-    this.#fibres = Array.from(
+  constructor(grid: Grid, thick = false) {
+    const { beam, space: { size }, curvature } = this.#grid = grid;
+    const sections = Array.from(
       { length: beam.uniform ? 1 : size },
-      (_, i) => fibresOf(beam.sectionAt(grid.fractionOf(i), i === size - 1)),
+      (_, i) => beam.sectionAt(grid.fractionOf(i), i === size - 1),
     );
+    this.#fibres = sections.map(fibresOf);
+    this.#bars = Array.from(
+      { length: beam.axis.path.straight ? 0 : size },
+      (_, i) => CurvedBar.of(sections[beam.uniform ? 0 : i], curvature[3 * i + 1], curvature[3 * i + 2]),
+    );
+    this.#thick = thick;
   }
 
-  /** Raises both extremes. Point i has Γ and K at `values[at + stride i]`, and `thermal` has each layer's free strain. */
-  read(values: Float64Array, at: number, stride: number, thermal: ArrayLike<number>, strain: Extreme, bend: Extreme) {
+  /** Raises both extremes. Point i has Γ and K at `values[at + stride i]`. */
+  read(
+    values: Float64Array,
+    at: number,
+    stride: number,
+    { thermal, inelastic }: FreeStrains,
+    strain: Extreme,
+    bend: Extreme,
+  ) {
     const { curvature, space: { size } } = this.#grid, all = this.#fibres;
     for (let i = 0; i < size; i++, at += stride) {
       const fibres = all[all.length > 1 ? i : 0], k2 = values[at + 4], k3 = values[at + 5];
+      const bar = i < this.#bars.length ? this.#bars[i] : undefined, thick = this.#thick && bar !== undefined;
       for (let layer = 0; 3 * layer < fibres.sizes.length; layer++) {
-        const own = strainOfLayer(fibres, layer, values[at] - (layer < thermal.length ? thermal[layer] : 0), k2, k3);
-        if (own > strain.value) this.#raise(strain, own, i);
+        const axial = values[at] - (layer < thermal.length ? thermal[layer] : 0);
+        if (thick) own[0] = axial, own[1] = k2, own[2] = k3;
+        else if (bar) { for (let k = 0; k < 3; k++) own[k] = inelastic?.length ? inelastic[4 * i + (k && k + 1)] : 0; }
+        const peak = bar ? bar.strained(axial, k2, k3, own).peak : strainOfLayer(fibres, layer, axial, k2, k3);
+        if (peak > strain.value) this.#raise(strain, peak, i);
         const ratio = 2 * strainOfLayer(fibres, layer, 0, k2 + curvature[3 * i + 1], k3 + curvature[3 * i + 2]);
-        if (ratio > bend.value) this.#raise(bend, ratio, i);
+        if (ratio > bend.value && (!thick || ratio > THICK_LIMIT)) this.#raise(bend, ratio, i);
       }
     }
   }
@@ -97,17 +128,24 @@ export class StrainWatch {
   readonly #patches: readonly Patch[];
   #gauges?: Gauge[];
 
-  constructor(patches: readonly Patch[]) {
+  constructor(patches: readonly Patch[], readonly thick?: boolean) {
     this.#patches = patches;
   }
 
   /** Adds the evaluated state to the records. */
   record(records: number[], step: number): void {
     const patches = this.#patches, strain = noExtreme(), bend = noExtreme();
-    const gauges = this.#gauges ??= patches.map(({ grid }) => new Gauge(grid));
+    const gauges = this.#gauges ??= patches.map(({ grid }) => new Gauge(grid, this.thick));
     for (let i = 0; i < patches.length; i++) {
       const { section } = patches[i];
-      gauges[i].read(section.strain, 0, 6, section.thermalStrains(), strain, bend);
+      gauges[i].read(
+        section.strain,
+        0,
+        6,
+        { thermal: section.thermalStrains(), inelastic: section.pointwise?.unknowns },
+        strain,
+        bend,
+      );
     }
     addRecords(records, step, strain, bend);
   }

@@ -27,7 +27,7 @@ export class Snapshots {
       outputs.set(name, { name, description, sizes: [array.length] });
     }
     this.layout = new SnapshotLayout(ports.count, patches.map(({ grid }) => grid.space.size), [...outputs.values()]);
-    this.strains = new StrainWatch(patches);
+    this.strains = new StrainWatch(patches, system.model.physics.fibres?.thick);
     [this.#reactions] = carve(6 * ports.count);
   }
 

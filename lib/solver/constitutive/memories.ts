@@ -6,7 +6,7 @@ export const MEMORIES: Quantity = {
   name: "fibreMemory",
   description:
     "For each point of each patch of fibres, a count and so many numbers: none while it is linear. They are its stored and " +
-    "dissipated energy, largest plastic strain and mean martensite, and for each layer its fibres' states and their Maxwell branches",
+    "dissipated energy, largest plastic strain, mean martensite and carried dissipation, and for each layer its fibres' states and their Maxwell branches",
 };
 
 export function packMemories(laws: readonly Pointwise[]): NamedArray[] {

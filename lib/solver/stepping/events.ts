@@ -253,7 +253,7 @@ export class Events {
       began = course.standStill(),
       state = setup.system.remember();
     // A snap takes no time: it stands at the time of the state before it, unless its increment has a time to keep.
-    const when = arrives ? time : began, from = position.offset;
+    const when = arrives ? time : began, from = position.offset, before = setup.system.coordinates.slice();
     if (!loadStep.jump) {
       if (position.recorded) course.endStretch();
       if (!position.recorded || when !== began) course.record(when, true);
@@ -288,6 +288,8 @@ export class Events {
     const snapped = kind === "limit point", next = Math.max(AFTER_DESCENT * size, snapped ? AFTER_SNAP * offset : 0);
     if (ends) course.solver.newton.tangent.stale = true;
     else course.beginStretch(next, snapped);
+    // Shanley's column bends on only if its outer fibres go on unloading. From rest, Newton's method would find them all loading.
+    if (plan.fibres && !ends && snap.released === 0) course.solver.goOnFrom(before, size);
     course.advance(increment, true);
     return true;
   }

@@ -110,8 +110,14 @@ export class PredictorCorrector {
     this.#attempt = undefined;
   }
 
+  /** After a `restart`, takes the way from these coordinates for a step of this size. */
+  goOnFrom(coordinates: Float64Array, size: number): void {
+    this.#predictor.restart(0, coordinates);
+    this.#predictor.push(this.#clock = this.#lastSize = size, this.#setup.system.coordinates, 0);
+  }
+
   /** Returns whether the increment was solved, and leaves it evaluated. Then `accept` or `reject` must follow. */
-  *attempt(attempt: Attempt, predicts = !this.#full && this.newton.tangent.shift === 0): Pausing<boolean> {
+  *attempt(attempt: Attempt, predicts = this.#predicts): Pausing<boolean> {
     const { system, program } = this.#setup, { newton } = this, { lengths, angles, coordinates } = system;
     const { loadStep, from, to, time, rule, tolerance, near, contacts } = this.#attempt = attempt;
     newton.method.open?.();
@@ -165,6 +171,11 @@ export class PredictorCorrector {
     this.#setup.system.motion.set(this.#start);
     this.newton.method.revert?.();
     this.newton.tangent.stale = true;
+  }
+
+  /** Whether increments are predicted. Those of fibres always are, or each would start as elastic. */
+  get #predicts(): boolean {
+    return !this.#full && (this.newton.tangent.shift === 0 || this.#setup.system.model.physics.fibres !== undefined);
   }
 
   *#solveSubsteps({ loadStep, from, to, time, tolerance }: Attempt, predicts: boolean): Pausing<boolean> {

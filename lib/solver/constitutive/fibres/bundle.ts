@@ -17,8 +17,11 @@ export interface Constituent {
   limit: number;
 }
 
-/** A memory begins with the energies per length, the largest plastic strain, and the mean share of martensite. */
-export const SUMMARY = { stored: 0, dissipated: 1, plasticStrain: 2, martensite: 3, size: 4 } as const;
+/**
+ * A memory begins with the energies per length, the largest plastic strain, the mean share of martensite, and the dissipation
+ * that its fibres have lost or gained in changes of the mesh.
+ */
+export const SUMMARY = { stored: 0, dissipated: 1, plasticStrain: 2, martensite: 3, carried: 4, size: 5 } as const;
 
 /** A vector of a section has its axial part, then twist and the two bendings. These are the entries without twist. */
 const BENDING = [0, 2, 3];
@@ -49,8 +52,6 @@ export class Response {
   /** The largest von Mises stress, and whether any fibre's inelastic strain has changed. */
   stress = 0.5;
   changed = false;
-  /** If it is there, it gets each fibre's two stresses. */
-  fibres?: Float64Array;
 
   constructor(layers: number) {
     this.stresses = new Float64Array(4 * layers);
@@ -118,8 +119,10 @@ export class Bundle {
     if (scratch.length < next) [scratch, zeros] = [new Float64Array(next), new Float64Array(next)];
   }
 
-  /** Whether no fibre that has no past can leave its linear range under these stresses. */
-  isLinear({ stresses: s }: Response): boolean {
+  /** Whether no fibre that has no past can leave its linear range under these stresses. If so, it writes a bound of their `stress`. */
+  isLinear(out: Response): boolean {
+    const s = out.stresses;
+    let most = 0;
     const { round, y, z, lever } = this.layout;
     for (let layer = 0, at = 0; at < s.length; layer++, at += 4) {
       const { step, limit } = this.#parts[layer], flat = z * s[at + 2], edgewise = y * s[at + 3];
@@ -127,7 +130,9 @@ export class Bundle {
       const normal = this.#shortest * (Math.abs(s[at]) + bending),
         shear = lever * s[at + 1] / (2 + 2 * step.material.poisson);
       if (normal * normal + 3 * shear * shear >= limit * limit) return false;
+      most = Math.max(most, normal * normal + 3 * shear * shear);
     }
+    out.stress = Math.sqrt(most);
     return true;
   }
 
@@ -152,7 +157,7 @@ export class Bundle {
 
   /** Answers for the increment from the `last` memory, if there is one, and writes the fibres' states to the `next`. */
   respond(out: Response, last = zeros, known?: (Float64Array | undefined)[], next = scratch): void {
-    const { table } = this.layout, shortness = this.#shortness, { stresses: s, w, tangent: K, fibres: all } = out;
+    const { table } = this.layout, shortness = this.#shortness, { stresses: s, w, tangent: K } = out;
     let N = 0, M1 = 0, M2 = 0, M3 = 0, peak = 0;
     K.fill(0), out.changed = false;
     fibre.last = last, fibre.next = next, fibre.final = next !== scratch;
@@ -163,7 +168,7 @@ export class Bundle {
       const w0 = E * w[0], w1 = G * w[1], w2 = E * w[2], w3 = E * w[3];
       // What the fibres' laws take off the linear tangent.
       let k00 = 0, k02 = 0, k03 = 0, k22 = 0, k23 = 0, k33 = 0, k01 = 0, k12 = 0, k13 = 0, k11 = 0;
-      for (let j = 0, at = states, count = all || fibre.final ? fibres.length : carrying; j < count; j++, at += width) {
+      for (let j = 0, at = states, count = fibre.final ? fibres.length : carrying; j < count; j++, at += width) {
         const f = fibres[j], row = FIBRE.size * f, per = shortness[f];
         const z = table[row + FIBRE.z],
           y = table[row + FIBRE.y],
@@ -185,7 +190,6 @@ export class Bundle {
         N += area * normal, M2 += area * normal * z, M3 -= area * normal * y, M1 += area * lever * shear / per;
         normal += linear, shear += lever * s1;
         peak = Math.max(peak, normal * normal + 3 * shear * shear);
-        if (all) all[2 * f] = normal, all[2 * f + 1] = shear;
       }
       for (let e = 0; e < 16; e++) K[e] += E * moments[e];
       K[0] -= k00, K[5] -= k11, K[10] -= k22, K[15] -= k33;
@@ -229,7 +233,7 @@ export class Bundle {
         dissipated += weights[e] * branches.dissipated(e);
       }
     }
-    next.set([stored, dissipated, plastic, martensite / whole]);
+    next.set([stored, dissipated + next[SUMMARY.carried], plastic, martensite / whole]);
     return next;
   }
 
@@ -241,18 +245,6 @@ export class Bundle {
         memory[at + SHEAR] += this.layout.table[FIBRE.size * fibres[j] + FIBRE.lever] * change[1];
       }
     });
-  }
-
-  /** What a memory says of each fibre. */
-  reports(memory = zeros): Report[] {
-    const out: Report[] = [];
-    this.#groups.forEach(({ fibres, states, width }, layer) =>
-      fibres.forEach((f, j) => {
-        out[f] = { plasticStrain: 0, martensite: 0, stored: 0, dissipated: 0 };
-        this.#parts[layer].law?.report(memory, states + width * j, out[f]);
-      })
-    );
-    return out;
   }
 
   #strainOf(f: number, w: Float64Array): number {

@@ -3,7 +3,7 @@
  * of each point is four unknowns of Newton's method, whose equations say that the fibres' residual stresses add up to nothing.
  * Until a point first leaves its linear range, u is 0 and its fibres are never looked at. Transverse shear stays linear.
  */
-import { carve } from "../../../math/arrays.ts";
+import { carve, lagrange } from "../../../math/arrays.ts";
 import type { Beam } from "../../../model/beam.ts";
 import { pointLawOf } from "../../materials/registry.ts";
 import { homogeneous } from "../homogeneous.ts";
@@ -27,12 +27,11 @@ export const INELASTIC: Quantity = {
     "At each point of a patch of fibres, the inelastic part of its axial strain, its twist and its two curvatures",
 };
 
-/** Columns of `FIBRES`. The stress is −1 where the section is linear. */
+/** Columns of `FIBRES`. */
 export const TOLD = { stress: 0, plasticStrain: 1, martensite: 2, stiffness: 3, size: 4 } as const;
 export const FIBRES: Quantity = {
   name: "fibres",
-  description:
-    "At each point of a patch of fibres: the largest von Mises stress (or −1 while it is linear), the largest " +
+  description: "At each point of a patch of fibres: the largest von Mises stress, the largest " +
     "accumulated plastic strain, the mean share of martensite, and the share of its stiffness that it has along its flow",
 };
 
@@ -92,9 +91,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     [this.#residuals, this.#tangents] = [4, 16].map((size) => carve(...new Array(n).fill(size)));
     this.#linearisations = Array.from({ length: n }, () => new Linearisation());
     this.memories = new Array(n).fill(undefined);
-    for (let i = 0; i < n; i++) {
-      this.#told[TOLD.size * i + TOLD.stiffness] = 1, this.#told[TOLD.size * i + TOLD.stress] = -1;
-    }
+    for (let i = 0; i < n; i++) this.#told[TOLD.size * i + TOLD.stiffness] = 1;
   }
 
   get #thick(): boolean {
@@ -102,7 +99,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   /** The fibres of point i. Those of a straight and uniform beam are all alike. */
-  bundleAt(i: number): Bundle {
+  #bundleAt(i: number): Bundle {
     const { points, fibres } = this.#context,
       { beam, curvature } = points,
       own = beam.uniform && beam.axis.path.straight ? 0 : i;
@@ -121,7 +118,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     for (const chord of this.#chords) if (chord) chord.known = false;
     for (const part of this.#parts) part.limit = part.step.limit;
     const viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
-    this.#known = viscous ? this.memories.map((memory, i) => memory && this.bundleAt(i).recall(memory)) : [];
+    this.#known = viscous ? this.memories.map((memory, i) => memory && this.#bundleAt(i).recall(memory)) : [];
   }
 
   respond(): never {
@@ -163,7 +160,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
 
   /** Readies the `response` for point i. Returns whether its fibres must be looked at. */
   #ask(i: number): boolean {
-    const { stresses: s, w } = this.#response, bundle = this.bundleAt(i), T = bundle.toCurved, e = 6 * i;
+    const { stresses: s, w } = this.#response, bundle = this.#bundleAt(i), T = bundle.toCurved, e = 6 * i;
     const stack = this.#parts.length > 1
       ? this.#context.points.beam.sectionAt(this.#context.points.fractionOf(i), i === this.#active.length - 1).layers
       : undefined;
@@ -191,7 +188,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     const response = this.#response, active = this.#ask(i), { residual, stresses, w } = response;
     this.#active[i] = +active;
     if (!active) return void this.#residuals[i].fill(0);
-    const bundle = this.bundleAt(i), per = 1 / this.#parts[0].step.modulus;
+    const bundle = this.#bundleAt(i), per = 1 / this.#parts[0].step.modulus;
     bundle.respond(response, this.memories[i], this.#known[i]);
     this.#residuals[i].set(residual), this.#tangents[i].set(response.tangent);
     for (let k = 0; k < 4; k++) four[k] = per * stresses[k];
@@ -205,7 +202,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     const { rigidities } = this, { coupled } = this.#linear;
     for (let i = 0; i < this.#active.length; i++) {
       const own = this.#linearisations[i],
-        bundle = this.bundleAt(i),
+        bundle = this.#bundleAt(i),
         thick = this.#thick && bundle.toCurved !== undefined;
       this.#linear.tangent(i, 1, blocks);
       for (let k = 0; k < 4; k++) four[k] = k === 0 ? 1 : coupled ? H[k - 1] : 0;
@@ -239,7 +236,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   follows(i: number): boolean {
-    return this.#active[i] === 1 || (this.#thick && this.bundleAt(i).toCurved !== undefined);
+    return this.#active[i] === 1 || (this.#thick && this.#bundleAt(i).toCurved !== undefined);
   }
 
   follow(i: number, change: Float64Array): void {
@@ -250,10 +247,10 @@ export class FibreSection extends SectionLaw implements Pointwise {
     this.#stale = false;
     const response = this.#response, viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
     this.memories = this.memories.map((last, i) => {
-      this.#told[TOLD.size * i + TOLD.stiffness] = 1, this.#told[TOLD.size * i + TOLD.stress] = -1;
-      if (!this.#ask(i)) return;
-      const bundle = this.bundleAt(i), next = bundle.commit(response, last, this.#known[i]), { w, changed } = response;
-      if (last || changed) this.#told[TOLD.size * i + TOLD.stress] = response.stress;
+      this.#told[TOLD.size * i + TOLD.stiffness] = 1;
+      if (!this.#ask(i)) return void (this.#told[TOLD.size * i + TOLD.stress] = response.stress);
+      const bundle = this.#bundleAt(i), next = bundle.commit(response, last, this.#known[i]), { w, changed } = response;
+      this.#told[TOLD.size * i + TOLD.stress] = response.stress;
       if (changed) {
         const along = (matrix: Float64Array) => dot4(w, times(four, matrix, w));
         const share = along(response.tangent) / along(bundle.stiffness(moments));
@@ -304,27 +301,22 @@ export class FibreSection extends SectionLaw implements Pointwise {
   inherit(old: Pointwise, places: readonly (readonly [point: number, share: number])[]): void {
     this.memories = places.map(([j, share], i) => {
       const [a, b] = [old.memories[j], old.memories[j + 1]],
-        bundle = this.bundleAt(i),
+        bundle = this.#bundleAt(i),
         u = this.unknowns.subarray(4 * i, 4 * i + 4);
-      if (!(a && share < 1) && !(b && share > 0)) return void u.fill(0);
+      // Only the polynomial through the old points has their integral.
+      const dissipated = lagrange([...old.memories.keys()], j + share).reduce(
+        (sum, weight, k) => sum + weight * (old.memories[k]?.[SUMMARY.dissipated] ?? 0),
+        0,
+      );
+      if (!(a && share < 1) && !(b && share > 0) && dissipated === 0) return void u.fill(0);
       const memory = new Float64Array(bundle.size).map((_, k) => (1 - share) * (a?.[k] ?? 0) + share * (b?.[k] ?? 0));
+      memory[SUMMARY.carried] += dissipated - memory[SUMMARY.dissipated], memory[SUMMARY.dissipated] = dissipated;
       bundle.shift(
         memory,
         u.map((value, k) => value - (1 - share) * old.unknowns[4 * j + k] - share * old.unknowns[4 * j + 4 + k]),
       );
       return memory;
     });
-  }
-
-  /** Each fibre's two stresses at point i of the evaluated state. */
-  stressesAt(i: number): Float64Array {
-    const response = this.#response,
-      bundle = this.bundleAt(i),
-      out = response.fibres = new Float64Array(bundle.layout.table.length);
-    this.#ask(i);
-    bundle.respond(response, this.memories[i], this.#known[i]);
-    response.fibres = undefined;
-    return out;
   }
 
   /** The spring is elastic, so it also slows a mechanism of hinges. */

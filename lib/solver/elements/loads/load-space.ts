@@ -8,6 +8,7 @@
  */
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from "../../../deps.ts";
 import { basis, openKnots } from "../../../math/bspline.ts";
+import { gaussRule } from "../../../math/gauss.ts";
 import type { SplineSpace } from "../../../math/space.ts";
 
 const spaces = new WeakMap<SplineSpace, LoadSpace>();
@@ -15,14 +16,6 @@ const spaces = new WeakMap<SplineSpace, LoadSpace>();
 /** The eigenvalues and vectors of a matrix's symmetric part. */
 const symmetricEigen = (matrix: Matrix) =>
   new EigenvalueDecomposition(matrix.transpose().add(matrix).div(2), { assumeSymmetric: true });
-
-/** Gauss's rule on [0, 1], as pairs of point and weight, by the method of Golub and Welsch. */
-function gaussRule(count: number): [number, number][] {
-  const jacobi = Matrix.zeros(count, count);
-  for (let k = 1; k < count; k++) jacobi.set(k, k - 1, 2 * k / Math.sqrt(4 * k * k - 1));
-  const { realEigenvalues, eigenvectorMatrix } = symmetricEigen(jacobi);
-  return realEigenvalues.map((x, k) => [(1 + x) / 2, eigenvectorMatrix.get(0, k) ** 2]);
-}
 
 /** Every B-spline of a degree, a column each, at these points, a row each. */
 function splinesAt(degree: number, interior: Float64Array, points: ArrayLike<number>): Matrix {
@@ -92,7 +85,8 @@ export class LoadSpace {
     const interior = knots.subarray(degree + 1, -degree - 1),
       { degree: own, knots: coarse } = loadSplines(degree, interior);
     const edges = [...new Set([0, ...interior, ...coarse, 1])].sort((a, b) => a - b);
-    const rule = gaussRule(degree + 1), spans = edges.slice(1).map((to, i) => [edges[i], to - edges[i]]);
+    const rule = gaussRule(degree + 1).map(([x, weight]) => [(1 + x) / 2, weight / 2]),
+      spans = edges.slice(1).map((to, i) => [edges[i], to - edges[i]]);
     const nodes = spans.flatMap(([from, span]) => rule.map(([x]) => from + x * span));
     const splines = splinesAt(own, coarse, nodes);
     const integral = splines.transpose().mulRowVector(spans.flatMap(([, span]) => rule.map(([, w]) => w * span)));

@@ -27,7 +27,13 @@ function materialLines(
   name: string,
   { program, lasts, hasTemperature }: Context,
 ): string[] {
-  onlyKnown(`${what}: its material`, material.data, MATERIAL_OPTIONS);
+  onlyKnown(`${what}: its material`, material.data, [...MATERIAL_OPTIONS, "plastic", "transformation"]);
+  if (program === "CalculiX" && material.transformation) {
+    throw new RangeError(`${what} is superelastic, and CalculiX has no such material. Use saveAbaqus`);
+  }
+  if (material.plastic?.temperature && !hasTemperature) {
+    throw new TypeError(`${what} has \`plastic.temperature\`. Give a \`temperature\``);
+  }
   if (program === "CalculiX" && lasts && material.terms.length > 0) {
     throw new RangeError(
       `${what} is viscoelastic, and CalculiX has no such material. Leave \`duration\` out to compare the instantaneous ` +
@@ -38,7 +44,10 @@ function materialLines(
     throw new RangeError(`${what} has poisson: 0.5, which CalculiX refuses. Take 0.49`);
   }
   // Without a temperature a material is at its reference here, but at 0 degrees there.
-  const written = lasts && !hasTemperature ? materialFromData({ ...material.data, shift: undefined }) : material;
+  const transformation = material.transformation && { ...material.transformation, slope: undefined };
+  const written = hasTemperature
+    ? material
+    : materialFromData({ ...material.data, shift: lasts ? undefined : material.shift, transformation });
   return toAbaqus(written, { name }).trimEnd().split("\n");
 }
 
