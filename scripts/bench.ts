@@ -28,6 +28,8 @@ const IN_YARDSTICKS = {
   "Braid, smooth": 1200,
   "Braid, rough": 400,
   "Contact, foam": 2400,
+  "Stent, steel": 500,
+  "Stent, Nitinol": 500,
   "W10": 1200,
   "W11": 2000,
   "Read a 3MF": 100,

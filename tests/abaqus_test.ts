@@ -50,7 +50,7 @@ Deno.test("readAbaqus: what cannot be represented is refused with its line", asy
   const elastic = "*ELASTIC\n500, 0.35\n", viscous = elastic + "*VISCOELASTIC, TIME=PRONY\n";
   const cases: [string, RegExp][] = [
     [DECK, /"Steel", "Soft PLA"/],
-    [elastic + "*PLASTIC\n1, 0\n", /line 3: \*PLASTIC/],
+    [elastic + "*CREEP\n1, 0\n", /line 3: \*CREEP/],
     [elastic + "400, 0.35, 80\n", /2 data lines/],
     ["*ELASTIC\n500,0,35\n", /line 2.*decimal points/],
     ["*ELASTIC, TYPE=LAMINA\n500, 0.35\n", /TYPE=ISOTROPIC/],

@@ -2,7 +2,7 @@
  * A small frame to which any features can be added, and which can be told in other units, axes and pieces. The seeded
  * test of invariance and the test of all pairs build their models here, so a new feature joins both by one entry.
  */
-import { createBeam, curve, obstacle, prony, section } from "../mod.ts";
+import { createBeam, curve, obstacle, prony, section, superelastic } from "../mod.ts";
 import { exp, turn } from "../lib/math/rotation.ts";
 import { add, scale, subtract } from "../lib/math/vector.ts";
 import { run } from "./structures.ts";
@@ -118,6 +118,12 @@ export const FEATURES = {
     same: true,
     add: ({ options }) => options.formulation = "displacement",
   },
+  "yield": { word: /yield/, design: (plan) => plan.yields = true, add: ({ options }) => options.accuracy ??= 5e-3 },
+  "superelasticity": {
+    word: /transform/,
+    design: (plan) => plan.transforms = true,
+    add: ({ options }) => options.accuracy ??= 5e-3,
+  },
 };
 
 /**
@@ -134,20 +140,37 @@ export function frameWith(features, seed = 1, view = {}) {
   const knee = [about(0.6, 0.1), about(0.2, 0.3), 0], tip = [1.1, 0, 0], tau = about(0.15, 0.5), plan = {};
   for (const name of features) FEATURES[name].design?.(plan);
 
+  const stress = (thousandths) => 1e-3 * thousandths * MODULUS * F / L ** 2,
+    density = (view.density ?? 0.05) / SIDE ** 2 * unit("M") / L ** 3;
+  const alloy = superelastic({
+    modulus: stress(800),
+    poisson: 0.35,
+    transformationStrain: 0.003,
+    loading: [stress(0.8), stress(5)],
+    unloading: [stress(4), stress(0.4)],
+    compression: stress(1),
+    reference: 20,
+    slope: stress(0.01),
+    density,
+  });
   const materialOf = (share, thermal) =>
     prony({
       longTerm: 0.6 * share * MODULUS * F / L ** 2,
       terms: [{ modulus: 0.4 * share * MODULUS * F / L ** 2, tau: tau * T }],
       poisson: 0.35,
-      density: (view.density ?? 0.05) / SIDE ** 2 * unit("M") / L ** 3,
+      density,
       ...thermal,
+      ...plan.yields && share === 1 &&
+        { plastic: { hardening: [[stress(1.5), 0], [stress(60), 0.1]], kinematic: 0.5 } },
     });
   const material = materialOf(1, plan.thermal), up = along([0, 0, 1]);
-  function beam(from, to, [width, height], { layered, prestrain } = {}) {
+  function beam(from, to, [width, height], { layered, prestrain, transforms } = {}) {
     const layers = [material, materialOf(0.5)].map((own) => ({ thickness: height * L / 2, material: own, prestrain }));
-    const made = layered
-      ? { section: section.layered({ width: width * L, layers }) }
-      : { section: section.rectangle({ width: width * L, height: height * L }), material, prestrain };
+    const made = layered ? { section: section.layered({ width: width * L, layers }) } : {
+      section: section.rectangle({ width: width * L, height: height * L }),
+      material: transforms ? alloy : material,
+      prestrain,
+    };
     const points = (cut ? [0, 0.37, 1] : [0, 1]).map((s) => at(add(from, scale(subtract(to, from), s))));
     const pieces = points.slice(1).map((end, i) =>
       createBeam({ axis: reversed ? curve.line(end, points[i]) : curve.line(points[i], end), up, ...made })
@@ -155,7 +178,8 @@ export function frameWith(features, seed = 1, view = {}) {
     return { pieces, near: pieces[0][reversed ? "end" : "start"], far: pieces.at(-1)[reversed ? "start" : "end"] };
   }
   const elbow = scale(knee, 0.4), first = beam([0, 0, 0], elbow, [SIDE, SIDE], { layered: plan.layered });
-  const second = beam(elbow, knee, [SIDE, SIDE]), third = beam(knee, tip, [SIDE, SIDE], { prestrain: plan.prestrain });
+  const second = beam(elbow, knee, [SIDE, SIDE], { transforms: plan.transforms }),
+    third = beam(knee, tip, [SIDE, SIDE], { prestrain: plan.prestrain });
   const ramp = history([[0, 0], [1, 1], [DURATION, about(0.7, 0.3)]]);
   const options = {
     beams: [first, second, third].flatMap(({ pieces }) => pieces),

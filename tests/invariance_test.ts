@@ -7,7 +7,7 @@ import { uniform } from "./uniform.ts";
 
 /** The features that docs/combinations.md lets go with few others. Each has seeds of its own. */
 const APART = ["periodic cells", "displacement formulation"];
-const TOUCHING = ["obstacles", "friction", "beam contact"];
+const TOUCHING = ["obstacles", "friction", "beam contact"], YIELDING = ["yield", "superelasticity"];
 
 /** Each solves the model in another way, or gives nothing if that way is not for it. */
 const ORACLES = {
@@ -46,7 +46,7 @@ for (const [index, leading] of names.entries()) {
     pick = (list) => list[Math.floor((random() + 1) / 2 * list.length)];
   // A part that bounces is sensitive to its past, and has no one answer.
   const refused = APART.includes(leading) ? [...TOUCHING, "layers"] : leading === "inertia" ? TOUCHING : [];
-  const others = names.filter((name) => ![...APART, "inertia", ...refused].includes(name));
+  const others = names.filter((name) => ![...APART, "inertia", ...YIELDING, ...refused].includes(name));
   const chosen = [leading, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));
 

@@ -71,6 +71,7 @@ Deno.test("the solver's folders import only from those below them", () => {
     "interactions",
     "elements",
     "constitutive",
+    "materials",
   ];
   assert.deepEqual(foldersIn("lib/solver/").filter((name) => !order.includes(name)), []);
   // A file beside the folders lies below them all.

@@ -155,8 +155,8 @@ const hasCalculix = await Promise.try(() => new Deno.Command("ccx", { args: ["-v
 );
 
 /** The distance between CalculiX's last displacement of a place and ours, over ours. */
-async function disagreement(model, at) {
-  const printed = await saved(saveCalculix, model, { groups: { probe: [at] } }, async (_, cwd) => {
+async function disagreement(model, at, elements?) {
+  const printed = await saved(saveCalculix, model, { groups: { probe: [at] }, elements }, async (_, cwd) => {
     const { stdout } = await new Deno.Command("ccx", { args: ["job"], cwd, env: { OMP_NUM_THREADS: "1" } }).output();
     assert.match(new TextDecoder().decode(stdout), /Job finished/);
     return Deno.readTextFile(`${cwd}/job.dat`);
@@ -169,6 +169,19 @@ async function disagreement(model, at) {
 }
 
 const CALCULIX_CASES = {
+  "a steel truss that yields, hardens and is unloaded": () => {
+    const steel = prony({
+      longTerm: 2e5,
+      terms: [],
+      poisson: 0.3,
+      plastic: { hardening: [[300, 0], [400, 0.004], [450, 0.01]] },
+    });
+    const beams = [-10, 0, 10].map((x) =>
+      strut([x, 0, 20], ORIGIN, { section: section.square({ side: 0.1 }), material: steel })
+    );
+    const loads = [{ at: ORIGIN, force: [0, 0, -10], history: [[0, 0], [1, 1], [2, 0.1]] }];
+    return [{ beams, supports: beams.map(({ start }) => clamp(start)), loads, duration: 2, dt: 0.2 }, ORIGIN, 3];
+  },
   "a portal frame with a round post, a tube and a flat bar, pushed out of its plane": () => {
     const beams = [
       strut(ORIGIN, [0, 0, 20]),

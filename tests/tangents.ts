@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { checkRequest } from "../lib/analysis/plan.ts";
 import { largest } from "../lib/math/arrays.ts";
 import { discretise } from "../lib/solver/adaptivity/discretise.ts";
+import { cutForFibres } from "../lib/solver/adaptivity/fibres.ts";
 import { completed } from "../lib/solver/newton/newton.ts";
 import { noWork } from "../lib/solver/newton/tangent.ts";
 import { PredictorCorrector } from "../lib/solver/stepping/increment.ts";
@@ -11,7 +12,8 @@ import { setUp } from "../lib/solver/stepping/setup.ts";
 /** The setup of a model at the start of a ramp of one second, and a solver for it. */
 export function atRest(model) {
   const { job } = checkRequest({ ...model, duration: 1 });
-  const setup = setUp(job.beams, discretise("test", job.beams, job.plan).model, job.plan);
+  const { beams, plan } = job, whole = discretise("test", beams, plan).model;
+  const setup = setUp(beams, plan.fibres ? cutForFibres(beams, plan, whole) : whole, plan);
   const solver = new PredictorCorrector(setup, noWork()), loadStep = setup.program.loadSteps[1];
   const attempt = (from, to) => completed(solver.attempt({ loadStep, from, to, time: to, tolerance: 1e-13 }));
   return { ...setup, solver, attempt };
@@ -30,7 +32,8 @@ export function deformed(model) {
 
 /** The inverse of the factored tangent times the central difference of the residual along a direction gives that back. */
 export function checkAlong(system, direction) {
-  const { motion, delta, lengths } = system, start = motion.slice(), h = 1e-6;
+  // A longer way would cross the kinks of some fibres.
+  const { motion, delta, lengths } = system, start = motion.slice(), h = system.model.physics.fibres ? 1e-8 : 1e-6;
   const [ahead, behind] = [h, -h].map((step) => {
     delta.set(direction.map((value) => step * value));
     system.update(0);
@@ -41,7 +44,7 @@ export function checkAlong(system, direction) {
   });
   const recovered = ahead.map((value, k) => (behind[k] - value) / (2 * h));
   const error = largest(lengths, recovered, direction) / largest(lengths, direction);
-  assert.ok(error < 1e-7, `off by ${error}`);
+  assert.ok(error < 1e-13 / h, `off by ${error}`);
   return recovered;
 }
 

@@ -251,7 +251,7 @@ Deno.test("bad input names its cause, and so does an analysis that cannot yield"
     model = { beams: [rod], supports: [clamp(rod.start)], loads: [{ at: rod.end, force: [-1, 0, 0] }] };
   await assert.rejects(followPath(model), /followPath: beams\[0\] has a material that yields/);
   await assert.rejects(modes({ from: await run(model) }), /modes: beams\[0\] has a material that yields/);
-  assert.match((await buckling({ ...model, onWarning() {} })).warnings[0], /elastic loads/);
+  await assert.rejects(buckling(model), /below its elastic load/);
   const moduli = await Promise.all([steel(), elastic(2e5)].map(async (material) => {
     const { beams, vectors } = net.lattice({ cell: "cubic", size: 10, section: ROUND, material });
     return (await homogenize({ beams, vectors })).youngsModuli;

@@ -92,14 +92,3 @@ export function refuseFibres(verb: string, beams: BeamList, before: Plan | undef
     : `${beams.label(index)} has a material that yields or transforms`;
   throw new RangeError(`${verb}: ${cause}, which ${verb} cannot model. ${mend}`);
 }
-
-/** A warning for an analysis that takes materials as linear, whatever their stress. */
-export function linearityWarnings(beams: BeamList): string[] {
-  const index = beams.all.findIndex(yields);
-  if (index < 0) return [];
-  return [
-    `These are elastic loads, but ${
-      beams.label(index)
-    } can yield or transform, and may then buckle sooner. To find out, use simulate.`,
-  ];
-}

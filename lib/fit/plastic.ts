@@ -23,7 +23,7 @@ export interface PlasticFitOptions extends TensileOptions {
   modulus?: number;
   /** The share of the hardening that moves the elastic range. A tensile test cannot tell it. Defaults to 0. */
   kinematic?: number;
-  /** The error in stress, over the peak, up to which rows are added to the curve. Defaults to 0.003. */
+  /** The error in stress, over the peak, below which no more rows are added to the curve. Defaults to 0.003. */
   tolerance?: number;
 }
 
@@ -61,35 +61,36 @@ function uniformPart({ points, measure }: Tensile, modulus: number, warnings: st
   return rising.slice(0, top + 1);
 }
 
-/** Rows of least squares through points `[plastic strain, stress]`. Each new one goes where the fit is worst. */
-function polyline(points: Points, modulus: number, allowed: number): number[][] {
-  const knots = [0, points.at(-1)![0]], stresses = Float64Array.from(points, ([, stress]) => stress);
-  for (;;) {
-    const hat = (k: number, x: number) =>
-      Math.max(
-        0,
-        x < knots[k]
-          ? (x - knots[k - 1]) / (knots[k] - knots[k - 1])
-          : x > knots[k]
-          ? (knots[k + 1] - x) / (knots[k + 1] - knots[k])
-          : 1,
-      );
-    const columns = knots.map((_, k) => Float64Array.from(points, ([x]) => hat(k, x))),
-      values = leastSquares(columns, stresses);
-    // On a steep part of the curve, an error counts only as far as it shows against the total strain.
-    const errors = points.map(([x, stress], i) => {
-      const k = knots.findIndex((knot) => knot >= x), slope = (values[k] - values[k - 1]) / (knots[k] - knots[k - 1]);
-      return Math.abs(values[k - 1] * columns[k - 1][i] + values[k] * columns[k][i] - stress) /
-        (1 + Math.max(0, slope) / modulus);
+/** The indices of the points `[plastic strain, stress]` that a line must go through: Douglas and Peucker's method. */
+function cornersOf(points: Points, modulus: number, allowed: number): number[] {
+  const corners = [0, points.length - 1];
+  while (corners.length < MOST_ROWS) {
+    const errors = points.map(([strain, stress], i) => {
+      const k = Math.max(1, corners.findIndex((corner) => corner >= i)),
+        [a, b] = [points[corners[k - 1]], points[corners[k]]];
+      const slope = (b[1] - a[1]) / (b[0] - a[0]);
+      // On a steep part of the curve, an error counts only as far as it shows against the total strain.
+      return Math.abs(a[1] + slope * (strain - a[0]) - stress) / (1 + Math.max(0, slope) / modulus);
     });
-    // The first point cannot be a knot: nothing would tell the stress before it.
-    const free = [...points.keys()].filter((i) => i > 0 && !knots.includes(points[i][0]));
-    const near = (i: number) => Math.max(errors[i], knots.includes(points[i - 1][0]) || i === 1 ? errors[i - 1] : 0);
-    if (Math.max(...errors) <= allowed || knots.length === MOST_ROWS || free.length === 0) {
-      return knots.map((knot, k) => [values[k], knot]);
-    }
-    knots.push(points[free.reduce((a, b) => near(b) > near(a) ? b : a)][0]), knots.sort((a, b) => a - b);
+    const worst = errors.indexOf(Math.max(...errors));
+    if (errors[worst] <= allowed) break;
+    corners.push(worst), corners.sort((a, b) => a - b);
   }
+  return corners;
+}
+
+/** Rows at those corners, whose stresses are those of least squares. The first is at a plastic strain of 0. */
+function polyline(points: Points, modulus: number, allowed: number): number[][] {
+  const knots = cornersOf(points, modulus, allowed).map((i) => i && points[i][0]);
+  const hat = (k: number, x: number) => {
+    const other = knots[x < knots[k] ? k - 1 : k + 1];
+    return x === knots[k] ? 1 : Math.max(0, (x - other) / (knots[k] - other));
+  };
+  const columns = knots.map((_, k) => Float64Array.from(points, ([x]) => hat(k, x)));
+  return leastSquares(columns, Float64Array.from(points, ([, stress]) => stress)).map((
+    stress,
+    k,
+  ) => [stress, knots[k]]);
 }
 
 /**

@@ -6,7 +6,7 @@ import { describeColumns, Table } from "../model/tables/table.ts";
 import { conversion, pascals, strainScale } from "../model/tables/units.ts";
 import { lineChart } from "../plot/chart/chart.ts";
 import type { Figure } from "../plot/figure.ts";
-import { Specimen } from "../solver/materials/specimen.ts";
+import { Specimen } from "../solver/constitutive/specimen.ts";
 import { peakOf } from "./measured/record.ts";
 import { showsAs } from "./plot.ts";
 

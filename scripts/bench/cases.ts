@@ -9,6 +9,7 @@ import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
 import { buckledOctet, hotLattice, swing, SWUNG, toggles } from "./motion.ts";
 import { grid, type Mesh, quarterCircle, W1, W2, W3, type Workload } from "./workloads.ts";
+import { crimpedNitinol, expandedSteel } from "./yield.ts";
 
 /** What a run tells, once it has been timed. */
 export interface Outcome {
@@ -150,6 +151,8 @@ export const CASES: Record<string, Case> = {
   "Braid, rough": sized(undefined, () => crimpedBraid(0.1), { once: true }),
   "Crossings": sized(undefined, () => narrowBraid(1), { once: true }),
   "Crossings, 10 x": sized(undefined, () => narrowBraid(10), { once: true }),
+  "Stent, steel": sized(undefined, expandedSteel, { once: true }),
+  "Stent, Nitinol": sized(undefined, crimpedNitinol, { once: true }),
   "W10": sized(undefined, crushedOctet, { once: true }),
   "W11": sized(undefined, flowDiverter, { once: true }),
   "Contact, foam": sized(undefined, crushedKelvin, { once: true }),

@@ -13,7 +13,7 @@ import { displaced } from "../../solver/linear/buckling/shape.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
 import { leverOf, motionSpline } from "../../solver/stability/modes.ts";
 import { checkControl, drive, printWarning, stopRequested } from "../drive.ts";
-import { linearityWarnings } from "../fibres.ts";
+import { refuseFibres } from "../fibres.ts";
 import { checkAccuracy } from "../plan.ts";
 import { solutionOf } from "../results/shapes.ts";
 import type { Solution } from "../results/solution.ts";
@@ -90,6 +90,12 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
   const plan = { ...TIMELESS, conditions: checkConditions(verb, beams, settings), accuracy };
   refuseHistories(verb, settings, CONDITION_OPTIONS);
   refusePrestrain(verb, beams);
+  refuseFibres(
+    verb,
+    beams,
+    undefined,
+    "It may buckle below its elastic load: use simulate, or a linear material for that load",
+  );
   const { model, warnings } = discretise(verb, beams, plan), counts = { iterations: 0, factorisations: 0, cutbacks: 0 };
   const job = runBuckling({ beams, plan, count, relaxed, work: counts }, model);
   const refined = await drive(job, () => {
@@ -101,10 +107,7 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
       text.replace("error in displacements", "error in the factors").replace(" of their peak", "")
     ),
   );
-  warnings.push(
-    ...doubts(found, count, plan.conditions.loads.some(({ follower }) => follower)),
-    ...linearityWarnings(beams),
-  );
+  warnings.push(...doubts(found, count, plan.conditions.loads.some(({ follower }) => follower)));
   warnings.forEach((warning) => onWarning(warning));
 
   const work = { ...counts, passes, seconds: (performance.now() - began) / 1000 },

@@ -6,7 +6,7 @@ import { reducedTime } from "../../model/material/shift.ts";
 import type { Section } from "../../model/section/section.ts";
 import { type ChartOptions, lineChart, restyled } from "../../plot/chart/chart.ts";
 import type { Figure } from "../../plot/figure.ts";
-import { Specimen } from "../../solver/materials/specimen.ts";
+import { Specimen } from "../../solver/constitutive/specimen.ts";
 import type { Instant } from "./playback.ts";
 import type { StageReader } from "./stage-reader.ts";
 

@@ -167,7 +167,19 @@ export class Bundle {
       const s0 = s[4 * layer], s1 = ratio * s[4 * layer + 1], s2 = s[4 * layer + 2], s3 = s[4 * layer + 3];
       const w0 = E * w[0], w1 = G * w[1], w2 = E * w[2], w3 = E * w[3];
       // What the fibres' laws take off the linear tangent.
-      let k00 = 0, k02 = 0, k03 = 0, k22 = 0, k23 = 0, k33 = 0, k01 = 0, k12 = 0, k13 = 0, k11 = 0;
+      let k00 = 0,
+        k02 = 0,
+        k03 = 0,
+        k22 = 0,
+        k23 = 0,
+        k33 = 0,
+        k01 = 0,
+        k21 = 0,
+        k31 = 0,
+        k10 = 0,
+        k12 = 0,
+        k13 = 0,
+        k11 = 0;
       for (let j = 0, at = states, count = fibre.final ? fibres.length : carrying; j < count; j++, at += width) {
         const f = fibres[j], row = FIBRE.size * f, per = shortness[f];
         const z = table[row + FIBRE.z],
@@ -180,9 +192,12 @@ export class Bundle {
         if (law) {
           fibre.normal = linear + normal, fibre.shear = lever * s1 + shear, fibre.at = at;
           if (law.respond(fibre)) {
-            const a = area * per * E * (1 - tangent[0]), b = -area * lever * G * tangent[1];
+            const a = area * per * E * (1 - tangent[0]),
+              b = -area * lever * G * tangent[1],
+              c = -area * lever * E * tangent[2];
             k00 += a, k02 += a * z, k03 -= a * y, k22 += a * z * z, k23 -= a * y * z, k33 += a * y * y;
-            k01 += b, k12 += b * z, k13 -= b * y, k11 += area * lever * lever * G * (1 - tangent[3]) / per;
+            k01 += b, k21 += b * z, k31 -= b * y, k10 += c, k12 += c * z, k13 -= c * y;
+            k11 += area * lever * lever * G * (1 - tangent[3]) / per;
             out.changed = true;
             normal -= E * next[at + NORMAL], shear -= G * next[at + SHEAR];
           } else normal -= E * last[at + NORMAL], shear -= G * last[at + SHEAR];
@@ -193,12 +208,8 @@ export class Bundle {
       }
       for (let e = 0; e < 16; e++) K[e] += E * moments[e];
       K[0] -= k00, K[5] -= k11, K[10] -= k22, K[15] -= k33;
-      K[4] = K[1] -= k01,
-        K[8] = K[2] -= k02,
-        K[12] = K[3] -= k03,
-        K[9] = K[6] -= k12,
-        K[13] = K[7] -= k13,
-        K[14] = K[11] -= k23;
+      K[8] = K[2] -= k02, K[12] = K[3] -= k03, K[14] = K[11] -= k23;
+      K[1] -= k01, K[9] -= k21, K[13] -= k31, K[4] -= k10, K[6] -= k12, K[7] -= k13;
     }
     out.residual[0] = N, out.residual[1] = M1, out.residual[2] = M2, out.residual[3] = M3;
     out.stress = Math.sqrt(peak);

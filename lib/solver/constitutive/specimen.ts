@@ -1,7 +1,7 @@
 /** One fibre on its own, taken through a history of strain: its springs and dashpots, and its law if it has one. */
 import type { Material } from "../../model/material/material.ts";
-import { Branches, MaxwellStep } from "../constitutive/maxwell.ts";
-import { Fibre, NORMAL, type Report, SHEAR } from "./point-law.ts";
+import { Branches, MaxwellStep } from "./maxwell.ts";
+import { Fibre, NORMAL, type Report, SHEAR } from "../materials/point-law.ts";
 
 export class Specimen {
   /** σ and τ after the last increment. */
