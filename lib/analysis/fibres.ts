@@ -6,13 +6,14 @@ import { checkSuperelastic } from "../model/material/transformation.ts";
 import { Amplitude } from "../solver/assembly/amplitude.ts";
 import { yields } from "../solver/constitutive/fibres/section.ts";
 import type { Fibres } from "../solver/constitutive/section-law.ts";
+import { thicknessOf } from "../solver/interactions/contact/outline.ts";
 import type { Plan } from "../solver/stepping/stage.ts";
 
 /** The fibres of a quadrant, from each `accuracy` on. Their error in a couple is then about a third of that. */
 const COUNTS = [[4e-3, 13], [1e-3, 34], [2e-4, 55], [5e-5, 89], [0, 233]];
 
-/** A model of few beams can afford a margin. Under a given load near collapse, its shape magnifies that error. */
-const FEW_BEAMS = 4, MARGIN = 6;
+/** A model of only so many thicknesses and beams can afford a margin. Under a load near collapse, its shape magnifies that error. */
+const SMALL = 60, FEW_BEAMS = 3, MARGIN = 6;
 
 /** The key of an option with which another analysis has `simulate` take every material as linear. */
 export const LINEAR = Symbol("linear");
@@ -46,7 +47,9 @@ export function fibresOf(
   });
   if (!thick && !beams.all.some(yields)) return;
   checkTemperatures(beams, plan);
-  const wanted = plan.accuracy / (beams.all.length <= FEW_BEAMS && !plan.inertia && !plan.contact ? MARGIN : 1);
+  const size = beams.all.reduce((sum, beam) => sum + beam.length / thicknessOf(beam.sectionAt(0.5)), 0);
+  const wanted = plan.accuracy /
+    (size <= SMALL && beams.all.length <= FEW_BEAMS && !plan.inertia && !plan.contact ? MARGIN : 1);
   return before?.fibres ?? { count: COUNTS.find(([least]) => wanted >= least)![1], ...thick && { thick } };
 }
 

@@ -18,7 +18,7 @@ import { FEW_SEGMENTS, resolvingLoads, resolvingShape } from "./mesh.ts";
 export const SHORT: Mesh = { degree: 4, knots: 1 }, RICHER: Mesh = { degree: 6, knots: 1 };
 
 /** At first a strut has so many segments, in a small model and in a large one, and none turns by more than this angle. */
-const FIRST_CUTS = { few: 6, many: 2 }, TURN = 0.6;
+const FIRST_CUTS = { few: 6, many: 4 }, TURN = 0.6;
 
 /** The shape is resolved to this many times `accuracy`, as an error within a short segment counts little. */
 const SHAPE = 30;
@@ -44,6 +44,9 @@ export function inSingleSpans(list: BeamList, plan: Plan, model: Problem): Probl
   return inPieces("simulate", list, plan, model, pieces);
 }
 
+/** The density of cuts along a strut, which has its hinges at its ends. Its mean is 1. */
+const graded = (xi: number): number => 0.4 + 1.8 * (2 * xi - 1) ** 2;
+
 /** The first model of a run with fibres. A beam's `points` give its least number of them. */
 export function cutForFibres(list: BeamList, plan: Plan, model: Problem): Problem {
   const { beams, layout: { segments } } = model,
@@ -56,7 +59,9 @@ export function cutForFibres(list: BeamList, plan: Plan, model: Problem): Proble
       least,
       share * beam.length / thicknessOf(beam.sectionAt((whole.from + whole.to) / 2)) / HINGE,
     );
-    const weights = turnsOf(beam, whole, samples).map((turn) => Math.hypot(turn / TURN, straight / samples));
+    const weights = turnsOf(beam, whole, samples).map((turn, i) =>
+      Math.hypot(turn / TURN, straight / samples * graded((i + 0.5) / samples))
+    );
     // The odd number keeps round-off from deciding the count in a model of round sizes.
     const count = Math.max(
       1,

@@ -155,14 +155,19 @@ class Superelasticity implements PointLaw {
     out.stored = state[at + STORED], out.dissipated = state[at + DISSIPATED];
   }
 
-  /** Estimates q and F for the present share, as if 3 G were E. q is negative if the strain is less than the martensite's own. */
+  /** Estimates q and F for the present share, as if the stress lay along the strain. q is negative if the strain is less than the martensite's own. */
   #guess(): void {
     const m = this.#share * this.#reach,
       a = this.#normal - this.#alpha * m,
       size = Math.sqrt(a * a + this.#sheared * this.#sheared / 3);
-    this.#q = (this.#modulus + this.#stiffening * this.#share) * (size - m);
+    this.#q = (this.#modulus + this.#stiffening * this.#share) * (size - m) / this.#softness(a / size || 0);
     // Near no strain at all the direction is lost, and nothing depends on it.
     this.#drive = size <= 0.1 * m ? -Infinity : this.#q * (1 + this.#alpha * a / size) / (1 + this.#alpha);
+  }
+
+  /** The elastic strain under von Mises's stress, over that in tension, where the normal stress is c times that. */
+  #softness(c: number): number {
+    return c * c + (1 - c * c) * this.#shear / 3;
   }
 
   /** Solves with the present share of martensite. */
@@ -181,7 +186,7 @@ class Superelasticity implements PointLaw {
     // Without shear this is the answer, but for the mixture's modulus.
     let share = least;
     for (let k = 0; k < 2; k++) {
-      const per = tilt / (this.#modulus + this.#stiffening * share);
+      const per = tilt * this.#softness(a / size || 0) / (this.#modulus + this.#stiffening * share);
       share = Math.max(least, Math.min(most, (size - per * this.#from) / (strain + per * this.#slope)));
     }
     this.#share = share;

@@ -22,6 +22,9 @@ const MOST_STEPS = 1500;
 /** A step is too long if it turns by more, needs more factorisations, or ends so far beyond its first correction. */
 const MOST_TURN = 0.5, MOST_FACTORISATIONS = 4, MOST_SURPRISE = 3;
 
+/** Fibres switch between loading and unloading however short the step, so they get this many times more of the last two. */
+const FIBRE_LEEWAY = 4;
+
 /** Above the first σ the joints are tied too, above the next the actions change in parts, and the last is hopeless. */
 const ANCHORING = 0.5, PARTING = 30, HOPELESS = 1e9;
 
@@ -65,6 +68,7 @@ export class Descent {
   readonly #stability: Stability;
   readonly #dampers: Dampers;
   readonly #work: Work;
+  readonly #leeway: number;
   /** The size of Newton's first correction in the last step. */
   #expected = 0;
 
@@ -73,13 +77,14 @@ export class Descent {
     this.#work = work;
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
-    this.#newton.mostFactorisations = MOST_FACTORISATIONS;
+    this.#leeway = system.model.physics.fibres ? FIBRE_LEEWAY : 1;
+    this.#newton.mostFactorisations = this.#leeway * MOST_FACTORISATIONS;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);
       if (iteration === 0) this.#expected = size;
       // A step that runs away is given up at once.
-      else if (size > 2 * this.#expected + UNDAMPED_NOISE * this.#newton.peak) system.delta.fill(NaN);
+      else if (size > 2 * this.#leeway * this.#expected + UNDAMPED_NOISE * this.#newton.peak) system.delta.fill(NaN);
     };
   }
 
@@ -107,7 +112,8 @@ export class Descent {
       // Round-off must not choose the side.
       const moved = largest(lengths, coordinates, before), noise = shift === 0 ? UNDAMPED_NOISE : DAMPED_NOISE;
       const tiny = moved <= noise * peak + NOISE_GAIN * system.noise;
-      const short = moved <= MOST_SURPRISE * this.#expected && largest(angles, coordinates, before) <= MOST_TURN;
+      const short = moved <= this.#leeway * MOST_SURPRISE * this.#expected &&
+        largest(angles, coordinates, before) <= MOST_TURN;
       const near = solved && (tiny || short), stable = near && this.#stability.holds(shift === 0 ? 0 : Infinity);
       // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
       const onRidge = near && !stable && next === 1 && (shift === 0 || tiny || moved * shift <= damping.force);
