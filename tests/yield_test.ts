@@ -238,6 +238,10 @@ Deno.test("fatigue gives each fibre's mean and amplitude, and the worst place", 
   near(Math.min(...points.map(({ mean }) => mean)), -2 * unit, 1e-4);
   assert.match(await plot({ limit: [[0, 4 * unit], [4 * unit, 2 * unit]] }).svg(), /Safety 3\b.*<circle/s);
   assert.throws(() => plot({ limit: 0.4 }), /not a percentage/);
+  assert.match(
+    (await run(driven(beam, "r1", 0.1))).fatigue(0, 1).warnings[0],
+    /Twist shears the surface with an amplitude of 0.25 %/,
+  );
   assert.throws(() => result.fatigue(0), /fatigue: t2/);
 });
 

@@ -33,6 +33,7 @@ export interface FatiguePlotOptions extends PictureOptions {
 interface Cloud {
   points: readonly FatiguePoint[];
   worst: FatiguePoint;
+  note?: string;
   amplitudeAt(beam: Beam, fraction: number): number;
 }
 
@@ -63,7 +64,7 @@ function limitAt(rows: number[][], mean: number): number {
 export function fatigueFigure(
   response: Depicted,
   t: number,
-  { points, worst, amplitudeAt }: Cloud,
+  { points, worst, note, amplitudeAt }: Cloud,
   given: FatiguePlotOptions,
 ): Figure {
   const what = "fatigue.plot";
@@ -124,5 +125,5 @@ export function fatigueFigure(
   const scene = responseScene(what, colored, [t], look), along = response.along(marked.beam, t, 201);
   scene.bar!.title = "Strain amplitude (%)";
   scene.ringed = along[Math.round(200 * marked.fraction)].position;
-  return panels([cloud, shapeFigure(what, scene, 0, look, {})], { columns: 2, title });
+  return panels([cloud, shapeFigure(what, scene, 0, look, {})], { columns: 2, title, note });
 }

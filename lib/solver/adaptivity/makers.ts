@@ -22,9 +22,6 @@ const WORTHWHILE = 1.05, HIGHEST_DEGREE = 8;
 /** Cuts aim this many times below the error that is allowed, as a front's falls irregularly. */
 const CUT_MARGIN = 1.5;
 
-/** For a mesh that must stay as it is. */
-export const FIXED: MeshMaker = { refined: (model) => model, doubled: (model) => model };
-
 const withMeshes = (model: Problem, meshes: Mesh[]): Problem =>
   meshes.every((mesh, i) => mesh === model.meshes[i]) ? model : { ...model, meshes };
 

@@ -38,6 +38,9 @@ export interface MeshMaker {
   doubled(model: Problem): Problem;
 }
 
+/** For a mesh that must stay as it is. */
+export const FIXED: MeshMaker = { refined: (model) => model, doubled: (model) => model };
+
 export interface Refinement<Y, T> {
   model: Problem;
   accuracy: number;
@@ -111,9 +114,9 @@ export function excessOf(
 }
 
 export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
-  const { accuracy, allowance, maker, probe, mostIdle = 3 } = job;
+  const { accuracy, allowance, probe, mostIdle = 3 } = job;
   const fits = ({ meshes }: Problem) => meshes.reduce((all, mesh) => all + pointsOf(mesh), 0) <= MAX_POINTS;
-  let { model } = job, strictness = 1, stalledBefore: number | undefined, whole: Refined<T> | undefined;
+  let { model, maker } = job, strictness = 1, stalledBefore: number | undefined, whole: Refined<T> | undefined;
   let passes = 0, probes = 0, stalls = 0, suspicions = 0, idle = 0, best = Infinity, probed = Infinity, unsure = true;
   for (;;) {
     const space: SpaceError | undefined = unsure && probe && probes < MOST_PROBES ? yield* probe.run(model) : undefined;
@@ -123,6 +126,8 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       unsure = excess > probe!.trusted && next !== model && fits(next) && (job.affords?.(next, 1) ?? true);
       if (fits(next) && (job.affords?.(next, 1) ?? true)) model = next;
       [probes, probed] = [probes + 1, excess];
+      // Each further mesh would only go another way.
+      if (space.sensitive) [maker, unsure] = [FIXED, false];
       if (unsure) continue;
     }
     const { value, stalledAt, errors, cutShort, unstable, sensitive, suspect } = yield* job.pass(model, strictness);

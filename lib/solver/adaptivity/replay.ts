@@ -1,4 +1,5 @@
 /** A second way through a stage, to given goals, that records nothing. */
+import { blend } from "../../math/arrays.ts";
 import { normalise } from "../../math/rotation.ts";
 import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
 import { carryOver, resample } from "../assembly/transfer.ts";
@@ -54,8 +55,8 @@ export class Replay implements Route<Attempt> {
   #loadStep?: LoadStep;
   /** Of a twin: the stage's own mesh. */
   #source?: { grids: Grid[]; layout: SnapshotLayout };
-  /** The stage's snapshots at the start and at the end of the present step, where it has any. */
-  #behind?: Float64Array;
+  /** With fibres, the stage's snapshot and its own at the start of the present step; and the stage's at its end. */
+  #behind?: Record<"stage" | "own", Float64Array>;
   #ahead?: Float64Array;
   /** The present goal, the longest step to it and the next one, and the failures that are left. */
   #goal!: Goal;
@@ -124,7 +125,8 @@ export class Replay implements Route<Attempt> {
     const { system, program } = this.setup;
     program.load(this.#loadStep!, offset, offset, time);
     system.evaluate();
-    this.#behind = this.#stage.plan.fibres && this.setup.snapshots.whole();
+    const own = this.#stage.plan.fibres && this.setup.snapshots.whole();
+    this.#behind = own && { stage: own, own };
     this.#solver.newton.tangent.stale = true;
     [this.#solver.before, this.#negative, this.lost, this.offset] = [[], 0, false, offset];
     this.#restart();
@@ -171,10 +173,11 @@ export class Replay implements Route<Attempt> {
     const arrives = from + 1.001 * this.#size >= goal.offset, to = arrives ? goal.offset : from + this.#size;
     const time = arrives ? goal.time : this.setup.program.timeAt(loadStep, to);
     // From the stage's own state, the first correction is already the difference that is sought.
-    const posed = arrives && (kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump));
-    const own = posed && this.setup.system.formulation.pose && goal.snapshot;
-    this.#ahead = own ? this.#onOwnMesh(own) : undefined;
-    const near = this.#stage.plan.fibres ? this.#movedAlike() : this.#ahead;
+    const posed = kinked || (this.#stage.economy > 0 && !dynamic && !loadStep.jump), { fibres } = this.#stage.plan;
+    const own = posed && (arrives || fibres) && this.setup.system.formulation.pose && goal.snapshot;
+    const end = own ? this.#onOwnMesh(own) : undefined, share = (to - from) / (goal.offset - from);
+    this.#ahead = arrives ? end : end && this.#behind && blend([this.#behind.stage, end], [1 - share, share]);
+    const near = fibres ? this.#movedAlike() : this.#ahead;
     const increment = { offset: to, size: to - from, time, arrives, ends: false };
     const tolerance = kinked || dynamic
       ? this.scheme.newtonTolerance(
@@ -192,7 +195,7 @@ export class Replay implements Route<Attempt> {
       rule: from > 0 || dynamic ? goal.rule : RULE.line,
       tolerance,
       near,
-      contacts: near && this.#stage.contacts?.[goal.step!],
+      contacts: near && arrives ? this.#stage.contacts?.[goal.step!] : undefined,
     };
   }
 
@@ -211,7 +214,7 @@ export class Replay implements Route<Attempt> {
     this.#negative = this.setup.system.joints.matrix.negativePivots;
     this.speed = this.#solver.moved / (to - from);
     this.#solver.accept();
-    this.#behind = this.#ahead;
+    this.#behind = this.#stage.plan.fibres && this.#ahead && { stage: this.#ahead, own: this.setup.snapshots.whole() };
     [this.offset, this.#size] = [to, Math.min(this.#longest, 2 * (to - from))];
   }
 
@@ -222,10 +225,9 @@ export class Replay implements Route<Attempt> {
 
   /** Its own state, moved as the stage moves in this step. The stage's own state would strain fibres that have another past. */
   #movedAlike(): Float64Array | undefined {
-    const behind = this.#behind, ahead = this.#ahead, { snapshots, system: { ports } } = this.setup;
+    const behind = this.#behind, ahead = this.#ahead, { ports } = this.setup.system;
     if (!behind || !ahead) return;
-    const own = snapshots.whole();
-    for (let k = 0; k < own.length; k++) own[k] += ahead[k] - behind[k];
+    const own = blend([behind.own, ahead, behind.stage], [1, 1, -1]);
     for (let port = 0; port < ports.count; port++) normalise(own, PORT.size * port + PORT.quaternion);
     return own;
   }

@@ -60,6 +60,8 @@ export function shortfalls(
         ? "a part bounces, or rings on for very many periods"
         : "small slips and snaps make a part sensitive to its past"
     }: ask for less (a larger \`accuracy\`)`
+    : plan.fibres && plan.follows
+    ? "More work does not help where struts buckle plastically, as the least difference changes their way: ask for less (a larger `accuracy`)"
     : undefined;
   const warnings = [...own];
   // Under inertia, steps that are far too long hide what the mesh does.

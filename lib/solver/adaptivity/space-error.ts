@@ -69,6 +69,8 @@ export interface SpaceError {
   error: Magnitudes;
   /** For each span of each patch, its error indicator. Left out when the error is small `enough`. */
   indicators?: number[][];
+  /** Whether it comes from a run whose branch the least difference can change, as when struts buckle plastically. */
+  sensitive?: boolean;
   /** With fibres: each segment's share of the error, and into how many parts it may be cut. */
   segments?: { errors: number[]; room: number[] };
   /** With contact: its part of the error in displacements, into how many parts to cut each segment, and what else it says. */

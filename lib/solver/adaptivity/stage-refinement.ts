@@ -14,10 +14,10 @@ import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
 import { withContactError } from "./contact/estimate.ts";
 import { forecast, pilotLoadSteps } from "./effort.ts";
 import { RICHER, roomOf } from "./fibres.ts";
-import { byCuts, byIndicators, byWavelength, FIXED, withCuts } from "./makers.ts";
+import { byCuts, byIndicators, byWavelength, withCuts } from "./makers.ts";
 import { enriched } from "./mesh.ts";
 import { type Job, type Outcome, runIncrements, type Shared, startOf } from "./pass.ts";
-import { type Errors, excessOf, type MeshMaker, type Pass, type Refined, type Refinement } from "./refine.ts";
+import { type Errors, excessOf, FIXED, type MeshMaker, type Pass, type Refined, type Refinement } from "./refine.ts";
 import { Replay } from "./replay.ts";
 import { peakOfStage, samplesOfStage } from "./samples.ts";
 import { mayHideBifurcation } from "./sharp-turn.ts";
@@ -41,6 +41,9 @@ const TRUSTED = 50, SNAP_MARGIN = 10;
 /** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
 const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
 
+/** It has this share of the fibres, whose error its twin shares. */
+const FRONTS_FIBRES = 0.37;
+
 /** Such a pilot pays only if its tolerance is this many times that of a pass. */
 const PILOT_PAYS = 5;
 
@@ -49,6 +52,9 @@ const AMPLE = 0.1;
 
 /** With friction or creep, a stage that has jumped so often under contact ends elsewhere with any other steps. */
 const SENSITIVE = 4;
+
+/** So does a net of more struts than this that has buckled plastically, with any other mesh too. */
+const FEW_STRUTS = 6;
 
 /** With kinks the error goes with the tolerance where it is that of interpolation, and with its root under friction. */
 const KINKED_POWER = 1.25, ROUGH_POWER = 2;
@@ -90,6 +96,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   /** The peaks that a pilot or a pass has found, the last stage that was finished, and an error of a mesh that holds. */
   #expected?: Magnitudes;
   #last?: { stage: Stage; solved: Solved };
+  /** Whether a pilot with fibres has seen a net buckle. */
+  #branched = false;
   #known?: { model: Problem; space: SpaceError };
 
   constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
@@ -106,7 +114,9 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     else if (previous && !formulationOf(plan).pose) this.maker = FIXED;
     else this.maker = this.#cut ? withCuts(beams, plan, maker) : maker;
     // A motion that is sensitive to its past, as that of loose or bouncing parts, gains nothing from more work.
-    if (inertia || this.#cut) this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
+    if (inertia || this.#cut || fibres) {
+      this.mostIdle = (this.#cut && (inertia || model.loose)) || (fibres && follows) ? 1 : 2;
+    }
     if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
     else if (fibres) {
@@ -158,7 +168,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
       value,
       errors,
       unstable: !plan.inertia && remembers && !plan.follows && stage.instabilities.length > 0,
-      sensitive: this.#cut && (stage.restarts?.length ?? 0) >= SENSITIVE,
+      sensitive: this.#branched || (this.#cut && (stage.restarts?.length ?? 0) >= SENSITIVE),
       suspect: smooth && this.economy < 1 && mayHideBifurcation(stage, worst(errors.space.error)),
     };
   }
@@ -235,13 +245,20 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
 
   /** With fibres, the error of a mesh from a pilot and its twin. */
   *#probeFronts(model: Problem): Generator<Progress, SpaceError | undefined> {
-    const { accuracy } = this.#job.plan, tolerance = Math.max(this.#shared.tolerance, FRONTS_TOLERANCE);
-    const pilot = yield* this.#pilot(model, tolerance, Math.max(accuracy, tolerance / 10));
+    const { plan: { accuracy, fibres }, previous } = this.#job,
+      tolerance = Math.max(this.#shared.tolerance, FRONTS_TOLERANCE);
+    // The past of an earlier stage is that of its own fibres.
+    const count = previous ? fibres!.count : Math.ceil(FRONTS_FIBRES * fibres!.count);
+    const rough = { ...model, physics: { ...model.physics, fibres: { ...fibres, count } } };
+    const pilot = yield* this.#pilot(rough, tolerance, Math.max(accuracy, tolerance / 10));
     if (!pilot) return;
-    const replay = new Replay(startOf(this.#job, model, pilot.solved), pilot.stage);
+    const replay = new Replay(startOf(this.#job, rough, pilot.solved), pilot.stage);
     const found = yield* this.#unlessStopped(this.#replay(replay, pilot.stage, { own: false }));
-    return found?.space &&
-      (this.#cut ? withContactError(this.#job.beams, pilot.solved, pilot.stage, found.space) : found.space);
+    if (!found?.space) return;
+    this.#known!.model = model;
+    const space = this.#cut ? withContactError(this.#job.beams, pilot.solved, pilot.stage, found.space) : found.space;
+    this.#branched = pilot.stage.instabilities.length > 0 && model.beams.length > FEW_STRUTS;
+    return { ...space, sensitive: this.#branched };
   }
 
   /** The error of a mesh from a pilot: a run with long increments that ends once it has seen the worst. */

@@ -70,7 +70,9 @@ export class ConvergenceTest {
 
   /** For smooth equations: whether the corrections, made with a `fresh` tangent or not, have stopped at round-off. */
   atRoundOff(fresh: boolean): boolean {
-    const floor = (fresh ? ROUND_OFF : TOLERANCE) * this.scale + NOISE_GAIN * this.#system.noise;
+    // What is left of a position is that over the step in a velocity, so with inertia an old tangent gets no such leave.
+    const old = this.#system.model.physics.inertia ? Math.min(TOLERANCE, 10 * this.tolerance) : TOLERANCE;
+    const floor = (fresh ? ROUND_OFF : old) * this.scale + NOISE_GAIN * this.#system.noise;
     return this.rate > STAGNANT && this.size <= floor;
   }
 }

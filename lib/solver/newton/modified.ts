@@ -132,8 +132,8 @@ export class ModifiedNewton implements Method {
   converged(test: ConvergenceTest): boolean {
     if (!test.met && !test.contracted && !test.atRoundOff(this.#fresh)) return false;
     const system = this.#system, { iterations } = this.#report, { inertia } = system.model.physics;
-    // A negligible last correction changes no strain, unless stiff strains magnify it.
-    if (test.size > TOLERANCE / 100 * test.scale || system.formulation.locks) system.evaluate();
+    // A negligible last correction changes no strain, unless stiff strains or short steps magnify it.
+    if (inertia || test.size > TOLERANCE / 100 * test.scale || system.formulation.locks) system.evaluate();
     if (this.#inherited) this.#backoff = 1;
     this.#fewest = Math.min(this.#fewest, Math.max(2, iterations));
     this.#excess = Math.max(0, this.#excess + iterations - this.#fewest);

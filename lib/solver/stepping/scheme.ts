@@ -204,7 +204,7 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
       const wanted = accuracy / 3 * (size / (end - start)) ** 1.5;
       if (jump) return TOLERANCE;
       const bounded = rungeKutta ? Math.min(10 * NEWTON_ROUGH, wanted / SUBSTEP_NOISE) : Math.min(NEWTON_ROUGH, wanted);
-      return Math.max(NEWTON_TIGHTEST, bounded);
+      return Math.max(NEWTON_TIGHTEST / (rungeKutta ? SUBSTEP_NOISE : 1), bounded);
     },
   };
 }

@@ -14,8 +14,8 @@ import { findModes, type FoundModes, type Mode } from "../../linear/vibration/mo
 import { complexModulus } from "../../linear/vibration/moduli.ts";
 import { setUp } from "../../stepping/setup.ts";
 import { discretise } from "../discretise.ts";
-import { FIXED, onMeshes } from "../makers.ts";
-import { ofMesh, refine } from "../refine.ts";
+import { onMeshes } from "../makers.ts";
+import { FIXED, ofMesh, refine } from "../refine.ts";
 import { loadPointsIn, withMoreLoadPoints } from "../short-patches.ts";
 import { countFreeMotions, type Equilibrium, equilibriumOf, type Vibrating } from "./equilibrium.ts";
 import { checkWaves, DEGREE, phaseOf, remeshed, resolving, richer, waveError } from "./waves.ts";
