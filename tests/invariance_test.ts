@@ -44,8 +44,14 @@ for (const [index, leading] of names.entries()) {
   const seed = index + 1,
     random = uniform(104729 * seed),
     pick = (list) => list[Math.floor((random() + 1) / 2 * list.length)];
-  // A part that bounces is sensitive to its past, and has no one answer.
-  const refused = APART.includes(leading) ? [...TOUCHING, "layers"] : leading === "inertia" ? TOUCHING : [];
+  // A part that bounces is sensitive to its past, and has no one answer. Friction with yield is left to the test of pairs, for its cost.
+  const refused = APART.includes(leading)
+    ? [...TOUCHING, "layers"]
+    : leading === "inertia"
+    ? TOUCHING
+    : YIELDING.includes(leading)
+    ? ["friction"]
+    : [];
   const others = names.filter((name) => ![...APART, "inertia", ...YIELDING, ...refused].includes(name));
   const chosen = [leading, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));

@@ -6,6 +6,7 @@
  * Under inertia the error of the mesh is mostly one of phase, which builds up over the whole run. So a twin on a richer
  * mesh takes the same steps beside the replay.
  */
+import { hasFriction } from "../../model/obstacles.ts";
 import { type Magnitudes, NOTHING, scaled, sum, widest } from "../assembly/norm.ts";
 import { METRIC, WEIGHT } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT } from "../elements/data/snapshot.ts";
@@ -16,6 +17,7 @@ import type { Pausing } from "../stepping/march.ts";
 import type { Scheme } from "../stepping/scheme.ts";
 import { RULE, type Rule, type Stage, TRACE } from "../stepping/stage.ts";
 import type { Goal, Replay } from "./replay.ts";
+import { fittedTo } from "./rigid-fit.ts";
 
 /**
  * Steps k times as long differ by kᵖ − 1 times the error, for a rule of order p. The order here lies between 1 (steps
@@ -214,7 +216,11 @@ class Comparison {
   }
 
   #apart(ports: Float64Array, others: Float64Array, snapshot?: Float64Array): Magnitudes {
-    const { snapshots, norm } = this.#replay.setup;
+    const { setup } = this.#replay, { snapshots, norm } = setup, { plan } = this.#stage;
+    if (plan.fibres && setup.system.model.loose && !plan.inertia && !hasFriction(plan.contact)) {
+      const own = snapshots.partial();
+      return snapshot ? norm.ofBlend([own, fittedTo(own, snapshot, setup)], [1, -1]) : NOTHING;
+    }
     let displacement = 0;
     for (let at = PORT.displacement; at < ports.length; at += PORT.size) {
       const gap = (k: number) => ports[at + k] - others[at + k];
