@@ -41,7 +41,7 @@ const scalar = () => ({
   coordinates: Float64Array.of(1),
   rest: Float64Array.of(0),
   noise: 0,
-  model: { layout: { size: 5 } },
+  model: { layout: { size: 5 }, physics: {} },
 });
 
 function testAfter(sizes, system = scalar()) {

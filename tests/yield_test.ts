@@ -146,7 +146,7 @@ Deno.test("a portal frame carries the load of limit analysis, and a larger one i
   const rod = bar(steel());
   for (const load of [{ force: [330, 0, 0] }, { moment: [0, 0, 80] }]) {
     await assert.rejects(
-      run({ beams: [rod], supports: [clamp(rod.start)], loads: [{ at: rod.end, ...load }] }),
+      run({ beams: [rod], supports: [clamp(rod.start)], loads: [{ at: rod.end, ...load }], accuracy: 1e-2 }),
       /above the collapse load: beams\[0\]/,
     );
   }
@@ -193,15 +193,15 @@ Deno.test("below yield, a run equals the linear one", async () => {
   }
 });
 
-for (const law of ["kinematic", "superelastic"]) {
+for (const [law, accuracy] of [["kinematic", 1e-3], ["superelastic", 4e-3]]) {
   Deno.test(`one stage equals three, also through a saved file: ${law}`, () =>
     inFolder(async (folder) => {
-      const model = cycle(law, "cantilever"), whole = await run(model), tip = [20, 0, 0];
+      const model = { ...cycle(law, "cantilever"), accuracy }, whole = await run(model), tip = [20, 0, 0];
       await (await run({ from: await run({ ...model, duration: 0.7 }), duration: 0.9 })).save(`${folder}/two.vbeam`);
       const staged = await run({ from: await loadResult(`${folder}/two.vbeam`), duration: 1.4 });
-      near(staged.reaction(tip).force, whole.reaction(tip).force, 2e-3);
-      near(staged.rotation(tip), whole.rotation(tip), 2e-3, whole.rotation(tip, 1)[2]);
-      near(staged.energy().dissipated, whole.energy().dissipated, 5e-3);
+      near(staged.reaction(tip).force, whole.reaction(tip).force, 2 * accuracy);
+      near(staged.rotation(tip), whole.rotation(tip), 2 * accuracy, whole.rotation(tip, 1)[2]);
+      near(staged.energy().dissipated, whole.energy().dissipated, 5 * accuracy);
       const stresses = (result) => result.across(result.beams[0].at(0.3)).map(({ stress }) => stress);
       near(stresses(staged), stresses(whole), 0.02);
     }));

@@ -7,6 +7,7 @@ import type { Section } from "../../model/section/section.ts";
 import { type ChartOptions, lineChart, restyled } from "../../plot/chart/chart.ts";
 import type { Figure } from "../../plot/figure.ts";
 import { Specimen } from "../../solver/constitutive/specimen.ts";
+import { pointLawOf } from "../../solver/materials/registry.ts";
 import type { Instant } from "./playback.ts";
 import type { StageReader } from "./stage-reader.ts";
 
@@ -70,7 +71,15 @@ export function fibresAcross(what: string, past: { reader: StageReader; site: Si
     }))
   );
   for (const { reader, site } of past) {
-    const { recording: { snapshots, times }, plan: { temperature } } = reader.stage;
+    const { recording: { snapshots, times }, plan: { temperature, keeping } } = reader.stage;
+    if (
+      typeof keeping !== "string" && snapshots.length < times.length &&
+      materials.some((own) => own.terms.length > 0 || pointLawOf(own))
+    ) {
+      throw new RangeError(
+        `${what} follows each fibre through the run, but \`store.times\` has left out shapes. Run again without it`,
+      );
+    }
     const stored = snapshots.map(({ step }): Instant => ({ time: times[step], step, exact: true }));
     const instants = reader === final
       ? [...stored.filter(({ step }) => step < last.step + +!last.exact), last]

@@ -21,6 +21,17 @@ export interface FibreLayout {
   lever: number;
 }
 
+/** What the sections of one beam share, so that their fibres correspond: about how many a quadrant has, and a tube's bore over its radius. */
+export interface Pattern {
+  count: number;
+  hollow: number;
+}
+
+export function patternOf(section: Section, count: number): Pattern {
+  const { y, bore } = extentOfPlain(section);
+  return { count, hollow: bore / y };
+}
+
 type Fibre = [z: number, y: number, area: number, lever: number, layer: number];
 
 /** The lattice of the first Fibonacci number from `least` on, in the unit square. */
@@ -66,10 +77,10 @@ function stretched(points: number[][], squares: number[]): number[][] {
 }
 
 /** Rings at Gauss's radii, with about `count` fibres in a quadrant. Every other one has fibres on the axes, so that their errors cancel. */
-function rings(outer: number, bore: number, count: number): Fibre[] {
-  const rule = gaussRule(Math.round(1 + 1.15 * Math.sqrt(count) * (1 - bore / outer)) + +(bore > 0)).reverse();
+function rings(outer: number, bore: number, { count, hollow }: Pattern): Fibre[] {
+  const rule = gaussRule(Math.round(1 + 1.15 * Math.sqrt(count) * (1 - hollow)) + +(hollow > 0)).reverse();
   const radii = rule.map(([x]) => (outer + bore + x * (outer - bore)) / 2),
-    shares = rule.map(([, weight], k) => Math.sqrt(weight) * radii[k]);
+    shares = rule.map(([x, weight]) => Math.sqrt(weight) * (1 + hollow + x * (1 - hollow)));
   const total = shares.reduce((a, b) => a + b);
   return radii.flatMap((radius, k) => {
     const around = 4 * Math.max(2, Math.round(count * shares[k] / total)),
@@ -88,19 +99,20 @@ const AROUND_A_SQUARE = [[1, 1], [-1, 1], [1, -1], [-1, -1], [1, 0], [-1, 0], [0
 
 const known = new WeakMap<Section, Map<string, FibreLayout>>();
 
-/** The fibres of a section, with about `count` in a quadrant. A layer that never `yields` needs few. */
-export function fibreLayoutOf(section: Section, count: number, yields: readonly boolean[]): FibreLayout {
-  const layouts = known.get(section) ?? known.set(section, new Map()).get(section)!, key = `${count} ${yields}`;
-  return layouts.get(key) ?? layouts.set(key, layOut(section, count, yields)).get(key)!;
+/** The fibres of a section. A layer that never `yields` needs few. */
+export function fibreLayoutOf(section: Section, pattern: Pattern, yields: readonly boolean[]): FibreLayout {
+  const layouts = known.get(section) ?? known.set(section, new Map()).get(section)!,
+    key = `${pattern.count} ${pattern.hollow} ${yields}`;
+  return layouts.get(key) ?? layouts.set(key, layOut(section, pattern, yields)).get(key)!;
 }
 
-function layOut(section: Section, count: number, yields: readonly boolean[]): FibreLayout {
+function layOut(section: Section, { count, hollow }: Pattern, yields: readonly boolean[]): FibreLayout {
   const { round, y: outer, z: high, bore } = extentOfPlain(section), inner: Fibre[] = [], surface: Fibre[] = [];
   const layers = section.layers ?? [{ width: 2 * outer, thickness: 2 * high, offset: 0 }];
   const y = Math.max(...layers.map(({ width }) => width)) / 2,
     z = layers.reduce((sum, own) => sum + own.thickness, 0) / 2;
   if (round) {
-    inner.push(...rings(y, bore, ROUND * count));
+    inner.push(...rings(y, bore, { count: ROUND * count, hollow }));
     for (let k = 0; k < 24; k++) {
       surface.push([y * Math.sin(k * Math.PI / 12), y * Math.cos(k * Math.PI / 12), 0, y, 0]);
     }

@@ -94,6 +94,9 @@ const ASTRAY = 0.1;
 /** The share of `accuracy` that the mesh may use. The steps get the rest. */
 const MESH_SHARE = 0.5;
 
+/** A mesh that is kept may have used this share, in rotations or forces. */
+const KEPT_MESH_SHARE = 0.75;
+
 /** Shorter steps aim at this share of what is left. The tolerance goes with about this power of their error. */
 const AIM = 0.65, STRICTNESS_POWER = 1.75;
 
@@ -116,12 +119,19 @@ export function excessOf(
 export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
   const { accuracy, allowance, probe, mostIdle = 3 } = job;
   const fits = ({ meshes }: Problem) => meshes.reduce((all, mesh) => all + pointsOf(mesh), 0) <= MAX_POINTS;
-  let { model, maker } = job, strictness = 1, stalledBefore: number | undefined, whole: Refined<T> | undefined;
+  let { model, maker } = job,
+    tried = model,
+    strictness = 1,
+    stalledBefore: number | undefined,
+    whole: Refined<T> | undefined;
   let passes = 0, probes = 0, stalls = 0, suspicions = 0, idle = 0, best = Infinity, probed = Infinity, unsure = true;
   for (;;) {
     const space: SpaceError | undefined = unsure && probe && probes < MOST_PROBES ? yield* probe.run(model) : undefined;
     if (space) {
       const excess = excessOf(space.error, job), gained = excess < GAIN * probed;
+      // The past of fibres is only as fine as the mesh that it came from, so finer ones can be worse.
+      if (space.segments && excess > probed) [model, maker] = [tried, FIXED];
+      tried = model;
       const next: Problem = excess > PROBE_MARGIN ? maker.refined(model, space, excess, gained) : model;
       unsure = excess > probe!.trusted && next !== model && fits(next) && (job.affords?.(next, 1) ?? true);
       if (fits(next) && (job.affords?.(next, 1) ?? true)) model = next;
@@ -148,7 +158,8 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       [best, probed] = [Math.min(best, error), excessOf(space.error, job)];
       if (probed > 1 || space.parts) next = maker.refined(model, space, probed, idle === 0);
       if (suspect && suspicions++ < MOST_SUSPICIONS) next = maker.doubled(next);
-      const left = accuracy - Math.min(MESH_SHARE * accuracy, covered(space.error, allowance)),
+      const left = accuracy -
+          Math.min((probed > 1 ? MESH_SHARE : KEPT_MESH_SHARE) * accuracy, covered(space.error, allowance)),
         late = covered(time, allowance);
       // A large error is not yet in proportion to the steps.
       const least = late < ASTRAY / 2 ? MOST_TIGHTENING : Math.sqrt(MOST_TIGHTENING);

@@ -44,6 +44,8 @@ export interface PointLaw {
   begin(increment: Increment): number;
   /** Returns false if the fibre's state stays as it is. Otherwise it writes the `next` state and the `tangent`. */
   respond(fibre: Fibre): boolean;
+  /** After a change of the mesh, takes up a little more inelastic strain, if adding it to the two strains does not. */
+  absorb?(state: Float64Array, at: number, normal: number, shear: number): void;
   /** Reads a state. */
   report(state: Float64Array, at: number, out: Report): void;
 }

@@ -150,6 +150,20 @@ class Superelasticity implements PointLaw {
       (equivalent * equivalent * square - middle * middle) * softened / 2;
   }
 
+  /** Its martensite does, so that none of it stays after unloading. */
+  absorb(state: Float64Array, at: number, normal: number, shear: number): void {
+    const a = state[at + NORMAL] - state[at + PLASTIC],
+      b = state[at + SHEAR] - state[at + PLASTIC + 1],
+      share = state[at + SHARE];
+    const next = Math.max(0, Math.min(1, share * (1 + (a * normal + b * shear / 3) / (a * a + b * b / 3)) || 0));
+    state[at + SHARE] = next;
+    // A blend of two states may have F beyond a plateau that it has not finished.
+    state[at + DRIVE] = next === 0
+      ? 0
+      : Math.max(this.#plateaus[3], Math.min(state[at + DRIVE], next < 1 ? this.#plateaus[1] : Infinity));
+    state[at + NORMAL] += a * (next / share - 1) || 0, state[at + SHEAR] += b * (next / share - 1) || 0;
+  }
+
   report(state: Float64Array, at: number, out: Report): void {
     out.plasticStrain = state[at + ACCUMULATED], out.martensite = state[at + SHARE];
     out.stored = state[at + STORED], out.dissipated = state[at + DISSIPATED];

@@ -4,7 +4,7 @@
  * lever of twist, b = c / g is what strains it, where g is Winkler's factor. The stresses of z must add up to nothing.
  */
 import { addMoments, curvatureOf, toCurved } from "../../../model/section/curved.ts";
-import { FIBRE, type FibreLayout, fibreLayoutOf } from "../../../model/section/fibres.ts";
+import { FIBRE, type FibreLayout, fibreLayoutOf, type Pattern } from "../../../model/section/fibres.ts";
 import type { Section } from "../../../model/section/section.ts";
 import { Fibre, NORMAL, type PointLaw, type Report, SHEAR } from "../../materials/point-law.ts";
 import { Branches, type MaxwellStep } from "../maxwell.ts";
@@ -76,8 +76,8 @@ export class Bundle {
   readonly #shortest: number;
 
   /** `k2` and `k3` are the initial curvature. Layers count as straight. */
-  constructor(section: Section, parts: readonly Constituent[], count: number, k2: number, k3: number) {
-    const layout = this.layout = fibreLayoutOf(section, count, parts.map(({ law }) => law !== undefined)),
+  constructor(section: Section, parts: readonly Constituent[], pattern: Pattern, k2: number, k3: number) {
+    const layout = this.layout = fibreLayoutOf(section, pattern, parts.map(({ law }) => law !== undefined)),
       { table } = layout;
     const k = section.layers ? undefined : curvatureOf({ ...layout, bore: 0 }, k2, k3),
       total = table.length / FIBRE.size;
@@ -251,9 +251,12 @@ export class Bundle {
   /** Adds to each fibre's inelastic strains those of a change of w, which leaves its stress as it is. */
   shift(memory: Float64Array, change: Float64Array): void {
     this.#groups.forEach(({ fibres, states, width }, layer) => {
-      for (let j = 0, at = states; this.#parts[layer].law && j < fibres.length; j++, at += width) {
-        memory[at + NORMAL] += this.#strainOf(fibres[j], change);
-        memory[at + SHEAR] += this.layout.table[FIBRE.size * fibres[j] + FIBRE.lever] * change[1];
+      const { law } = this.#parts[layer];
+      for (let j = 0, at = states; law && j < fibres.length; j++, at += width) {
+        const normal = this.#strainOf(fibres[j], change),
+          shear = this.layout.table[FIBRE.size * fibres[j] + FIBRE.lever] * change[1];
+        if (law.absorb) law.absorb(memory, at, normal, shear);
+        else memory[at + NORMAL] += normal, memory[at + SHEAR] += shear;
       }
     });
   }

@@ -5,6 +5,7 @@
  */
 import { carve, lagrange } from "../../../math/arrays.ts";
 import type { Beam } from "../../../model/beam.ts";
+import { patternOf } from "../../../model/section/fibres.ts";
 import { pointLawOf } from "../../materials/registry.ts";
 import { homogeneous } from "../homogeneous.ts";
 import type { Layer } from "../layer.ts";
@@ -106,7 +107,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     return this.#bundles[own] ??= new Bundle(
       beam.sectionAt(points.fractionOf(own), own === this.#active.length - 1),
       this.#parts,
-      fibres!.count,
+      patternOf(beam.sectionAt(0.5), fibres!.count),
       curvature[3 * own + 1],
       curvature[3 * own + 2],
     );
