@@ -118,11 +118,11 @@ export const FEATURES = {
     same: true,
     add: ({ options }) => options.formulation = "displacement",
   },
-  "yield": { word: /yield/, design: (plan) => plan.yields = true, add: ({ options }) => options.accuracy ??= 1e-2 },
+  "yield": { word: /yield/, design: (plan) => plan.yields = true, add: ({ options }) => options.accuracy ??= 5e-3 },
   "superelasticity": {
     word: /transform/,
     design: (plan) => plan.transforms = true,
-    add: ({ options }) => options.accuracy ??= 1e-2,
+    add: ({ options }) => options.accuracy ??= 5e-3,
   },
 };
 

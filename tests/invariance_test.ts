@@ -93,3 +93,11 @@ Deno.test("inertia changes no slow, stable run", async () => {
     assert.deepEqual([moving.warnings, moving.instabilities], [[], []]);
   }
 });
+
+Deno.test("with yield or superelasticity, the true error is at most three times the estimate", async () => {
+  for (const [seed, features] of [["heat", "yield"], ["line loads", "superelasticity"]].entries()) {
+    const { options, motionOf } = frameWith(features, seed + 1);
+    const [result, fine] = [await run({ ...options, accuracy: 2e-3 }), await run({ ...options, accuracy: 2e-4 })];
+    assert.ok(apart(motionOf(fine), motionOf(result)) <= 3 * result.errorEstimate.total, `${features}`);
+  }
+});

@@ -66,6 +66,8 @@ export class Replay implements Route<Attempt> {
   /** Whether a step must not bring a new negative pivot, and how many the last one had. */
   #wary = false;
   #negative = 0;
+  /** With fibres, whether the last stride has failed on the way to a snap. */
+  #folded = false;
 
   /** `setup` is at the stage's start. */
   constructor(setup: Setup, stage: Stage, full = false) {
@@ -100,8 +102,10 @@ export class Replay implements Route<Attempt> {
   /** Tries to reach a goal in one step that stays as stable as the last. Returns whether it did. */
   *stride(goal: Goal): Pausing<boolean> {
     this.#wary = !contactOf(this.setup.system);
+    this.#folded = false;
     yield* this.#go(goal, Infinity, 0);
     const reached = !this.lost;
+    this.#folded = !reached && this.nearSnap && this.#stage.plan.fibres !== undefined;
     this.lost = this.#wary = false;
     return reached;
   }
@@ -212,7 +216,8 @@ export class Replay implements Route<Attempt> {
 
   accept({ from, to }: Attempt): void {
     this.#negative = this.setup.system.joints.matrix.negativePivots;
-    this.speed = this.#solver.moved / (to - from);
+    // Fibres unload beyond a fold, so a replay can pass one a little before the stage, and be slow again.
+    this.speed = Math.max(this.#solver.moved / (to - from), this.#folded ? this.speed : 0);
     this.#solver.accept();
     this.#behind = this.#stage.plan.fibres && this.#ahead && { stage: this.#ahead, own: this.setup.snapshots.whole() };
     [this.offset, this.#size] = [to, Math.min(this.#longest, 2 * (to - from))];

@@ -115,7 +115,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     else this.maker = this.#cut ? withCuts(beams, plan, maker) : maker;
     // A motion that is sensitive to its past, as that of loose or bouncing parts, gains nothing from more work.
     if (inertia || this.#cut || fibres) {
-      this.mostIdle = (this.#cut && (inertia || model.loose)) || (fibres && follows) ? 1 : 2;
+      this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
     }
     if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
