@@ -166,6 +166,14 @@ Deno.test("fitPlastic finds the modulus and the hardening of a noisy test, and l
   near(hardening.at(-1)[1], Math.log(4500 / 840) / 8, 0.15);
   assert.ok(hardening.length < 20 && fit.rmsError < 0.003 && /necks/.test(fit.warnings[0]));
   assert.match(await fit.plot().svg(), /True stress \(MPa\)/);
+  const stresses = Array.from({ length: 900 }, (_, i) => 700 * Math.sqrt(i / 900)),
+    rounded = (stress) => 0.002 * (stress / 330) ** 6.5;
+  const knee = fitPlastic(await testFile(stresses.map((stress) => [stress / 193e3 + rounded(stress), stress]), 2), {
+    poisson: 0.3,
+  });
+  for (const [stress, strain] of knee.material.plastic.hardening.filter(([, own]) => own > 1e-3)) {
+    near(stress, 330 * (strain / 0.002) ** (1 / 6.5), 0.02);
+  }
   const coarse = await readTable("True strain,True stress (GPa)\n0,0\n0.0015,0.3\n0.052,0.4\n0.1021,0.42\n");
   near(
     fitPlastic(coarse, { poisson: 0.3, unit: "MPa", tolerance: 1e-6 }).material.plastic.hardening.at(-1),

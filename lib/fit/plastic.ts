@@ -132,6 +132,11 @@ export function fitPlastic(table: Table, given: PlasticFitOptions): TensileFit {
   const peak = peakOf(yielded.map(([, stress]) => stress));
   const hardening = yielded.length > 1 ? polyline(yielded, slope, tolerance * peak) : [[peak, 0]];
   const modulus = positive(`${what}: modulus`, given.modulus ?? slope), { poisson, density, kinematic } = given;
+  // Noise must not tilt a short first piece below the last elastic point, or any piece so that it falls like a break.
+  hardening[0][0] = Math.max(hardening[0][0], points[first - 1]?.[1] ?? 0);
+  hardening.slice(1).forEach((row, k) =>
+    row[0] = Math.max(row[0], hardening[k][0] - modulus / 2 * (row[1] - hardening[k][1]))
+  );
   const material = prony({ longTerm: modulus, terms: [], poisson, density, plastic: { hardening, kinematic } });
   // With another modulus, the difference is taken for the machine's own give.
   const corrected = (own: Points) =>

@@ -170,7 +170,8 @@ export function tensileFit(
     const dense = [[0], ...used].flatMap(([from], i) =>
       used[i] ? Array.from({ length: 8 }, (_, k) => [from + (used[i][0] - from) * (k + 1) / 8]) : []
     );
-    const data = thinned(all, 70), percent = (points: Points) => points.map(([strain]) => 100 * strain);
+    const data = thinned(all, 70).filter(([strain, stress]) => strain >= 0 && stress >= 0),
+      percent = (points: Points) => points.map(([strain]) => 100 * strain);
     return lineChart({
       series: [
         { name: "Test", x: percent(data), y: data.map(([, stress]) => stress), style: "points" },
