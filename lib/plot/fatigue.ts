@@ -16,8 +16,9 @@ export interface FatiguePoint {
   mean: number;
   /** Half the size of their difference. */
   amplitude: number;
-  /** The fibre's beam, and the fraction of its length. */
+  /** The fibre's beam. */
   beam: Beam;
+  /** The fraction of its length. */
   fraction: number;
 }
 

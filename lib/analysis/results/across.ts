@@ -15,8 +15,9 @@ import type { StageReader } from "./stage-reader.ts";
 export interface FibreState {
   /** The director, 2 or 3, on whose line through the axis it lies. */
   along: number;
-  /** Its place along directors 2 and 3. */
+  /** Its place along director 2. */
   y: number;
+  /** Its place along director 3. */
   z: number;
   /** Its mechanical strain. */
   strain: number;

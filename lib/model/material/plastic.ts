@@ -1,7 +1,7 @@
 /** Yield, as users give it: a hardening curve, and how rate and temperature raise or lower it. */
 import { brief, finite, list, nonNegative, options, positive, show } from "../../math/check.ts";
 import { frozen } from "../../math/frozen.ts";
-import { checkedRows, type TemperatureRows } from "./temperature-rows.ts";
+import { checkedRows } from "./temperature-rows.ts";
 
 /** A slider in series with a material's springs and dashpots. It yields under von Mises's stress. */
 export interface Plastic {
@@ -15,7 +15,7 @@ export interface Plastic {
    */
   readonly rate?: { readonly reference: number; readonly perDecade: number };
   /** Rows `[temperature, factor]`: the factor on every stress of `hardening`. */
-  readonly temperature?: TemperatureRows;
+  readonly temperature?: readonly (readonly number[])[];
 }
 
 function checkedHardening(what: string, given: unknown, modulus: number): number[][] {

@@ -15,8 +15,9 @@ export interface Transformation {
   readonly unloading: readonly number[];
   /** The size of the stress at which the upper plateau starts in compression. Defaults to that in tension. */
   readonly compression?: number;
-  /** The temperature at which these stresses hold, and by how much they rise for each degree above it. */
+  /** The temperature at which these stresses hold. */
   readonly reference?: number;
+  /** By how much they rise for each degree above it. */
   readonly slope?: number;
 }
 
