@@ -150,12 +150,14 @@ export {
   saveCalculix,
 } from "./lib/io/meshes/inp/export/save.ts";
 export {
-  type Obstacle,
   obstacle,
   type ObstacleBuilders,
-  type ObstacleOptions,
   type RoundObstacleOptions,
-} from "./lib/model/obstacles.ts";
+  type TubeOptions,
+} from "./lib/model/obstacles/builders.ts";
+export type { ObstacleOptions } from "./lib/model/obstacles/common.ts";
+export type { Obstacle, Wall } from "./lib/model/obstacles/obstacle.ts";
+export type { ObstacleMotion } from "./lib/analysis/results/obstacles.ts";
 export type {
   Contact,
   ContactForce,

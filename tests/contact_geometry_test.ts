@@ -3,7 +3,7 @@ import { overlappingBoxes } from "../lib/geometry/boxes.ts";
 import { BeamList } from "../lib/model/conditions/places.ts";
 import { checkConditions } from "../lib/model/conditions.ts";
 import { layOut } from "../lib/model/layout/lay-out.ts";
-import { checkContact } from "../lib/model/obstacles.ts";
+import { checkContact } from "../lib/model/obstacles/staged.ts";
 import { AT_SPIN, PORT_CARRIED, PORT_COORDINATES, Ports } from "../lib/solver/elements/data/ports.ts";
 import { Law } from "../lib/solver/interactions/contact/law.ts";
 import { ContactPoint } from "../lib/solver/interactions/contact/point.ts";
@@ -59,7 +59,7 @@ function scene(first, second, { beside = false, straight = undefined, vectors = 
   const ports = new Ports(layout, array(PORT_COORDINATES), array(PORT_COORDINATES), array(PORT_CARRIED));
   const surfaces = new Surfaces(
     { beams: beams.all, layout },
-    checkContact("test", { obstacles, contact: true }, 0),
+    checkContact("test", beams, { obstacles, contact: true }, { start: 0, end: 0 }),
     ports.coordinates,
     vectors,
   );
@@ -86,7 +86,7 @@ function checkDerivatives(first, second, expected, options = {}) {
   const { ports, move, random, points } = scene(first, second, options), start = ports.coordinates.slice(), h = 1e-5;
   const kinds = new Set(points.map(kindOf));
   assert.ok(expected.every((kind) => kinds.has(kind)), [...kinds].join());
-  console.log(points.filter((p) => !p.other.obstacle).map((p) => p.target + ":" + p.slides).join());
+
   for (const point of points) {
     const way = Array.from({ length: 6 * ports.count }, () => random() - 0.5);
     Object.assign(point, { closed: true, force: 1, coefficient: 1 });

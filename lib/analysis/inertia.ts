@@ -28,7 +28,7 @@ export function checkMass(verb: string, beams: BeamList, { masses = [] }: Condit
 export function inertiaOf(
   beams: BeamList,
   given: { inertia?: boolean; initial?: InitialMotion },
-  { formulation, conditions }: Plan,
+  { formulation, conditions, contact }: Plan,
   before: Plan | undefined,
   resumed: boolean,
 ): Pick<Plan, "inertia" | "initial"> {
@@ -43,7 +43,7 @@ export function inertiaOf(
   if (formulation !== "mixed") {
     throw new RangeError(`simulate: formulation: "${formulation}" cannot model inertia. Leave \`formulation\` out`);
   }
-  checkMass("simulate", beams, conditions);
+  if (!contact?.obstacles.some(({ obstacle }) => obstacle.free)) checkMass("simulate", beams, conditions);
   if (initial === undefined) return { inertia };
   options("simulate: initial", initial, ["velocity", "spin"]);
   const [velocity, spin] = (["velocity", "spin"] as const).map((name) =>

@@ -6,10 +6,11 @@ import { OVERLAP } from "../solver/adaptivity/contact/estimate.ts";
 import { softestOf } from "../solver/adaptivity/fibres.ts";
 import { formulationOf } from "../solver/elements/registry.ts";
 import { thicknessOf } from "../solver/interactions/contact/outline.ts";
-import { ROW, totalAt } from "../solver/interactions/contact/rows.ts";
+import { ROW, TOTAL, totalAt } from "../solver/interactions/contact/rows.ts";
 import { MAX_STEPS } from "../solver/limits.ts";
 import type { Failure } from "../solver/stepping/cursor.ts";
 import type { Loss, Plan, Stage } from "../solver/stepping/stage.ts";
+import { obstacleLabel } from "../model/obstacles/staged.ts";
 
 const FOLLOW = '`instability: "follow"`';
 
@@ -110,6 +111,19 @@ export function likelyCause(beams: BeamList, plan: Plan, flows: boolean): string
 const ADRIFT = "A part slides or falls without end, because nothing holds it against its load. Add `friction`, an " +
   "obstacle or a support, or give `inertia: true` to follow its motion";
 
+/** The free obstacles of a static run that may have run away: those that touch nothing, if any does not. */
+function unheld({ plan: { contact, inertia }, contacts }: Stage): string | undefined {
+  const free = inertia ? [] : contact?.obstacles.flatMap(({ obstacle }, i) => obstacle.free ? i : []) ?? [];
+  const apart = free.filter((i) => !(contacts!.at(-1)![totalAt(i) + TOTAL.normal] > 0));
+  const names = (apart.length > 0 ? apart : free).map((i) =>
+    `${obstacleLabel(contact!, i)}, which is free in ${contact!.obstacles[i].obstacle.free!.join(", ")}`
+  );
+  if (names.length === 0) return;
+  return `${
+    names.join(", or ")
+  }. Check the direction of its \`force\`, list less in \`free\`, or give it a \`mass\` and the run \`inertia: true\``;
+}
+
 /** What the last state of a run with contact shows. */
 function contactCause(beams: BeamList, { contacts, plan }: Stage): string {
   const rows = contacts!.at(-1)!.subarray(totalAt(plan.contact!.obstacles.length));
@@ -140,12 +154,19 @@ function reasonFor({ cause, loadFactor }: Failure, beams: BeamList, stage: Stage
   const hinge = cause === "adrift" || cause === "too many steps" ? undefined : collapseOf(beams, stage);
   if (hinge) return hinge;
   if (cause === "limit point") return limitAdvice(beams, plan);
-  if (cause === "adrift") return ADRIFT;
+  const free = unheld(stage);
+  if (cause === "adrift") {
+    return !free
+      ? ADRIFT
+      : plan.conditions.supports.length > 0
+      ? `Nothing holds ${free}`
+      : `${ADRIFT}. Or nothing holds ${free}`;
+  }
   if (cause === "too many steps") {
     return `It has taken ${MAX_STEPS} steps, the limit. Ask for less (a larger \`accuracy\`), or split the run into stages`;
   }
   const likely = plan.contact && !stage.apart
-    ? contactCause(beams, stage)
+    ? contactCause(beams, stage) + (free ? `. Perhaps nothing holds ${free}` : "")
     : likelyCause(beams, plan, loadFactor === undefined);
   if (cause === "no headway") return `Thousands of tries took it less than 0.1 % further. ${likely}`;
   return cause === "collapse"

@@ -2,7 +2,7 @@
 import type { Beam, Place } from "../model/beam.ts";
 import { CONDITION_OPTIONS, type ConditionOptions } from "../model/conditions.ts";
 import type { History, HistorySource } from "../model/history.ts";
-import type { Obstacle } from "../model/obstacles.ts";
+import type { Obstacle } from "../model/obstacles/obstacle.ts";
 import type { Integrator } from "../solver/constitutive/maxwell.ts";
 import type { FormulationName } from "../solver/elements/data/discretisation.ts";
 import type { CheckpointOptions } from "./checkpoint.ts";
@@ -50,7 +50,7 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
    * snaps to a stable equilibrium, or takes the buckled branch, and goes on. It is the default with contact.
    */
   instability?: "report" | "follow";
-  /** Rigid planes, cylinders and spheres that the beams touch. With them, no `supports` are needed. */
+  /** Planes, cylinders, spheres, tubes and meshes that the beams touch. With them, no `supports` are needed. */
   obstacles?: readonly Obstacle[];
   /** Lets beams touch each other and themselves, with Coulomb's `friction` if that is given. */
   contact?: boolean | { friction?: number };

@@ -3,7 +3,7 @@ import { finite, list, nonNegative, oneOf, options, positive, show } from "../ma
 import { BeamList, checkConditions, CONDITION_OPTIONS, type ConditionOptions, scaledOf } from "../model/conditions.ts";
 import { succeeding } from "../model/conditions/varying.ts";
 import { asHistory, type History } from "../model/history.ts";
-import { checkContact } from "../model/obstacles.ts";
+import { checkContact, checkFree } from "../model/obstacles/staged.ts";
 import type { Job } from "../solver/adaptivity/run.ts";
 import { checkLimit, MAX_STEPS } from "../solver/limits.ts";
 import type { Keeping } from "../solver/stepping/record.ts";
@@ -47,7 +47,7 @@ export function checkRequest(given: SimulateOptions): Request {
   const before = last?.plan, dt = given.dt === undefined ? unfinished?.plan.dt : positive("simulate: dt", given.dt);
   const mend = "Take a larger `dt`, or leave it out so that the steps are chosen for you";
   if (dt) checkLimit(`simulate: dt = ${dt} needs`, (end - start) / dt, MAX_STEPS, "steps", mend);
-  const contact = checkContact("simulate", given, start, before), touches = contact && !before?.contact;
+  const contact = checkContact("simulate", beams, given, { start, end }, before), touches = contact && !before?.contact;
   const plan: Plan = {
     conditions: conditionsOf(
       "simulate",
@@ -81,6 +81,7 @@ export function checkRequest(given: SimulateOptions): Request {
   const first = before?.firstTemperature ?? firstTemperature(beams, plan);
   if (first !== undefined) plan.firstTemperature = first;
   Object.assign(plan, inertiaOf(beams, given, plan, before, unfinished !== undefined));
+  checkFree("simulate", plan, before?.contact);
   const fibres = fibresOf(beams, given, plan, before);
   if (fibres) plan.fibres = fibres;
   if (before) checkUnchanged(plan, before, unfinished !== undefined);
@@ -117,9 +118,10 @@ export function conditionsOf(
     Object.assign(merged, { loads: own.loads, distributed: own.distributed }, varying.length > 0 && { varying });
   }
   for (const name of CONDITION_OPTIONS) if (given[name] !== undefined) Object.assign(merged, { [name]: own[name] });
-  const lasting = ({ joints, links, periodic }: typeof old) => ({
+  const lasting = ({ joints, links, periodic, merge }: typeof old) => ({
     joints,
     links,
+    merge,
     "periodic.vectors": periodic?.vectors,
   });
   for (const [name, value] of Object.entries(lasting(merged))) {

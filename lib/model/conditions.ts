@@ -1,5 +1,5 @@
 /** All that holds the beams, acts on them and ties them together: the options that every analysis shares. */
-import { list } from "../math/check.ts";
+import { brief, list, nonNegative } from "../math/check.ts";
 import type { Place } from "./beam.ts";
 import {
   type CheckedMass,
@@ -58,6 +58,8 @@ export interface ConditionOptions {
   links?: readonly (readonly Place[])[];
   /** Makes the beams one cell of a periodic material, under a mean strain. */
   periodic?: Periodic;
+  /** The distance within which ends are joined to each other and to beams, as in a drawing whose numbers are rounded. */
+  merge?: number;
 }
 
 /** The names of all those options. */
@@ -69,6 +71,7 @@ export const CONDITION_OPTIONS: readonly (keyof ConditionOptions)[] = [
   "springs",
   "links",
   "periodic",
+  "merge",
 ];
 
 /** The checked conditions, with beams by index and one place an item. What a model does not have is absent. */
@@ -79,6 +82,20 @@ export interface Conditions extends Loads {
   springs?: CheckedSpring[];
   links?: Spot[][];
   periodic?: CheckedPeriodic;
+  merge?: number;
+}
+
+/** An end that is joined over more than this share of a beam's length would change the model. */
+const MOST_MERGED = 0.1;
+
+function checkMerge(what: string, beams: BeamList, given: unknown): number {
+  const merge = nonNegative(what, given), short = beams.all.findIndex(({ length }) => merge > MOST_MERGED * length);
+  if (short < 0) return merge;
+  throw new RangeError(
+    `${what} is ${merge}, over a tenth of the length of ${beams.label(short)}, which is ${
+      brief(beams.all[short].length, 3)
+    }. Give a smaller one, or leave out that beam`,
+  );
 }
 
 /** Checks the `CONDITION_OPTIONS` among what users give to `verb`. With `inertia`, a beam needs no density for gravity. */
@@ -113,6 +130,7 @@ export function checkConditions(
     ...springs.length > 0 && { springs },
     ...links.length > 0 && { links },
     ...given.periodic !== undefined && { periodic: checkPeriodic(`${verb}: periodic`, given.periodic as Periodic) },
+    ...given.merge !== undefined && { merge: checkMerge(`${verb}: merge`, beams, given.merge) },
   };
 }
 

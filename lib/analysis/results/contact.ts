@@ -3,7 +3,7 @@ import { brief, finite, oneOf, options, show } from "../../math/check.ts";
 import { addScaled, dot, norm, unit, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { BeamPlace } from "../../model/beam.ts";
 import type { BeamList } from "../../model/conditions/places.ts";
-import { isObstacle, type Obstacle, sameObstacle } from "../../model/obstacles.ts";
+import { isObstacle, type Obstacle, sameObstacle } from "../../model/obstacles/obstacle.ts";
 import type { Forces } from "../../model/response/acting.ts";
 import type { Extras, Region } from "../../model/response/depicted.ts";
 import type { Energy } from "../../model/response/response.ts";
@@ -15,6 +15,8 @@ import { FRICTION, ROW, ROWS_KEPT, STORED, TOTAL, totalAt } from "../../solver/i
 import type { Stage } from "../../solver/stepping/stage.ts";
 import { Solved } from "./solution.ts";
 import type { StoredStage } from "./stage-reader.ts";
+import { type ObstacleMotion, ObstacleReader } from "./obstacles.ts";
+import { fractionOf } from "../../geometry/curve.ts";
 
 /** What an obstacle exerts on the structure. The moment is about the origin. */
 export interface ContactForce extends Forces {
@@ -46,9 +48,9 @@ export interface Contact {
 export interface ContactRow {
   /** The time. */
   t: number;
-  /** How far it has moved along its `move`. */
+  /** How far it has moved along its `move` or, if it is free, along its `force` or its `velocity`. */
   travel: number;
-  /** A cylinder's or a sphere's diameter. */
+  /** A round obstacle's diameter. That of a tube is the mean where it presses, or else the one in its middle. */
   diameter?: number;
   /** The sum of the sizes of its normal forces. */
   normal: number;
@@ -76,6 +78,10 @@ export interface ContactQueries {
   contactHistory(obstacle: Obstacle | string): ContactRow[];
   /** An obstacle's force against its diameter, its travel or the time. */
   plotContactForce(obstacle: Obstacle | string, options?: ContactPlotOptions): Figure;
+  /** How an obstacle has moved. */
+  obstacleMotion(obstacle: Obstacle | string, t?: number): ObstacleMotion;
+  /** The radius of a tube at a fraction of its axis, with the growth of its wall. */
+  tubeRadius(obstacle: Obstacle | string, fraction: number, t?: number): number;
   /** The part of the dissipated energy that is due to friction. */
   frictionWork(t?: number): number;
   /** With inertia, the part of the dissipated energy that the time steps have damped: vibrations too fast for them. */
@@ -159,6 +165,19 @@ export class Touching extends Solved implements ContactQueries {
     });
   }
 
+  obstacleMotion(obstacle: Obstacle | string, t?: number): ObstacleMotion {
+    const { reader, instant } = this.#present("obstacleMotion", obstacle, t);
+    return reader.motion(instant);
+  }
+
+  tubeRadius(given: Obstacle | string, fraction: number, t?: number): number {
+    const { reader, instant, obstacle: { axis, kind } } = this.#present("tubeRadius", given, t);
+    if (!axis) {
+      throw new TypeError(`tubeRadius takes a tube, got a ${kind}. The diameter of others is in contactHistory`);
+    }
+    return reader.radii(instant).at(axis.length * fractionOf("tubeRadius: the fraction", fraction)).value;
+  }
+
   frictionWork(t?: number): number {
     const instant = this.#when("frictionWork", t);
     return instant.stage.contacts ? blended(instant, FRICTION, 1)[0] : 0;
@@ -174,12 +193,12 @@ export class Touching extends Solved implements ContactQueries {
   /** The obstacles and the contact forces, for pictures and exports. */
   extras(t: number, region: Region): Extras | undefined {
     if (!this.#stages.at(-1)!.plan.contact) return;
-    const instant = this.#when("plotShape", t);
-    const bodies = instant.stage.plan.contact?.obstacles.map(({ obstacle, id }, i) => {
-      const [factor, radius] = blended(instant, totalAt(i) + TOTAL.factor, 2), { point, move, name, kind } = obstacle;
+    const { stage } = this.#when("plotShape", t), [{ playback }, instant] = this.reading("plotShape", t);
+    const bodies = stage.plan.contact?.obstacles.map(({ obstacle, id }, i) => {
+      const reader = new ObstacleReader(stage, playback, i);
       return {
-        name: name ?? `${kind} ${id + 1}`,
-        ...surfaceOf(obstacle, addScaled(point, move ?? point, move ? factor : 0), radius, region),
+        name: obstacle.name ?? `${obstacle.kind} ${id + 1}`,
+        ...surfaceOf(obstacle, reader.pose(instant), reader.radii(instant), region),
       };
     });
     return {
@@ -192,15 +211,19 @@ export class Touching extends Solved implements ContactQueries {
   #history(what: string, obstacle: Obstacle | string): { rows: ContactRow[]; move?: Vec3 } {
     const indexIn = this.#find(what, obstacle);
     let moves: Vec3 | undefined;
-    const rows = this.#stages.flatMap((stage) => {
-      const index = indexIn(stage), at = totalAt(index);
+    const rows = this.#stages.flatMap((stage, k) => {
+      const index = indexIn(stage), at = totalAt(index), { times } = stage.recording;
       if (index < 0) return [];
-      const { move, radius } = stage.plan.contact!.obstacles[index].obstacle;
-      moves = move;
+      const { move, force, velocity, free, radius, axis } = stage.plan.contact!.obstacles[index].obstacle;
+      const reader = new ObstacleReader(stage, this.playbackOf(k), index);
+      const shiftAt = (step: number) => reader.pose({ time: times[step], step, exact: true }).displacement;
+      const way = moves = [move, force, velocity, free && shiftAt(times.length - 1)].find((own) =>
+        own && norm(own) > 0
+      );
       return stage.contacts!.map((record, step): ContactRow => ({
-        t: stage.recording.times[step],
-        travel: move ? norm(move) * record[at + TOTAL.factor] : 0,
-        ...radius === undefined ? {} : { diameter: 2 * record[at + TOTAL.radius] },
+        t: times[step],
+        travel: way ? dot(shiftAt(step), unit(way)) : 0,
+        ...radius ?? axis ? { diameter: 2 * record[at + TOTAL.radius] } : {},
         normal: record[at + TOTAL.normal],
         f1: record[at],
         f2: record[at + 1],
@@ -208,6 +231,24 @@ export class Touching extends Solved implements ContactQueries {
       })).slice(+stage.continues);
     });
     return { rows, move: moves };
+  }
+
+  /** An obstacle at a time at which it is in the run. Without `t`, that is the last such time. */
+  #present(what: string, given: unknown, t?: number) {
+    const indexIn = this.#find(what, given), having = this.#stages.filter((stage) => indexIn(stage) >= 0);
+    const { stage: current } = this.#when(what, t), time = t ?? having.at(-1)!.recording.times.at(-1)!;
+    const stage = having.includes(current)
+      ? current
+      : having.findLast(({ recording }) => recording.times.at(-1) === time);
+    if (!stage) {
+      throw new RangeError(
+        `${what}: at t = ${t} that obstacle is not in the run. Ask for a time of a stage that lists it`,
+      );
+    }
+    const playback = this.playbackOf(this.#stages.indexOf(stage)),
+      index = indexIn(stage),
+      { obstacle } = stage.plan.contact!.obstacles[index];
+    return { obstacle, reader: new ObstacleReader(stage, playback, index), instant: playback.instant(time) };
   }
 
   /** Gives an obstacle's index in a stage, or −1. */

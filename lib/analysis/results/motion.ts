@@ -4,14 +4,17 @@ import { addScaled, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { Site } from "../../model/layout/locator.ts";
 import { interpolateLoads } from "../../solver/elements/loads/dependent.ts";
 import { KINETIC, VELOCITY } from "../../solver/elements/loads/inertia.ts";
-import { MASS_KINETIC } from "../../solver/interactions/masses.ts";
+import { MASS_KINETIC, obstacleKineticName } from "../../solver/interactions/masses.ts";
 import type { Instant, Playback } from "./playback.ts";
 
 export function kineticEnergy({ model, layout }: Playback, snapshot: Float64Array): number {
   if (!model.physics.inertia) return 0;
   return model.layout.segments.reduce(
     (sum, { share = 1 }, patch) => sum + share * layout.output(snapshot, KINETIC.name, patch)[0],
-    layout.output(snapshot, MASS_KINETIC.name)[0] ?? 0,
+    [MASS_KINETIC.name, ...model.layout.mounts?.map(({ id }) => obstacleKineticName(id)) ?? []].reduce(
+      (sum, name) => sum + (layout.output(snapshot, name)[0] ?? 0),
+      0,
+    ),
   );
 }
 
@@ -43,15 +46,28 @@ export function velocityAt(
     const atPoints = playback.layout.output(playback.snapshot(instant), VELOCITY.name, site.segment);
     return vectorAt(interpolateLoads(grid, atPoints, [grid.parameterAt(site.fraction)]), 0);
   }
+  return rateOver(playback, steps, instant, displacement);
+}
+
+/** The rate of a vector that is stored at every step. */
+export const rateOf = (playback: Playback, instant: Instant, vector: (instant: Instant) => Vec3): Vec3 =>
+  rateOver(playback, stepsAround(playback, [...playback.recording.times.keys()], instant), instant, vector);
+
+/** The slope of the polynomial through some steps. */
+function rateOver(
+  { recording: { times } }: Playback,
+  steps: number[],
+  instant: Instant,
+  vector: (instant: Instant) => Vec3,
+): Vec3 {
   const at = steps.map((step) => times[step] - instant.time);
-  // The slope of the polynomial through the steps.
   const slope = (i: number) =>
     at.reduce((sum, other, j) => {
       const rest = at.filter((_, k) => k !== j);
       return j === i ? sum : sum + lagrange(rest, 0)[i - +(j < i)] / (at[i] - other);
     }, 0);
   return steps.reduce(
-    (sum: Vec3, step, i) => addScaled(sum, displacement({ time: times[step], step, exact: true }), slope(i)),
+    (sum: Vec3, step, i) => addScaled(sum, vector({ time: times[step], step, exact: true }), slope(i)),
     [0, 0, 0],
   );
 }

@@ -15,7 +15,7 @@ import { fibresAcross, type FibreState, plotAcross } from "./across.ts";
 import { type Fatigue, fatigueOf } from "./fatigue.ts";
 import { kineticEnergy, velocityAt } from "./motion.ts";
 import { type PeakStrain, peakStrainAt, peakStrainOver } from "./peak-strain.ts";
-import type { Instant } from "./playback.ts";
+import type { Instant, Playback } from "./playback.ts";
 import { StageReader, type StoredStage } from "./stage-reader.ts";
 import { portRotation } from "./station.ts";
 
@@ -88,8 +88,12 @@ export class Queries implements StructuralResponse {
     );
   }
 
+  protected playbackOf(stage: number): Playback {
+    return this.#readers[stage].playback;
+  }
+
   protected kineticEnergy(t?: number): number {
-    const [{ playback }, instant] = this.#when("energy", t);
+    const [{ playback }, instant] = this.reading("energy", t);
     return kineticEnergy(playback, playback.snapshot(instant));
   }
 
@@ -122,12 +126,12 @@ export class Queries implements StructuralResponse {
   }
 
   meanStress(t?: number): Vec3[] {
-    const [reader, instant] = this.#when("meanStress", t);
+    const [reader, instant] = this.reading("meanStress", t);
     return reader.cell("meanStress", instant).stress;
   }
 
   meanStrain(t?: number): Vec3[] {
-    const [reader, instant] = this.#when("meanStrain", t);
+    const [reader, instant] = this.reading("meanStrain", t);
     return reader.cell("meanStrain", instant).strain;
   }
 
@@ -158,7 +162,7 @@ export class Queries implements StructuralResponse {
   }
 
   along(beam: Beam, t?: number, count?: number): Station[] {
-    const index = this.#list.index("along: beam", beam), [reader, instant] = this.#when("along", t);
+    const index = this.#list.index("along: beam", beam), [reader, instant] = this.reading("along", t);
     const fractions = count === undefined
       ? this.#smoothFractions(index)
       : Array.from({ length: integer("along: count", count, 2, 1e6) }, (_, i) => i / (count - 1));
@@ -171,16 +175,16 @@ export class Queries implements StructuralResponse {
   }
 
   energy(t?: number): Energy {
-    const [reader, instant] = this.#when("energy", t);
+    const [reader, instant] = this.reading("energy", t);
     return reader.energy(instant);
   }
 
   peakStrain(t?: number): PeakStrain {
-    return t === undefined ? peakStrainOver(this.#readers) : peakStrainAt(...this.#when("peakStrain", t));
+    return t === undefined ? peakStrainOver(this.#readers) : peakStrainAt(...this.reading("peakStrain", t));
   }
 
   fatigue(t1: number, t2: number): Fatigue {
-    return fatigueOf(this, [t1, t2].map((t, k) => this.#when("fatigue", finite(`fatigue: t${k + 1}`, t))));
+    return fatigueOf(this, [t1, t2].map((t, k) => this.reading("fatigue", finite(`fatigue: t${k + 1}`, t))));
   }
 
   across(at: Place, t?: number): FibreState[] {
@@ -203,7 +207,7 @@ export class Queries implements StructuralResponse {
   }
 
   acting(t?: number): Acting {
-    const [reader, instant] = this.#when("acting", t);
+    const [reader, instant] = this.reading("acting", t);
     return reader.acting(this.#list, instant);
   }
 
@@ -219,7 +223,8 @@ export class Queries implements StructuralResponse {
     };
   }
 
-  #when(query: string, t: number | undefined): [StageReader, Instant] {
+  /** The reader of the stage that has a time, and that instant. */
+  protected reading(query: string, t: number | undefined): [StageReader, Instant] {
     const end = this.times[this.times.length - 1], time = t === undefined ? end : finite(`${query}: t`, t);
     if (time < 0 || time > end * (1 + 1e-9)) {
       const mend = end === 0 ? "Give `simulate` a `duration`" : "Leave t out for the last time";
@@ -230,12 +235,12 @@ export class Queries implements StructuralResponse {
   }
 
   #find(query: string, at: Place, t: number | undefined, needs?: "rotation" | "section"): [StageReader, Site, Instant] {
-    const what = `${query}: at`, spot = this.#list.spot(what, at), [reader, instant] = this.#when(query, t);
+    const what = `${query}: at`, spot = this.#list.spot(what, at), [reader, instant] = this.reading(query, t);
     return [reader, reader.locator.find(what, spot, needs), instant];
   }
 
   #findAll(query: string, at: Places, t: number | undefined, needs?: "rotation"): [StageReader, Found[], Instant] {
-    const spots = this.#list.spots(`${query}: at`, at), [reader, instant] = this.#when(query, t);
+    const spots = this.#list.spots(`${query}: at`, at), [reader, instant] = this.reading(query, t);
     return [reader, sitesOf(query, reader, spots, needs), instant];
   }
 

@@ -20,6 +20,7 @@ import type { Plan } from "../../solver/stepping/stage.ts";
 import { type Instant, Playback } from "./playback.ts";
 import { type PatchOutputs, SectionStrain } from "./section-strain.ts";
 import { forcesAt, portLoad, stationAt } from "./station.ts";
+import { wallEnergyName } from "../../solver/interactions/walls.ts";
 
 /** What a result needs of one stage. */
 export interface StoredStage {
@@ -137,6 +138,10 @@ export class StageReader {
     });
     const springs = this.playback.layout.output(snapshot, SPRINGS.name);
     for (let at = SPRING.energy; at < springs.length; at += SPRING.size) sum.stored += springs[at];
+    for (const { id } of this.stage.model.layout.mounts ?? []) {
+      const [stored = 0, dissipated = 0] = this.playback.layout.output(snapshot, wallEnergyName(id));
+      sum.stored += stored, sum.dissipated += dissipated;
+    }
     return sum;
   }
 

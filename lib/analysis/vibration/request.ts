@@ -13,6 +13,7 @@ import { stabilityWarnings } from "../messages.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
 import { settle } from "./settle.ts";
+import { obstacleLabel } from "../../model/obstacles/staged.ts";
 
 /** What `modes` and `frequencyResponse` both take. Without supports the structure is free. */
 export interface VibrationOptions extends Omit<ConditionOptions, "loads" | "periodic">, RunControl {
@@ -56,6 +57,13 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
       beams,
       before,
       "Leave `from` out for the initial shape, or go on with simulate and `inertia: true`",
+    );
+  }
+  const mounted = previous?.layout.mounts?.[0];
+  if (mounted) {
+    const label = obstacleLabel(before!.contact!, before!.contact!.obstacles.findIndex(({ id }) => id === mounted.id));
+    throw new RangeError(
+      `${verb}: ${label} is free or has a wall, which ${verb} cannot model. Go on with simulate and \`inertia: true\``,
     );
   }
   if ((given as ConditionOptions).periodic !== undefined || before?.conditions.periodic) {

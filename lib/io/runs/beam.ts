@@ -15,7 +15,7 @@ import { byKind, choice, count, listOf, optional, real, reals, record, text, tup
 const fit = record<Piecewise>({ size: count, cuts: reals, series: listOf<readonly number[]>(reals) });
 const pieces = { breaks: reals, ends: optional(tuple<readonly [Vec3, Vec3]>(vector, 2)), length: optional(real) };
 
-const axis = union<PathData>(byKind, {
+export const axis = union<PathData>(byKind, {
   line: record<LineData>({ kind: choice("line"), from: vector, to: vector }),
   arc: record<ArcData>({ kind: choice("arc"), start: vector, radial: vector, normal: vector, angle: real }),
   helix: record<HelixData>({ kind: choice("helix"), radius: real, pitch: real, turns: real }),

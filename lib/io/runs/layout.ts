@@ -1,5 +1,5 @@
 /** The schema of a stage's layout. See run.ts before changing it. */
-import type { Cell, Layout, Port, Segment } from "../../model/layout/layout.ts";
+import type { Cell, Layout, Mount, Port, Segment } from "../../model/layout/layout.ts";
 import { count, flag, listOf, optional, real, record, vector } from "./codec.ts";
 
 export const layout = record<Layout>({
@@ -21,4 +21,5 @@ export const layout = record<Layout>({
     }),
   ),
   cell: optional(record<Cell>({ gradient: count, repeats: listOf(flag, 3), volume: real })),
+  mounts: optional<Mount[]>(listOf(record<Mount>({ id: count, body: optional(count), wall: optional(count) }))),
 });

@@ -1,9 +1,9 @@
 /** The schema of what a stage was asked. See run.ts before changing it. */
-import type { Piecewise } from "../../geometry/paths/chebyshev.ts";
+
 import type { Vec3 } from "../../math/vector.ts";
 import type { Conditions, Spot } from "../../model/conditions.ts";
 import type { CheckedPeriodic } from "../../model/conditions/periodic.ts";
-import type { LoadShape } from "../../model/conditions/varying.ts";
+
 import type { History } from "../../model/history.ts";
 import type { Keeping } from "../../solver/stepping/record.ts";
 import type { Plan } from "../../solver/stepping/stage.ts";
@@ -18,11 +18,11 @@ import {
   real,
   reals,
   record,
-  tuple,
   union,
   vector,
 } from "./codec.ts";
 import { contact } from "./contact.ts";
+import { varyingLoad } from "./loads.ts";
 
 /** Gives the codec of the histories that an option of `simulate` holds. */
 export type Histories = (option: "supports" | "loads" | "periodic" | "temperature" | "obstacles") => Codec<History>;
@@ -33,18 +33,9 @@ export const listOr = <T>(name: string, other: Codec<T>) =>
 
 const spot = record<Spot>({ position: vector, beam: optional(count), fraction: optional(real) });
 
-const fit = optional(record<Piecewise>({ size: count, cuts: reals, series: listOf<readonly number[]>(reals) }));
-const shape = record<LoadShape>({
-  beams: counts,
-  range: tuple<[number, number]>(real, 2),
-  force: fit,
-  moment: fit,
-  edges: reals,
-});
-
 function conditions(histories: Histories): Codec<Conditions> {
   const scaled = (option: "supports" | "loads") => ({ value: listOf(real, 6), history: optional(histories(option)) });
-  type Item<Key extends Exclude<keyof Conditions, "periodic">> = Required<Conditions>[Key][number];
+  type Item<Key extends Exclude<keyof Conditions, "periodic" | "merge">> = Required<Conditions>[Key][number];
   const some = <T extends object>(fields: Parameters<typeof record<T>>[0]) => optional<T[]>(listOf(record<T>(fields)));
   return record<Conditions>({
     supports: listOf(
@@ -65,12 +56,7 @@ function conditions(histories: Histories): Codec<Conditions> {
       axis: optional(vector),
       beams: optional<number[]>(counts),
     })),
-    varying: some<Item<"varying">>({
-      gravity: optional(vector),
-      shape: optional(shape),
-      history: optional(histories("loads")),
-      dropped: optional(flag),
-    }),
+    varying: optional<Item<"varying">[]>(listOf(varyingLoad(histories("loads")))),
     masses: some<Item<"masses">>({ at: spot, mass: real, inertia: optional(vector), index: count }),
     springs: some<Item<"springs">>({
       at: spot,
@@ -79,6 +65,7 @@ function conditions(histories: Histories): Codec<Conditions> {
       rotational: optional(vector),
       index: count,
     }),
+    merge: optional(real),
     links: optional<Spot[][]>(listOf<Spot[]>(listOf(spot))),
     periodic: optional(record<CheckedPeriodic>({
       vectors: listOf(vector),

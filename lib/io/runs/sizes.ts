@@ -3,6 +3,7 @@ import type { Beam } from "../../model/beam.ts";
 import { PORT } from "../../solver/elements/data/snapshot.ts";
 import type { Stage } from "../../solver/stepping/stage.ts";
 import { mismatch } from "./codec.ts";
+import { mountingsOf } from "../../model/obstacles/staged.ts";
 
 function checkSize(where: string, { length }: ArrayLike<unknown>, wanted: number): void {
   if (length !== wanted) mismatch(`the length of ${where}`, String(wanted), length);
@@ -20,12 +21,14 @@ function checkRising(where: string, values: readonly number[]): void {
 
 function checkModel(
   where: string,
-  { layout: { nodes, ports, segments, cell }, meshes, plan }: Stage,
+  { layout: { nodes, ports, segments, cell, mounts = [] }, meshes, plan }: Stage,
   beams: number,
 ): void {
   const { supports, loads, joints, distributed, varying = [], masses = [], springs = [], links = [] } = plan.conditions,
     owners = segments.map(({ beam }) => beam);
   checkIndices(`${where}.layout.ports`, ports.flatMap(({ node, parent }) => [node, parent]), nodes.length);
+  checkIndices(`${where}.layout.mounts`, mounts.flatMap(({ body, wall }) => [body, wall]), nodes.length);
+  checkSize(`${where}.layout.mounts`, mounts, mountingsOf(plan.contact).length);
   if (cell) checkSize(`${where}.layout.nodes`, nodes, cell.gradient + 3);
   checkIndices(`${where}.layout.segments`, segments.flatMap(({ a, b }) => [a, b]), ports.length);
   checkIndices(`${where}.layout.segments`, owners, beams);
@@ -37,6 +40,7 @@ function checkModel(
     ...[...springs.map(({ to }) => to), ...links.flat()].map((spot) => spot?.beam),
     ...varying.flatMap(({ shape }) => shape?.beams ?? []),
     ...[...joints, ...distributed].flatMap((item) => item.beams ?? []),
+    ...plan.contact?.obstacles.flatMap((own) => own.beams ?? []) ?? [],
     ...plan.places?.map(({ beam }) => beam) ?? [],
   ], beams);
 }

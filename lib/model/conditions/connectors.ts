@@ -48,7 +48,7 @@ export interface CheckedMass {
 }
 
 /** A number for each global axis, from three or from one for all. */
-function perAxis(what: string, given: unknown): Vec3 {
+export function perAxis(what: string, given: unknown): Vec3 {
   if (typeof given === "number") return [nonNegative(what, given), given, given];
   if (Array.isArray(given) || ArrayBuffer.isView(given)) {
     return vector(what, given).map((value, k) => nonNegative(`${what}[${k}]`, value)) as Vec3;

@@ -34,7 +34,8 @@ export class Draft {
   readonly #owners: number[] = [];
   readonly #ends: PointIndex;
 
-  constructor(beams: BeamList) {
+  /** Points within `merge` coincide, and by default those that only round-off keeps apart. */
+  constructor(beams: BeamList, merge = 0) {
     const ends = beams.all.flatMap(({ axis }): Vec3[] => [[...axis.start], [...axis.end]]);
     const bound = (pick: (a: number, b: number) => number) =>
       [0, 1, 2].map((k) => ends.reduce((x, end) => pick(x, end[k]), ends[0][k]));
@@ -44,7 +45,7 @@ export class Draft {
       (l, beam) => Math.max(l, beam.length),
       norm(subtract(bound(Math.max), bound(Math.min))),
     );
-    this.#tolerance = Math.min(1e-6 * this.#size, 1e-3 * shortest);
+    this.#tolerance = Math.max(merge, Math.min(1e-6 * this.#size, 1e-3 * shortest));
     const index = new PointIndex(ends), nodeOf: number[] = [];
     ends.forEach((end, i) => {
       if (nodeOf[i] !== undefined) return;
@@ -74,7 +75,7 @@ export class Draft {
     const misses = new Map<string, string>(), beams = this.#beams;
     const near = (a: Beam, b: Beam) => {
       const shorter = Math.min(a.length, b.length);
-      return Math.min(Math.max(0.02 * shorter, 1e-3 * this.#size), 0.25 * shorter);
+      return Math.min(Math.max(0.02 * shorter, 1e-3 * this.#size, 2 * this.#tolerance), 0.25 * shorter);
     };
     beams.all.forEach((beam, i) => {
       const [start, end] = this.#cuts[i].map((cut) => cut.node);
@@ -151,7 +152,9 @@ export class Draft {
   #miss(node: number, beam: number, gap: number): string {
     const owner = this.#owners[node], other = owner === beam ? "its other end" : this.#beams.label(beam);
     return `The end of ${this.#beams.label(owner)} at ${coordinates(this.#positions[node])} nearly meets ${other}, ` +
-      `but is not joined to it: the gap is ${brief(gap, 3)}. To join them, close it to ${brief(this.#tolerance, 2)}.`;
+      `but is not joined to it: the gap is ${brief(gap, 3)}. To join them, close it to ${
+        brief(this.#tolerance, 2)
+      }, or give \`merge: ${brief(2 * gap, 1)}\`.`;
   }
 
   #add(position: Vec3): number {

@@ -1,11 +1,11 @@
 /** Finds the joints of a set of beams and cuts the beams into the smooth segments between them. */
 import type { Path } from "../../geometry/paths/path.ts";
 import { brief, show } from "../../math/check.ts";
-import { distance, dot } from "../../math/vector.ts";
+import { distance, dot, type Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
 import { imagesOf } from "./cell.ts";
 import { Draft } from "./draft.ts";
-import type { Layout, Segment } from "./layout.ts";
+import type { Layout, Mounting, Segment } from "./layout.ts";
 import { makeCell, tieNodes } from "./tie-nodes.ts";
 import { coordinates } from "./through.ts";
 
@@ -19,8 +19,9 @@ export function layOut(
   earlier: readonly Spot[] | undefined,
   extra: readonly Spot[],
   breaks: (path: Path) => readonly number[],
+  mountings: readonly Mounting[] = [],
 ): { layout: Layout; warnings: string[] } {
-  const draft = new Draft(beams);
+  const draft = new Draft(beams, conditions.merge);
   beams.all.forEach(({ axis: { path }, sectionBreaks }, beam) => {
     for (const u of breaks(path)) draft.cut(beam, path.lengthAt(u) / path.length, undefined, u);
     for (const fraction of sectionBreaks) draft.cut(beam, fraction);
@@ -31,6 +32,7 @@ export function layOut(
   const linked = markPlaces(draft, beams, conditions);
   extra.forEach((at) => draft.mark("store.places", at));
   const { layout, renumbered } = draft.finish();
+  if (mountings.length > 0) mount(layout, mountings);
   const nodes = joined.map(renumbered), links = linked.map((link) => link.map(renumbered));
   const images = conditions.periodic
     ? makeCell(beams, layout, imagesOf(beams, skeletonOf(beams, conditions), conditions.periodic.vectors), conditions)
@@ -49,6 +51,14 @@ export function layOut(
     );
   });
   return { layout, warnings };
+}
+
+function mount(layout: Layout, mountings: readonly Mounting[]): void {
+  const { nodes, ports } = layout, added = (position: Vec3) => ports.push({ node: nodes.push(position) - 1 }) - 1;
+  layout.mounts = mountings.map(({ id, pivot, wallNodes }) => {
+    const body = pivot && added([...pivot]), [wall] = Array.from({ length: wallNodes }, () => added(nodes[0]));
+    return { id, ...pivot && { body }, ...wallNodes > 0 && { wall } };
+  });
 }
 
 /** Puts a node wherever something acts or stops acting. Returns the nodes of each link. */
@@ -77,8 +87,8 @@ function markPlaces(draft: Draft, beams: BeamList, conditions: Conditions): numb
 }
 
 /** The layout with nodes only at the ends of beams and at joints. */
-function skeletonOf(beams: BeamList, { joints }: Conditions): Layout {
-  const draft = new Draft(beams);
+function skeletonOf(beams: BeamList, { joints, merge }: Conditions): Layout {
+  const draft = new Draft(beams, merge);
   draft.joinEndsToBeams();
   joints.forEach(({ at }, i) => draft.join(`joints[${i}]`, at));
   return draft.finish().layout;

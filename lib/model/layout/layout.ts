@@ -37,15 +37,43 @@ export interface Cell {
   volume: number;
 }
 
+/** The nodes that carry an obstacle: one if it is free, and the first of a row for its wall. */
+export interface Mount {
+  id: number;
+  body?: number;
+  wall?: number;
+}
+
+/** What an obstacle asks of a layout: a node at its `pivot`, and so many for its wall. */
+export interface Mounting {
+  id: number;
+  pivot?: Vec3;
+  wallNodes: number;
+}
+
 /** The topology of a model, as plain data. Segments are sorted by beam and along it. */
 export interface Layout {
   /** The model's extent. */
   size: number;
   /** Points closer than this coincide. */
   tolerance: number;
-  /** Those of the beams, and then the points that are on no beam. */
+  /** Those of the beams, the points that are on no beam, those of the `mounts`, and those of the cell. */
   nodes: Vec3[];
   ports: Port[];
   segments: Segment[];
   cell?: Cell;
+  mounts?: Mount[];
+}
+
+/** The nodes that are places of the model, and so come first. */
+export const placeNodes = ({ nodes, cell, mounts }: Layout): Vec3[] =>
+  nodes.slice(0, mounts?.[0].body ?? mounts?.[0].wall ?? cell?.gradient);
+
+/** The nodes of an obstacle's mount or, without one, of all. */
+export function mountedNodes(layout: Layout, id?: number): number[] {
+  const { nodes, cell, mounts = [] } = layout,
+    starts = [...mounts.map(({ body, wall }) => body ?? wall!), cell?.gradient ?? nodes.length];
+  return mounts.flatMap((own, i) =>
+    id === undefined || own.id === id ? Array.from({ length: starts[i + 1] - starts[i] }, (_, k) => starts[i] + k) : []
+  );
 }

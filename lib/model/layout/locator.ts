@@ -1,7 +1,7 @@
 import { PointIndex } from "../../geometry/nearby.ts";
 import { show } from "../../math/check.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
-import type { Layout } from "./layout.ts";
+import { type Layout, placeNodes } from "./layout.ts";
 import { onlyBeamThrough } from "./through.ts";
 
 /** A place in a layout. At a cut inside a beam, `segment` is the one before it. */
@@ -50,8 +50,8 @@ export class Locator {
    */
   find(what: string, spot: Spot, needs?: "rotation" | "section"): Site {
     if (spot.beam !== undefined) return this.on(spot.beam, spot.fraction!);
-    const { nodes, ports, segments, tolerance, cell } = this.#layout;
-    const found = (this.#nodes ??= new PointIndex(nodes.slice(0, cell?.gradient))).within(spot.position, tolerance);
+    const { ports, segments, tolerance } = this.#layout;
+    const found = (this.#nodes ??= new PointIndex(placeNodes(this.#layout))).within(spot.position, tolerance);
     if (found.length !== 1) {
       const { beam, fraction } = onlyBeamThrough(what, this.#beams, spot.position, tolerance);
       return this.on(beam, fraction);

@@ -6,7 +6,7 @@ import type { Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions } from "../conditions.ts";
 import { carries } from "../conditions/varying.ts";
 import type { Images } from "./cell.ts";
-import type { Layout } from "./layout.ts";
+import { type Layout, placeNodes } from "./layout.ts";
 import { beamsNear, coordinates } from "./through.ts";
 
 /**
@@ -71,7 +71,7 @@ export function makeCell(
   { nodes, struts, repeats, volume }: Images,
   conditions: Conditions,
 ): number[][] {
-  const index = new PointIndex([...layout.nodes]), ofBeam = Map.groupBy(layout.segments, ({ beam }) => beam);
+  const index = new PointIndex(placeNodes(layout)), ofBeam = Map.groupBy(layout.segments, ({ beam }) => beam);
   const { supports, loads, masses = [], springs = [], links = [], distributed, varying = [] } = conditions;
   const places = [
     ...[...supports, ...loads, ...masses, ...springs].map(({ at }) => at),

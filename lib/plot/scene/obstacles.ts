@@ -1,7 +1,13 @@
 /** Obstacles as surfaces to draw, cut to the region of the beams. */
-import { add, addScaled, cross, dot, norm, scale, subtract, unit, type Vec3 } from "../../math/vector.ts";
-import type { Obstacle } from "../../model/obstacles.ts";
+import { add, addScaled, cross, distance, dot, norm, scale, subtract, unit, type Vec3 } from "../../math/vector.ts";
+import { type Obstacle, pivotOf } from "../../model/obstacles/obstacle.ts";
 import type { Body, Region } from "../../model/response/depicted.ts";
+import { Axis } from "../../geometry/shapes/axis.ts";
+import type { Radii } from "../../geometry/shapes/radii.ts";
+import { coarsened } from "../../geometry/triangles/coarse.ts";
+import { pointAt, type Triangles } from "../../geometry/triangles/mesh.ts";
+import { exp, turn } from "../../math/rotation.ts";
+import type { Vector3 } from "../../math/vector3.ts";
 
 /** The sides of a whole circle. */
 const SIDES = 48;
@@ -28,13 +34,79 @@ function sheet(rows: number, columns: number, closed: boolean, at: (u: number, v
   return { vertices, faces };
 }
 
-/** The surface of an obstacle whose point is at `centre`. */
+/** A mesh is drawn with at most about so many triangles, and a tube with a ring wherever it has turned by this angle. */
+const MOST_TRIANGLES = 3000, RING_TURN = 0.12;
+
+/** Of a tube or a mesh, only what lies within so many times the beams' reach from their middle is drawn. */
+const SHOWN = 3;
+
+type Drawn = Omit<Body, "name">;
+
+/** The surface of an obstacle that has moved so, and has these radii. */
 export function surfaceOf(
-  { kind, direction }: Obstacle,
-  centre: Vec3,
-  radius: number,
-  { low, high }: Region,
-): Omit<Body, "name"> {
+  obstacle: Obstacle,
+  { displacement, rotation }: Record<"displacement" | "rotation", Vec3>,
+  radii: Radii,
+  region: Region,
+): Drawn {
+  const { point, direction, axis, surface } = obstacle, pivot = pivotOf(obstacle), q = exp(rotation);
+  const moved = (x: Vec3) => add(add(pivot, displacement), turn(q, subtract(x, pivot)));
+  if (!axis && !surface) {
+    return endless({ ...obstacle, direction: direction && turn(q, direction) }, moved(point), radii.uniform, region);
+  }
+  const middle = scale(add(region.low, region.high), 1 / 2), reach = SHOWN * distance(region.low, middle);
+  const away = (x: Vec3) => distance(moved(x), middle) / reach;
+  const { vertices, faces } = axis
+    ? tube(obstacle, radii, (x, radius) => away(x) - radius / reach < 1)
+    : mesh(surface!, away);
+  return { vertices: vertices.map(moved), faces };
+}
+
+function mesh(surface: Triangles, away: (x: Vec3) => number): Drawn {
+  const all = [...new Array(surface.corners.length / 3).keys()];
+  const near = all.filter((triangle) => [0, 1, 2].some((k) => away(pointAt(surface, 3 * triangle + k)) < 1));
+  // A few large triangles may have all their corners far away.
+  return coarsened(surface, near.length > MOST_TRIANGLES / 10 ? near : all, MOST_TRIANGLES);
+}
+
+function tube({ axis: curve, side }: Obstacle, radii: Radii, shown: (x: Vec3, radius: number) => boolean): Drawn {
+  const axis = Axis.of(curve!.path),
+    samples = Math.max(200, axis.knots.length),
+    plain = ({ x, y, z }: Vector3): Vec3 => [x, y, z];
+  const all = Array.from({ length: samples + 1 }, (_, i) => {
+    const s = axis.length * i / samples, { point, tangent } = axis.at(s), { value: radius, slope } = radii.at(s);
+    return { point: plain(point), tangent: plain(tangent), radius, slope: Math.atan(slope), first: [0, 0, 0] as Vec3 };
+  });
+  all.reduce(
+    (last, ring) => ring.first = unit(addScaled(last, ring.tangent, -dot(last, ring.tangent))),
+    across(all[0].tangent)[0],
+  );
+  const visible = all.map(({ point, radius }) => shown(point, radius)),
+    [from, to] = [visible.indexOf(true), visible.lastIndexOf(true)];
+  if (to <= from) return { vertices: [], faces: [] };
+  const rings = [all[from]];
+  all.slice(from + 1, to + 1).forEach((ring, i, { length }) => {
+    const last = rings.at(-1)!;
+    if (i === length - 1 || distance(ring.tangent, last.tangent) + 2 * Math.abs(ring.slope - last.slope) > RING_TURN) {
+      rings.push(ring);
+    }
+  });
+  const { vertices, faces } = sheet(rings.length - 1, SIDES, true, (u, v) => {
+    const { point, tangent, first, radius } = rings[Math.round(u * (rings.length - 1))], angle = 2 * Math.PI * v;
+    return addScaled(
+      addScaled(point, first, radius * Math.cos(angle)),
+      cross(tangent, first),
+      radius * Math.sin(angle),
+    );
+  });
+  const rim = [...new Array(SIDES).keys()], solid = side === "outside" && !axis.closed;
+  if (solid && from === 0) faces.push(rim.toReversed());
+  if (solid && to === samples) faces.push(rim.map((j) => vertices.length - SIDES + j));
+  return { vertices, faces };
+}
+
+/** A plane, a cylinder or a sphere whose point is at `centre`. */
+function endless({ kind, direction }: Obstacle, centre: Vec3, radius: number, { low, high }: Region): Drawn {
   const half = scale(subtract(high, low), 0.5), toBeams = subtract(add(low, half), centre), reach = norm(half);
   /** Along a direction, from the centre, the place at a share of the beams' extent and a margin. */
   const spanning = (axis: Vec3, share: number) =>

@@ -13,6 +13,7 @@ import { checkLimit, MAX_BEAMS, MAX_POINTS } from "../limits.ts";
 import { modelOf } from "../stepping/setup.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { firstMeshes, resolvingLoads } from "./mesh.ts";
+import { mountingsOf } from "../../model/obstacles/staged.ts";
 
 /** Lays out and meshes a model, and refuses one that is too large or not held. The warnings are about its joints. */
 export function discretise(
@@ -35,7 +36,14 @@ export function discretise(
   const kept = previous?.layout.segments.filter(({ to }) => to < 1).map(({ beam, to }): Spot => (
     { beam, fraction: to, position: beams.all[beam].axis.point(to) }
   ));
-  const { layout, warnings } = layOut(beams, conditions, kept, plan.places ?? [], formulation.breaks);
+  const { layout, warnings } = layOut(
+    beams,
+    conditions,
+    kept,
+    plan.places ?? [],
+    formulation.breaks,
+    mountingsOf(plan.contact),
+  );
   let meshes = previous ? inheritedMeshes(previous, layout) : firstMeshes(beams.all, layout, accuracy);
   if (conditions.varying && !plan.fibres && (!previous || formulation.pose)) {
     meshes = meshes.map((mesh, i) =>

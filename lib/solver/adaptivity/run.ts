@@ -23,8 +23,11 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
   const work = { ...noWork(), passes: 0, seconds: 0, ...unfinished?.work };
   let { model, uncut, warnings } = unfinished ? resumedModel(job) : firstModel(job), resumed = unfinished;
   if (plan.contact) checkContactPlan(plan, model.layout);
-  // Beams are cut for contact once something comes near, or at once if contact must hold them.
-  for (let touches = model.apart && model.loose && !plan.inertia;; touches = true) {
+  // Beams are cut for contact once something comes near. That is at once if contact must hold them, or if it cannot be
+  // foreseen, as with an obstacle that turns, is free or gives way.
+  const unforeseen = model.layout.mounts !== undefined ||
+    plan.contact?.obstacles.some(({ obstacle }) => obstacle.rotate);
+  for (let touches = model.apart && ((model.loose && !plan.inertia) || unforeseen);; touches = true) {
     if (touches) {
       [model, resumed] = [cutFirst(beams, plan, uncut ?? model), undefined];
       if (plan.fibres) model = inSingleSpans(beams, plan, model);

@@ -1,7 +1,7 @@
 /** What the refinement loop needs to solve a stage: its passes, their estimates, and its pilot. */
 import { brief } from "../../math/check.ts";
 import { SUBSTEPS } from "../../math/runge-kutta.ts";
-import { hasFriction } from "../../model/obstacles.ts";
+import { hasFriction } from "../../model/obstacles/staged.ts";
 import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";

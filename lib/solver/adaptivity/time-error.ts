@@ -6,7 +6,7 @@
  * Under inertia the error of the mesh is mostly one of phase, which builds up over the whole run. So a twin on a richer
  * mesh takes the same steps beside the replay.
  */
-import { hasFriction } from "../../model/obstacles.ts";
+import { hasFriction } from "../../model/obstacles/staged.ts";
 import { type Magnitudes, NOTHING, scaled, sum, widest } from "../assembly/norm.ts";
 import { METRIC, WEIGHT } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT } from "../elements/data/snapshot.ts";
@@ -18,6 +18,8 @@ import type { Scheme } from "../stepping/scheme.ts";
 import { RULE, type Rule, type Stage, TRACE } from "../stepping/stage.ts";
 import type { Goal, Replay } from "./replay.ts";
 import { fittedTo } from "./rigid-fit.ts";
+import { freeBodiesOf } from "../elements/data/mounts.ts";
+import { norm, vectorAt } from "../../math/vector.ts";
 
 /**
  * Steps k times as long differ by kᵖ − 1 times the error, for a rule of order p. The order here lies between 1 (steps
@@ -167,12 +169,20 @@ class Comparison {
   readonly #replay: Replay;
   /** With fibres: for each segment, the largest angle by which its twin has been strained otherwise. */
   readonly errors: number[];
+  /** What the error of each stored port counts. That of a free obstacle is relative to its own travel. */
+  readonly #weights: number[];
   #count = 0;
   /** With kinks, the largest resultant of the stage. */
   #resultant?: number;
 
   constructor(stage: Stage, replay: Replay) {
     [this.#stage, this.#replay, this.errors] = [stage, replay, replay.setup.system.grids.map(() => 0)];
+    const { recording: { watched, times }, position: { peak } } = stage, free = freeBodiesOf(replay.setup.system.model);
+    this.#weights = watched.map((port, column) => {
+      if (!free.some((body) => body.port === port)) return 1;
+      const travel = (step: number) => norm(vectorAt(this.#portsAt(step), PORT.size * column + PORT.displacement));
+      return peak.displacement / times.reduce((most, _, step) => Math.max(most, travel(step)), peak.displacement) || 0;
+    });
   }
 
   /** Whether the whole shapes are to be compared at this goal. */
@@ -217,14 +227,14 @@ class Comparison {
 
   #apart(ports: Float64Array, others: Float64Array, snapshot?: Float64Array): Magnitudes {
     const { setup } = this.#replay, { snapshots, norm } = setup, { plan } = this.#stage;
-    if (plan.fibres && setup.system.model.loose && !plan.inertia && !hasFriction(plan.contact)) {
+    if (plan.fibres && setup.system.model.floats && !plan.inertia && !hasFriction(plan.contact)) {
       const own = snapshots.partial();
       return snapshot ? norm.ofBlend([own, fittedTo(own, snapshot, setup)], [1, -1]) : NOTHING;
     }
     let displacement = 0;
     for (let at = PORT.displacement; at < ports.length; at += PORT.size) {
       const gap = (k: number) => ports[at + k] - others[at + k];
-      displacement = Math.max(displacement, Math.hypot(gap(0), gap(1), gap(2)));
+      displacement = Math.max(displacement, this.#weights[at / PORT.size] * Math.hypot(gap(0), gap(1), gap(2)));
     }
     return widest(
       { ...NOTHING, displacement },

@@ -50,6 +50,10 @@ export class Amplitude {
     return jump ? jump[after ? 1 : 0] : after ? this.history.at(t) : this.history.before(t);
   }
 
+  jumpsAt(t: number): boolean {
+    return this.#jumps.has(t);
+  }
+
   /** How many times larger the history gets in the stage than it has been up to t. */
   headroom(t: number): number {
     const soFar = Math.max(this.#peaks[this.#indexAt(t)], Math.abs(this.at(t, false) - this.#datum));

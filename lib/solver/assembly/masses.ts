@@ -6,6 +6,9 @@ import { SectionInertia } from "../elements/loads/inertia.ts";
 import { BODY_STATE, type RigidBodies } from "../elements/loads/rigid-bodies.ts";
 import { MASS_STATE, PointMasses } from "../interactions/masses.ts";
 import type { System } from "./system.ts";
+import type { FreeBody } from "../elements/data/mounts.ts";
+
+const AT_REST: Vec3 = [0, 0, 0];
 
 /** A rigid motion: the velocity of the centre of mass, and the angular velocity about it. */
 export interface Launch {
@@ -19,29 +22,32 @@ export interface BodyGroup {
   motion: Float64Array;
   state: Float64Array;
   share: number;
+  /** The free obstacle that it is. */
+  obstacle?: FreeBody;
 }
 
-export const pointMassesOf = ({ interactions }: System): PointMasses | undefined =>
-  interactions.find((own) => own instanceof PointMasses);
+const lumpsOf = ({ interactions }: System) => interactions.filter((own) => own instanceof PointMasses);
 
-/** A group for each patch, and then one for the point masses if there are any. */
+export const pointMassesOf = (system: System): PointMasses | undefined =>
+  lumpsOf(system).find(({ obstacle }) => !obstacle);
+
+/** A group for each patch, then one for the point masses if there are any, and one for each free obstacle. */
 export function bodyGroupsOf(system: System): BodyGroup[] {
   const groups = system.patches.map(({ loading, grid }) => {
     const { loads, states, motion } = loading.dependent!, k = loads.findIndex((load) => load instanceof SectionInertia);
     return { bodies: (loads[k] as SectionInertia).bodies, motion, state: states[k], share: grid.segment.share ?? 1 };
   });
-  const points = pointMassesOf(system);
-  return points ? [...groups, { ...points, state: points.state[0].values, share: 1 }] : groups;
+  return [...groups, ...lumpsOf(system).map((own) => ({ ...own, state: own.state[0].values, share: 1 }))];
 }
 
 /**
  * Starts the bodies from the evaluated state. Without a `launch`, the patches have the velocities that they inherited,
- * and a point mass those of one that was at its place in the stage `before`.
+ * and a point mass those of one that was at its place in the stage `before`. An obstacle has its own, and those that it was given when it enters the run.
  */
 export function setInMotion(
   system: System,
   launch?: Launch,
-  before?: { masses?: readonly CheckedMass[]; state: readonly NamedArray[] },
+  before?: { masses?: readonly CheckedMass[]; state: readonly NamedArray[]; obstacles?: number },
 ): void {
   const points = pointMassesOf(system), old = before?.state.find(({ name }) => name === MASS_STATE.name)?.values;
   if (points) {
@@ -56,8 +62,13 @@ export function setInMotion(
     });
     points.state = [{ ...MASS_STATE, values }];
   }
-  const groups = bodyGroupsOf(system);
-  for (const { bodies, motion, state } of groups) bodies.place(motion, state);
+  for (const own of lumpsOf(system)) own.state = own.state.map((array) => ({ ...array, values: array.values.slice() }));
+  const all = bodyGroupsOf(system), groups = all.filter(({ obstacle }) => !obstacle);
+  for (const { bodies, motion, state, obstacle } of all) {
+    const enters = obstacle && obstacle.id >= (before?.obstacles ?? 0),
+      { velocity = AT_REST, spin = AT_REST } = obstacle?.obstacle ?? {};
+    bodies.place(motion, state, enters ? { velocity: () => velocity, spin } : undefined);
+  }
   if (!launch) return;
   const centre = centreOfMass(groups), { spin } = launch;
   const velocity = (at: Vec3) => add(launch.velocity, cross(spin, subtract(at, centre)));

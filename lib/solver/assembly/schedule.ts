@@ -1,11 +1,12 @@
 import { clear } from "../../math/arrays.ts";
 import { dot, vectorAt } from "../../math/vector.ts";
 import type { History } from "../../model/history.ts";
-import { DEAD, FOLLOWER, type Input, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
+import { DEAD, fieldIn, FOLLOWER, type Input, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { springsOf } from "../interactions/springs.ts";
 import { Amplitude } from "./amplitude.ts";
 import type { System } from "./system.ts";
+import { freeBodiesOf } from "../elements/data/mounts.ts";
 
 /** What one history scales: values that go to these places in the array of actions, and inputs with theirs. */
 interface Entries {
@@ -53,12 +54,18 @@ export class Schedule {
     for (const { beams, value, history } of conditions.distributed) {
       for (const beam of beams) enter(entriesOf(history), actions.beamsAt + 6 * beam, value);
     }
-    for (const { at, mass } of conditions.masses ?? []) {
-      const port = locator.find("a mass", at).port!;
+    const weigh = (port: number, mass: number) => {
       for (const { gravity, history, dropped } of conditions.varying ?? []) {
         if (gravity && !dropped) enter(entriesOf(history), PORT_ACTIONS * port + DEAD, gravity, mass);
       }
       this.ports.add(port);
+    };
+    for (const { at, mass } of conditions.masses ?? []) weigh(locator.find("a mass", at).port!, mass);
+    for (
+      const { port, obstacle: { mass = 0, force = [0, 0, 0], moment = [], history } } of freeBodiesOf(system.model)
+    ) {
+      enter(entriesOf(history), PORT_ACTIONS * port + DEAD, [...force, ...moment]);
+      weigh(port, mass);
     }
     for (const { a, b = a } of springsOf(system.model)) this.ports.add(a).add(b);
     const { temperature, initial } = system.model.physics;
@@ -67,6 +74,7 @@ export class Schedule {
       const fromStart = input.history === temperature || input.rest !== undefined;
       entriesOf(input.history, fromStart).inputs.push([input, actions.inputsAt + i]);
     });
+    for (const history of actions.fields.flatMap(({ probes }) => probes)) entriesOf(history, true);
     const { places, inputs } = this.#constant;
     this.steady = places.length > 0 || inputs.some(([{ rest }]) => rest === undefined) || initial !== undefined;
   }
@@ -94,6 +102,11 @@ export class Schedule {
     clear(out);
     add(this.#constant, 1, out);
     for (let i = 0; i < this.amplitudes.length; i++) add(this.#varying[i], this.amplitudes[i].at(t, after), out);
+    const { fields } = this.#system.actions;
+    const beside = fields.length > 0 && this.amplitudes.some((own) => own.jumpsAt(t))
+      ? 4 * Number.EPSILON * t || 1e-100
+      : 0;
+    for (const field of fields) field.write(after ? t + beside : t - beside, fieldIn(out, field));
     return out;
   }
 }

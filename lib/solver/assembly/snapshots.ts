@@ -1,6 +1,6 @@
 import { carve, clear } from "../../math/arrays.ts";
 import type { View } from "../constitutive/named.ts";
-import { PORT_ACTIONS } from "../elements/data/actions.ts";
+import { fieldIn, PORT_ACTIONS } from "../elements/data/actions.ts";
 import { type Output, PORT, SnapshotLayout } from "../elements/data/snapshot.ts";
 import { StrainWatch } from "./fibres.ts";
 import type { System } from "./system.ts";
@@ -85,9 +85,10 @@ export class Snapshots {
   }
 
   #ofModel(): View[] {
-    const { actions: { inputs, inputsAt, values }, interactions } = this.#system;
+    const { actions: { inputs, fields, inputsAt, values }, interactions } = this.#system;
     return [
       ...inputs.map((quantity, i) => ({ quantity, array: values.subarray(inputsAt + i, inputsAt + i + 1) })),
+      ...fields.map((quantity) => ({ quantity, array: fieldIn(values, quantity) })),
       ...interactions.flatMap((interaction) => interaction.outputs?.() ?? []),
     ];
   }

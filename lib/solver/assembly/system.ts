@@ -20,14 +20,17 @@ import type { Restraint } from "./constraints/supports.ts";
 import { Joints } from "./joints.ts";
 import { KeptTangents } from "./kept-tangents.ts";
 import { Materials } from "./materials.ts";
+import { freeBodiesOf } from "../elements/data/mounts.ts";
+import { leverOf } from "../../model/obstacles/shape.ts";
 
 const tangent = new Float64Array(144), twelve = new Float64Array(12), NONE = new Float64Array(0);
 
 /** A model, and what holds it. */
 export interface Problem extends Discretisation {
   restraints: readonly Restraint[];
-  /** Whether those leave a rigid motion, which only contact or inertia resists. */
+  /** Whether those leave a rigid motion, which only contact or inertia resists; and whether one of the beams. */
   loose?: boolean;
+  floats?: boolean;
   /** Whether its solves need only a few digits, which saves memory. Newton's method still finds them all. */
   rough?: boolean;
 }
@@ -136,9 +139,10 @@ export class System {
       }
       if (dependent) dependent.attach(this.lengths.subarray(next[0]), section.rigidities[0], share(dependent.sizes));
     }
+    for (const body of freeBodiesOf(model)) this.#weigh(PORT_COORDINATES * body.port, leverOf(body, layout.size));
     // A point on no beam may be all that moves.
     for (let at = 0; at < own[0]; at += PORT_COORDINATES) if (this.lengths[at + AT_U] === 0) this.#weigh(at, 0);
-    this.interactions = INTERACTIONS.flatMap((kind) => kind(model, this.ports, actions) ?? []);
+    this.interactions = INTERACTIONS.flatMap((kind) => kind(model, this.ports, actions, stepOf) ?? []);
     actions.seal();
     this.rest.set(this.coordinates);
     this.constraints = new Constraints(this.ports, actions, model.restraints, length);

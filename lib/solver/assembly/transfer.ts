@@ -5,8 +5,9 @@ import { Field, toGlobal, toSection } from "../elements/data/field.ts";
 import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import type { Patch } from "../elements/patch.ts";
-import { isSprings, SPRINGS } from "../interactions/springs.ts";
+
 import type { System } from "./system.ts";
+import { mountedNodes, placeNodes } from "../../model/layout/layout.ts";
 
 /** Completes a layer's strain array: from Γ and K at each point, K,s and, if it has room, Γ,s. */
 export function differentiate(grid: Grid, { stiffness, slope }: LayerShape, strain: Float64Array): void {
@@ -42,15 +43,19 @@ export function resample(source: Grid, values: Float64Array, target: Grid): Floa
   return out;
 }
 
-/** Sets the actions, but for those on the ports, to those of a snapshot whose motion the ports have, and the springs' counts of turns. `patchOf` gives a patch of each beam there. */
+/** Sets the actions, but for those on the ports, to those of a snapshot whose motion the ports have, and lets the interactions take what they need of it. `patchOf` gives a patch of each beam there. */
 export function readActions(system: System, snapshot: Float64Array, layout: SnapshotLayout, patchOf: number[]): void {
-  const { values, beamsAt, inputs, inputsAt } = system.actions;
+  const { values, beamsAt, inputs, fields, inputsAt } = system.actions;
   patchOf.forEach((patch, beam) => {
     const at = layout.offsets[patch] + HEADER.load;
     for (let k = 0; k < 6; k++) values[beamsAt + 6 * beam + k] = snapshot[at + k];
   });
   inputs.forEach(({ name, rest }, i) => values[inputsAt + i] = layout.output(snapshot, name)[0] ?? rest ?? 0);
-  system.interactions.find(isSprings)?.restoreTurns(layout.output(snapshot, SPRINGS.name));
+  for (const { name, rest, at } of fields) {
+    const own = layout.output(snapshot, name);
+    values.set(own.length === rest.length ? own : rest, at);
+  }
+  for (const interaction of system.interactions) interaction.restore?.((name) => layout.output(snapshot, name));
 }
 
 /** The last patch of each beam. */
@@ -106,15 +111,20 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
 /** A node to which no beam is fixed, such as the ground of a hinge or a reference point, stays as it was, or else goes with its first beam. */
 function placeBareNodes(
   { model: { layout: old } }: System,
-  { model: { layout: { nodes, ports, tolerance, cell } } }: System,
+  { model: { layout } }: System,
   placed: Map<number, ArrayLike<number>>,
   recordOf: (port: number) => Float64Array,
 ): void {
+  const { nodes, ports, tolerance, cell, mounts = [] } = layout;
   if (nodes.every((_, node) => placed.has(node))) return;
   const fixed = new Set(old.segments.flatMap(({ a, b }) => [a, b]));
-  const bare = old.nodes.map((_, node) => node).filter((node) => !fixed.has(node));
+  const bare = placeNodes(old).map((_, node) => node).filter((node) => !fixed.has(node));
   for (let j = 0; cell && j < 3; j++) placed.set(cell.gradient + j, recordOf(old.cell!.gradient + j));
-  nodes.forEach((position, node) => {
+  for (const { id } of mounts) {
+    const own = mountedNodes(layout, id);
+    mountedNodes(old, id).forEach((node, k) => placed.set(own[k], recordOf(node)));
+  }
+  placeNodes(layout).forEach((position, node) => {
     if (placed.has(node)) return;
     const before = bare.find((other) => distance(old.nodes[other], position) <= tolerance);
     const record = before === undefined

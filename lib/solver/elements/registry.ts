@@ -10,8 +10,9 @@ export const FORMULATIONS: Record<FormulationName, Formulation> = { mixed, displ
 export const formulationOf = ({ formulation }: Physics): Formulation => FORMULATIONS[formulation];
 
 /** The least mass of any beam or point mass that has some. A moment of inertia counts as a mass at the model's size. */
-function lightestMassOf({ beams, layout: { size }, physics: { conditions } }: Discretisation): number {
-  const ofPoints = (conditions.masses ?? []).map(({ mass, inertia = [0] }) => mass || Math.max(...inertia) / size ** 2);
+function lightestMassOf({ beams, layout: { size }, physics: { conditions, contact } }: Discretisation): number {
+  const lumps = [...conditions.masses ?? [], ...contact?.obstacles.map(({ obstacle }) => obstacle) ?? []];
+  const ofPoints = lumps.map(({ mass, inertia = [0] }) => mass || Math.max(...inertia) / size ** 2);
   const ofBeams = beams.map((beam) => beam.massAt(0.5).mass * beam.length);
   return [...ofPoints, ...ofBeams].reduce((least, mass) => mass > 0 ? Math.min(least, mass) : least, Infinity);
 }

@@ -1,5 +1,5 @@
 import type { NamedArray, View } from "../constitutive/named.ts";
-import type { Deformable } from "../constitutive/section-law.ts";
+import type { Deformable, SectionContext } from "../constitutive/section-law.ts";
 import type { Actions } from "../elements/data/actions.ts";
 import type { Discretisation } from "../elements/data/discretisation.ts";
 import type { Ports } from "../elements/data/ports.ts";
@@ -33,9 +33,16 @@ export interface Interaction {
   drives?(): { forces: number[]; positions: number[] };
   /** What it adds to a snapshot, always of the same sizes. */
   outputs?(): View[];
+  /** Takes what it needs from the outputs of a snapshot, whose motion the ports have. */
+  restore?(output: (name: string) => Float64Array): void;
   /** If it stores strain energy: that part of it, and the square root of the stiffness of each of its strains. */
   readonly elastic?: Deformable & { weights: Float64Array };
 }
 
 /** A kind of interaction. It gives none if the model has no such thing, and declares in `actions` what it needs. */
-export type InteractionKind = (model: Discretisation, ports: Ports, actions: Actions) => Interaction | undefined;
+export type InteractionKind = (
+  model: Discretisation,
+  ports: Ports,
+  actions: Actions,
+  stepOf: SectionContext["stepOf"],
+) => Interaction | Interaction[] | undefined;

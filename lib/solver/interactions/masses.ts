@@ -1,4 +1,4 @@
-/** The inertia of point masses. */
+/** The inertia of point masses, and of free obstacles. */
 import { carve } from "../../math/arrays.ts";
 import type { NamedArray, Quantity, View } from "../constitutive/named.ts";
 import type { Actions } from "../elements/data/actions.ts";
@@ -7,12 +7,25 @@ import { PORT_COORDINATES, type Ports } from "../elements/data/ports.ts";
 import { MOTION } from "../elements/loads/line-load.ts";
 import { type Body, BODY_STATE, BODY_STATE_LAYOUT, RigidBodies } from "../elements/loads/rigid-bodies.ts";
 import type { AddStiffness, Interaction, InteractionKind } from "./interaction.ts";
+import { freeBodiesOf, type FreeBody } from "../elements/data/mounts.ts";
+import type { Vec3 } from "../../math/vector.ts";
 
 export const MASS_STATE: Quantity = { name: "massInertia", description: `The point masses, ${BODY_STATE_LAYOUT}` };
 export const MASS_KINETIC: Quantity = {
   name: "massKineticEnergy",
   description: "The kinetic energy of the point masses",
 };
+
+/** The same for a free obstacle. */
+export const obstacleKineticName = (id: number): string => `obstacleKineticEnergy${id}`;
+
+/** A rigid body on a port. */
+interface Lump {
+  port: number;
+  position: Vec3;
+  mass: number;
+  inertia?: Vec3;
+}
 
 export class PointMasses implements Interaction {
   readonly groups = [];
@@ -26,16 +39,15 @@ export class PointMasses implements Interaction {
   readonly #forces: Float64Array;
   readonly #derivative: Float64Array;
 
-  constructor({ physics, locator, beams }: Discretisation, ports: Ports, actions: Actions) {
-    const masses = physics.conditions.masses!, count = masses.length;
+  /** They are the model's own masses, or that of the free `obstacle`. */
+  constructor(masses: Lump[], { beams }: Discretisation, ports: Ports, actions: Actions, readonly obstacle?: FreeBody) {
+    const count = masses.length, id = obstacle?.id;
     // In a jump, a mass is held far more stiffly than by any beam.
     const stiffness = 1e7 * beams.reduce((most, beam) => {
       return Math.max(most, beam.material.instantaneous * beam.sectionAt(0.5).area / beam.length);
     }, 0);
-    this.at = masses.map(({ at, inertia, index }) =>
-      locator.find(`masses[${index}].at`, at, inertia?.some(Boolean) ? "rotation" : undefined).port!
-    );
-    this.bodies = new RigidBodies(masses.map(({ at: { position }, mass, inertia: moments = [0, 0, 0] }): Body => {
+    this.at = masses.map(({ port }) => port);
+    this.bodies = new RigidBodies(masses.map(({ position, mass, inertia: moments = [0, 0, 0] }): Body => {
       const instant = Math.sqrt(
         (Math.max(mass, ...moments.map((own) => own / ports.layout.size ** 2)) || 1) / stiffness,
       );
@@ -43,7 +55,10 @@ export class PointMasses implements Interaction {
     }));
     [this.#ports, this.#actions] = [ports, actions];
     [this.motion, this.#forces, this.#derivative] = carve(MOTION.size * count, 6 * count, 36 * count);
-    this.state = [{ ...MASS_STATE, values: new Float64Array(BODY_STATE * count) }];
+    const quantity = obstacle
+      ? { name: `obstacleInertia${id}`, description: `Obstacle ${id}, ${BODY_STATE_LAYOUT}` }
+      : MASS_STATE;
+    this.state = [{ ...quantity, values: new Float64Array(BODY_STATE * count) }];
   }
 
   begin(): void {
@@ -80,13 +95,34 @@ export class PointMasses implements Interaction {
     const values = this.state[0].values.slice();
     this.evaluate();
     this.bodies.commit(this.motion, values);
-    this.state = [{ ...MASS_STATE, values }];
+    this.state = [{ ...this.state[0], values }];
   }
 
   outputs(): View[] {
-    return [{ quantity: MASS_KINETIC, array: Float64Array.of(this.bodies.kineticEnergy(this.state[0].values)) }];
+    const id = this.obstacle?.id;
+    const quantity = id === undefined
+      ? MASS_KINETIC
+      : { name: obstacleKineticName(id), description: `The kinetic energy of obstacle ${id}` };
+    return [{ quantity, array: Float64Array.of(this.bodies.kineticEnergy(this.state[0].values)) }];
   }
 }
 
-export const pointMasses: InteractionKind = (model, ports, actions) =>
-  model.physics.inertia && model.physics.conditions.masses?.length ? new PointMasses(model, ports, actions) : undefined;
+export const pointMasses: InteractionKind = (model, ports, actions) => {
+  const { physics: { inertia, conditions: { masses = [] } }, locator, layout: { nodes } } = model;
+  if (!inertia) return;
+  const own = masses.map(({ at, mass, inertia, index }): Lump => (
+    {
+      port: locator.find(`masses[${index}].at`, at, inertia?.some(Boolean) ? "rotation" : undefined).port!,
+      position: at.position,
+      mass,
+      inertia,
+    }
+  ));
+  return [
+    ...own.length > 0 ? [new PointMasses(own, model, ports, actions)] : [],
+    ...freeBodiesOf(model).map((body) => {
+      const { port, obstacle: { mass = 0, inertia } } = body;
+      return new PointMasses([{ port, position: nodes[port], mass, inertia }], model, ports, actions, body);
+    }),
+  ];
+};

@@ -3,6 +3,7 @@ import { followers } from "./followers.ts";
 import type { InteractionKind } from "./interaction.ts";
 import { pointMasses } from "./masses.ts";
 import { springs } from "./springs.ts";
+import { walls } from "./walls.ts";
 
 /** Every kind of interaction. */
-export const INTERACTIONS: InteractionKind[] = [followers, springs, pointMasses, contact];
+export const INTERACTIONS: InteractionKind[] = [followers, springs, pointMasses, walls, contact];

@@ -41,14 +41,6 @@ const TURNS: Quantity = {
   description: "The rotation vector between each spring's ends, and the difference of their sums of spins: 6 a spring",
 };
 
-/** The interaction of all the springs. */
-export interface Springs extends Interaction {
-  /** Takes the counts of turns from the output of a snapshot, whose motion the ports have. Its springs may be others. */
-  restoreTurns(output: Float64Array): void;
-}
-
-export const isSprings = (interaction: Interaction): interaction is Springs => "restoreTurns" in interaction;
-
 /**
  * The springs of a model, in the order of its conditions. One between two places that a huge stiffness was meant to make
  * rigid is given the most that can be solved for, which is still a million times that of any beam.
@@ -189,10 +181,12 @@ export const springs: InteractionKind = (model, ports) => {
   let states = kinematicsOf(strain), factor = 1;
   const stressOf = (i: number) => all[i].stiffness.map((own, k) => factor * own * strain[6 * i + k] + extra[6 * i + k]);
   const energyOf = (i: number) => all[i].stiffness.reduce((sum, own, k) => sum + own * strain[6 * i + k] ** 2 / 2, 0);
-  const interaction: Springs = {
+  const interaction: Interaction = {
     state: remembered(rotationOf),
     commit: () => void (interaction.state = remembered(rotationOf)),
-    restoreTurns(earlier) {
+    // It takes the counts of turns from springs that may be others.
+    restore(outputOf) {
+      const earlier = outputOf(SPRINGS.name);
       const known = Array.from(
         { length: earlier.length / SPRING.size },
         (_, i) => vectorAt(earlier, SPRING.size * i + SPRING.rotation),

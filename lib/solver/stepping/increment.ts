@@ -124,7 +124,9 @@ export class PredictorCorrector {
     const inSubsteps = rule === RULE.rungeKutta;
     if (inSubsteps) program.prescribe(loadStep, time);
     else program.load(loadStep, from, to, time, rule === RULE.parabola ? this.before : undefined);
-    const mostTurn = Math.min(MAX_ANGLE, 2 * this.#mostTurn), prescribed = system.constraints.prescribedTurn();
+    const mostTurn = Math.min(MAX_ANGLE, 2 * this.#mostTurn),
+      ofObstacles = contactOf(system)?.surfaces.angle ?? 0,
+      prescribed = Math.max(system.constraints.prescribedTurn(), ofObstacles);
     if (prescribed > mostTurn) return this.#fail(retryFor(prescribed) * mostTurn / MAX_ANGLE);
     newton.tangent.stale ||= newton.tangent.shift > 0;
     const posed = near !== undefined && this.#startNear(near, contacts);
@@ -132,7 +134,7 @@ export class PredictorCorrector {
     const converged = yield* inSubsteps ? this.#solveSubsteps(attempt, predicts) : newton.iterate(tolerance);
     for (let k = 0; k < coordinates.length; k++) this.#change[k] = coordinates[k] - this.#start[k];
     this.moved = largest(lengths, this.#change);
-    this.turned = largest(angles, this.#change);
+    this.turned = Math.max(largest(angles, this.#change), ofObstacles);
     if (!converged) return this.#fail(newton.report.retry);
     const turnsFar = this.#mostTurn < MAX_ANGLE && this.turned > TURN_EXCESS * this.#mostTurn &&
       !(this.#touches && newton.descends);

@@ -11,7 +11,12 @@ import type { Plan, Stage } from "./stage.ts";
 export function launch({ system }: Setup, plan: Plan, previous?: Stage): void {
   system.begin();
   system.evaluate();
-  setInMotion(system, plan.initial, previous && { masses: previous.plan.conditions.masses, state: previous.state });
+  setInMotion(
+    system,
+    plan.initial,
+    previous &&
+      { masses: previous.plan.conditions.masses, state: previous.state, obstacles: previous.plan.contact?.count },
+  );
   system.begin();
   system.evaluate();
 }

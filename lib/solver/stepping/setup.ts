@@ -14,6 +14,8 @@ import { contactOf } from "../interactions/contact/contact.ts";
 import { LoadProgram } from "./load-steps.ts";
 import { layoutOf } from "./record.ts";
 import type { Plan, Stage } from "./stage.ts";
+import { freeBodiesOf } from "../elements/data/mounts.ts";
+import { mountedNodes } from "../../model/layout/layout.ts";
 
 /** A stage at its start, evaluated. */
 export interface Setup {
@@ -53,8 +55,10 @@ export function setUp(beams: BeamList, problem: Problem, plan: Plan, previous?: 
     initial,
     typeof plan.keeping === "string" ? [] : [...plan.keeping],
   );
-  const ends = layout.nodes.map((_, node) => node).filter((node) => locator.valence(node) <= 1);
+  const mounted = new Set(mountedNodes(layout));
+  const ends = layout.nodes.map((_, node) => node).filter((node) => locator.valence(node) <= 1 && !mounted.has(node));
   const watched = plan.places?.flatMap((spot) => locator.portsAt("store.places", spot)) ?? [...schedule.ports, ...ends];
+  watched.push(...freeBodiesOf(problem).map(({ port }) => port));
   const contact = contactOf(system);
   const dropped = previous !== undefined && !holdsOf(previous.plan.conditions).isSubsetOf(holdsOf(plan.conditions));
   const releases = initial !== undefined && (dropped || contact?.fading !== undefined);

@@ -6,7 +6,7 @@ import { largest } from "../../../math/arrays.ts";
 import { norm3, Vector3 } from "../../../math/vector3.ts";
 import type { BeamList } from "../../../model/conditions/places.ts";
 import { HEADER, POINT } from "../../elements/data/snapshot.ts";
-import type { Body } from "../../interactions/contact/body.ts";
+import { type Body, FACTOR, PROFILE, RADIUS as UNIFORM } from "../../interactions/contact/body.ts";
 import { anyContactOf } from "../../interactions/contact/contact.ts";
 import { breadthOf } from "../../interactions/contact/outline.ts";
 import type { Setup } from "../../stepping/setup.ts";
@@ -19,7 +19,7 @@ const RENEWAL = 0.05;
 /** A point's rest position (3), the radius that holds its section, and its initial curvature. */
 const REST = 0, RADIUS = 3, CURVATURE = 4, WIDTH = 5;
 
-const [x, normal] = Vector3.several(2), corners = Vector3.several(4);
+const x = new Vector3(), corners = Vector3.several(4);
 
 export class Clearance {
   readonly #beams: BeamList;
@@ -28,9 +28,9 @@ export class Clearance {
   readonly #bodies: Body[];
   /** For each patch, its points. */
   readonly #points: Float64Array[];
-  /** The last shape, and the factor and radius of each obstacle then. */
+  /** The last shape, and what was prescribed of each obstacle then. */
   #shape: Float64Array;
-  #places: number[][];
+  #places: Float64Array[];
   #sweep?: { sweep: Sweep; coordinates: Float64Array };
 
   /** The system must be evaluated in the stage's state. */
@@ -49,7 +49,7 @@ export class Clearance {
       return points;
     });
     this.#shape = snapshots.partial();
-    this.#places = this.#bodies.map(({ factor, radius }) => [factor, radius]);
+    this.#places = this.#bodies.map(({ prescribed }) => prescribed.slice());
   }
 
   /** Whether all has stayed apart on the way to the evaluated state, which may be one `within` a snap. */
@@ -59,7 +59,7 @@ export class Clearance {
     const after = this.#shape = !within && position.recorded && last?.step === times.length - 1
       ? last.values
       : this.#setup.snapshots.partial();
-    this.#places = this.#bodies.map(({ factor, radius }) => [factor, radius]);
+    this.#places = this.#bodies.map(({ prescribed }) => prescribed.slice());
     if (this.#bodies.some((body, i) => this.#nears(body, places[i], before, after))) return false;
     return plan.contact!.between === undefined || !this.#beamsNear(before, after);
   }
@@ -76,10 +76,15 @@ export class Clearance {
   }
 
   /** Whether an obstacle, which was at this place in the shape `before`, comes near any chord between two points. */
-  #nears(body: Body, [factor, radius]: number[], before: Float64Array, after: Float64Array): boolean {
+  #nears(body: Body, was: Float64Array, before: Float64Array, after: Float64Array): boolean {
     const { offsets } = this.#setup.snapshots.layout, { move = [0, 0, 0] } = body.obstacle;
-    const travel = body.factor - factor, growth = body.side * (body.radius - radius);
+    const travel = body.prescribed[FACTOR] - was[FACTOR], { grids } = this.#setup.system;
+    const growths = was.slice(body.radii.profile ? PROFILE : UNIFORM).map((radius, k, { length }) =>
+      body.side * (body.prescribed.at(k - length)! - radius)
+    );
+    const growth = growths.reduce((a, b) => Math.min(a, b));
     return this.#points.some((points, patch) => {
+      if (body.touched?.has(grids[patch].segment.beam) === false) return false;
       for (let i = 0, at = offsets[patch] + HEADER.size; i + WIDTH < points.length; i += WIDTH, at += POINT.size) {
         // The chord's two ends, now and before, as the obstacle sees them.
         for (let k = 0; k < 4; k++) {
@@ -120,7 +125,9 @@ function comesWithin(chord: Chord, s: number, t: number, ds: number, dt: number)
   const { body, reach, least, length, motion, growth } = chord, along = length * ds, across = motion * dt;
   x.copy(corners[0]).scale((1 - s) * (1 - t)).addScaled(corners[1], s * (1 - t));
   x.addScaled(corners[2], (1 - s) * t).addScaled(corners[3], s * t);
-  const gap = body.distance(x, normal) + t * growth - reach;
+  const gap = body.distance(x) + t * growth - reach;
+  // Behind the wall of a tube, a beam may be on the wrong side of it.
+  if (body.near.zone < 0) return true;
   if (gap > along + across) return false;
   if (!(gap > 0) || along + across < least) return true;
   return [-1, 1].some((side) =>

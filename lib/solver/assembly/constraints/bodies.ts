@@ -2,7 +2,7 @@
 import { SparseLU } from "../../../math/sparse/lu.ts";
 import { components } from "../../../math/union-find.ts";
 import { add, cross, scale, subtract, unit, type Vec3, vectorAt } from "../../../math/vector.ts";
-import type { Layout } from "../../../model/layout/layout.ts";
+import { type Layout, mountedNodes } from "../../../model/layout/layout.ts";
 import type { PlacedSpring } from "../../interactions/springs.ts";
 import { dot6 } from "./constraints.ts";
 import { AXES, type Restraint } from "./supports.ts";
@@ -40,6 +40,10 @@ export class Bodies {
       }
     });
     for (const restraint of restraints) this.restrain(restraint);
+    // What carries an obstacle is no part of the structure.
+    for (const port of mountedNodes(layout)) {
+      for (const part of [0, 3]) this.restrain({ port, part, directions: AXES, held: [] });
+    }
     for (const { a, b, line, stiffness } of springs) {
       stiffness.forEach((own, k) => {
         if (own > 0) {

@@ -1,8 +1,8 @@
 /** Finds what can move without straining any beam: an idle spin is held, and a mechanism is refused. */
 import { components } from "../../../math/union-find.ts";
 import { cross, dot, norm, subtract, unit, type Vec3, vectorAt } from "../../../math/vector.ts";
-import type { BeamList } from "../../../model/conditions.ts";
-import type { Layout } from "../../../model/layout/layout.ts";
+import { type BeamList, FREEDOMS } from "../../../model/conditions.ts";
+import { type Layout, placeNodes } from "../../../model/layout/layout.ts";
 import { coordinates } from "../../../model/layout/through.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { type PlacedSpring, springsOf } from "../../interactions/springs.ts";
@@ -11,6 +11,7 @@ import { holdCell, holdCellSpin } from "./cell.ts";
 import { dot6 } from "./constraints.ts";
 import { holdMassless } from "./massless.ts";
 import { AXES, holdStill, type Restraint } from "./supports.ts";
+import { freeBodiesOf } from "../../elements/data/mounts.ts";
 
 /**
  * Restraints for the straight bars, or rows of them, that released joints leave free to spin about their own axes. That
@@ -91,7 +92,7 @@ export function holdAll(
   model: Discretisation,
   given: Restraint[],
   hints: string[],
-): { restraints: Restraint[]; loose?: true } {
+): { restraints: Restraint[]; loose?: true; floats?: true } {
   const { layout } = model, springs = springsOf(model), restraints = [...given];
   if (springs.length > 0) holdPoints(restraints, model, springs);
   if (layout.cell) holdCell(restraints, model, springs);
@@ -102,9 +103,23 @@ export function holdAll(
   if (motion && layout.cell && holdCellSpin(restraints, model)) {
     motion = (bodies = new Bodies(layout, [...restraints, ...idle], springs)).freeMotion();
   }
-  if (!motion) return { restraints: [...restraints, ...idle] };
-  if (model.physics.contact) return { restraints, loose: true };
-  if (model.physics.inertia) return { restraints: holdMassless(verb, beams, model, restraints), loose: true };
+  const free = freeBodiesOf(model);
+  for (const { port, obstacle } of free) {
+    for (const part of [0, 3]) {
+      holdStill(
+        restraints,
+        port,
+        part,
+        AXES.filter((_, k) => !obstacle.free.includes(FREEDOMS[part + k])),
+        "an obstacle",
+      );
+    }
+  }
+  if (!motion) return { restraints: [...restraints, ...idle], ...free.length > 0 && { loose: true } };
+  if (model.physics.contact) return { restraints, loose: true, floats: true };
+  if (model.physics.inertia) {
+    return { restraints: holdMassless(verb, beams, model, restraints), loose: true, floats: true };
+  }
   throw new RangeError([`${verb}: ${faultOf(beams, model, bodies, motion)}.`, ...hints].join(" "));
 }
 
@@ -113,9 +128,7 @@ function faultOf(beams: BeamList, { layout, locator }: Discretisation, bodies: B
     motion.subarray(6 * bodies.of[port], 6 * bodies.of[port] + 6).some((value) => Math.abs(value) > 1e-4);
   const loose = layout.segments.filter(({ a }) => moves(a)),
     names = beams.labels([...new Set(loose.map(({ beam }) => beam))]);
-  const point = layout.nodes.slice(0, layout.cell?.gradient).findIndex((_, node) =>
-    locator.valence(node) === 0 && moves(node)
-  );
+  const point = placeNodes(layout).findIndex((_, node) => locator.valence(node) === 0 && moves(node));
   const body = bodies.of[loose[0]?.a ?? point],
     how = describe(vectorAt(motion, 6 * body), vectorAt(motion, 6 * body + 3));
   if (loose.length === 0) {

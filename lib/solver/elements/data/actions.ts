@@ -14,14 +14,25 @@ export interface Input extends Quantity {
   rest?: number;
 }
 
+/** Many numbers that a stage prescribes together, such as the radii along a tube. */
+export interface FieldInput extends Quantity {
+  /** Its values at the start of the stage. */
+  rest: ArrayLike<number>;
+  /** A few of its values over time, which tell stepping what to expect. */
+  probes: History[];
+  write(t: number, out: Float64Array): void;
+}
+
 /**
  * All that is prescribed at one time, as one array, so that a jump or a load factor can blend two of them: what acts on
- * each port, each beam's uniform force and couple per unit length, and then the inputs.
+ * each port, each beam's uniform force and couple per unit length, the inputs, and then the fields.
  */
 export class Actions {
   /** It is replaced once, by `seal`. */
   values: Float64Array;
   readonly inputs: Input[] = [];
+  /** Where each is among the values is known after `seal`. */
+  readonly fields: (FieldInput & { at: number })[] = [];
   /** How long the coming increment takes: 0 in a jump. */
   timeStep = 0;
   /** If it is a Runge–Kutta step, the substep that is being solved, from 1. */
@@ -43,10 +54,24 @@ export class Actions {
     return this.#indices.get(input.name)!;
   }
 
-  /** Makes room for the inputs, once all are declared. */
+  /** Adds a field. Returns how to read it from `values`, or from an array like that. */
+  declareField(input: FieldInput): (values?: Float64Array) => Float64Array {
+    const field = { ...input, at: 0 };
+    this.fields.push(field);
+    return (values = this.values) => fieldIn(values, field);
+  }
+
+  /** Makes room for the inputs and the fields, once all are declared. */
   seal(): void {
-    if (this.inputs.length === 0) return;
-    this.values = new Float64Array(this.inputsAt + this.inputs.length);
-    this.values.set(this.inputs.map(({ rest }) => rest ?? 0), this.inputsAt);
+    const { inputs, fields, inputsAt } = this;
+    if (inputs.length + fields.length === 0) return;
+    this.values = new Float64Array(
+      fields.reduce((at, field) => (field.at = at) + field.rest.length, inputsAt + inputs.length),
+    );
+    this.values.set(inputs.map(({ rest }) => rest ?? 0), inputsAt);
+    for (const { rest, at } of fields) this.values.set(rest, at);
   }
 }
+
+export const fieldIn = (values: Float64Array, { at, rest }: Actions["fields"][number]): Float64Array =>
+  values.subarray(at, at + rest.length);

@@ -4,7 +4,7 @@ import type { Conditions } from "../../../model/conditions.ts";
 import type { History } from "../../../model/history.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { Locator } from "../../../model/layout/locator.ts";
-import type { ContactPlan } from "../../../model/obstacles.ts";
+import type { ContactPlan } from "../../../model/obstacles/staged.ts";
 import type { Fibres } from "../../constitutive/section-law.ts";
 
 /** `"displacement"` is the paper's formulation. `"mixed"` solves for rotations and one force, and does not lock. */

@@ -2,16 +2,15 @@
  * Contact as an interaction. Between `open` and `close` it takes part in Newton's method, with the forces of its
  * linearised laws. At any other time it exerts the forces that it last committed.
  */
-import { brief } from "../../../math/check.ts";
-import { dot, vectorAt } from "../../../math/vector.ts";
-import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
-import { type ContactPlan, hasFriction, obstacleLabel } from "../../../model/obstacles.ts";
+import { dot3, Vector3 } from "../../../math/vector3.ts";
+import { type ContactPlan, hasFriction } from "../../../model/obstacles/staged.ts";
 import type { NamedArray } from "../../constitutive/named.ts";
 import type { Actions } from "../../elements/data/actions.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { AT_Q, PORT_COORDINATES, type Ports } from "../../elements/data/ports.ts";
 import type { AddStiffness, Interaction, InteractionKind } from "../interaction.ts";
-import { Body } from "./body.ts";
+import { Body, FACTOR } from "./body.ts";
+import { declareObstacle } from "./prescribed.ts";
 import { addToTotals, exert, pointOf, rowsOf } from "./saved.ts";
 import { ALONG } from "./site.ts";
 import { Sliding } from "./sliding.ts";
@@ -39,19 +38,13 @@ const OFF = 0.25;
 /** The sharpness below which `pin` fixes a point. */
 const BLUNT = 100;
 
+const [place, exerted] = Vector3.several(2);
+
 /** The most by which a `share` of the ports' increments `delta` differs from `other` ones. Rotations count over a `lever`. */
 function farthest(delta: Float64Array, share: number, other: Float64Array, lever: number): number {
   return delta.reduce(
     (most, value, k) => Math.max(most, Math.abs(share * value - other[k]) * (k % PORT_COORDINATES < AT_Q ? 1 : lever)),
     0,
-  );
-}
-
-export function checkRadius(plan: ContactPlan, obstacle: number, radius: number): void {
-  if (radius > 0) return;
-  const label = obstacleLabel(plan, obstacle);
-  throw new RangeError(
-    `simulate: the radius of ${label} must stay greater than 0, but its history reaches ${brief(radius)}`,
   );
 }
 
@@ -79,8 +72,9 @@ export class Contact implements Interaction {
   readonly rough: boolean;
   readonly #plan: ContactPlan;
   readonly #ports: Ports;
-  readonly #actions: Actions;
-  readonly #inputs: number[];
+
+  /** For each obstacle, how to read what is prescribed of it. */
+  readonly #prescribed: (() => ArrayLike<number>)[];
   readonly #sliding: Sliding;
   #connected = new Set<number>();
   /** The state that `points` were made from. */
@@ -99,7 +93,7 @@ export class Contact implements Interaction {
   #searchedShare = 0;
 
   constructor(model: Discretisation, plan: ContactPlan, ports: Ports, actions: Actions) {
-    [this.#plan, this.#ports, this.#actions] = [plan, ports, actions];
+    [this.#plan, this.#ports] = [plan, ports];
     const layout = model.apart ? { ...model.layout, segments: [] } : model.layout;
     this.surfaces = new Surfaces(
       { ...model, layout },
@@ -109,22 +103,7 @@ export class Contact implements Interaction {
     );
     this.#sliding = new Sliding(ports);
     this.rough = hasFriction(plan);
-    this.#inputs = plan.obstacles.flatMap(({ obstacle: { history, radius = 0, move }, id, entry }) => [
-      actions.declare({
-        name: `obstacleMove${id}`,
-        description: `The factor on the move of obstacle ${id}`,
-        history,
-        value: (factor) => move ? factor : 0,
-        rest: entry[0],
-      }),
-      actions.declare({
-        name: `obstacleRadius${id}`,
-        description: `The radius of obstacle ${id}`,
-        history: typeof radius === "number" ? undefined : radius,
-        value: (now) => typeof radius === "number" ? radius : now,
-        rest: entry[1],
-      }),
-    ]);
+    this.#prescribed = plan.obstacles.map((_, i) => declareObstacle(plan, i, actions));
     // A stage in which other things touch begins with a jump.
     const setting = plan.count + 1 / (2 + plan.obstacles.length) + Math.PI * (1 + (plan.between ?? -1));
     this.setting = actions.declare({
@@ -140,13 +119,9 @@ export class Contact implements Interaction {
   }
 
   begin(): void {
-    const { values } = this.#actions;
-    this.surfaces.bodies.forEach((body, i) => {
-      const factor = values[this.#inputs[2 * i]], radius = values[this.#inputs[2 * i + 1]];
-      if (body.obstacle.side) checkRadius(this.#plan, i, radius);
-      if (this.#solving) body.aim(factor, radius);
-      else body.place(factor, radius);
-    });
+    this.surfaces.bodies.forEach((body, i) =>
+      this.#solving ? body.aim(this.#prescribed[i]()) : body.place(this.#prescribed[i]())
+    );
   }
 
   evaluate(): void {
@@ -215,7 +190,7 @@ export class Contact implements Interaction {
   /** Starts an increment at the committed state, before its actions are set. Returns how far away the obstacles are. */
   open(): number {
     this.surfaces.pose();
-    for (const body of this.surfaces.bodies) body.place(body.factor, body.radius);
+    for (const body of this.surfaces.bodies) body.place(body.prescribed);
     this.surfaces.remember();
     this.#load();
     this.fading = undefined;
@@ -244,7 +219,7 @@ export class Contact implements Interaction {
   /** Looks ahead along a `share` of the increment in `ports.delta`, whose largest motion is `size`. */
   foresee(share: number, size: number): void {
     const { surfaces } = this, { delta } = this.#ports, slack = MARGIN * surfaces.thinnest;
-    const ahead = surfaces.bodies.reduce((most, body) => Math.max(most, norm3(body.ahead) + Math.abs(body.growth)), 0);
+    const ahead = surfaces.bodies.reduce((most, body) => Math.max(most, body.remaining), 0);
     this.#coming = share * (2 * size + ahead);
     // A search along nearly the same motion still holds.
     const searched = this.#searched,
@@ -255,7 +230,7 @@ export class Contact implements Interaction {
       [this.#searched, this.#searchedShare] = [delta.map((value) => share * value), share];
       const known = [...new Set([...this.closed, ...this.laws.map(({ point }) => point)])];
       surfaces.expect(delta, share);
-      this.points = [...known, ...surfaces.search(ContactPoint, known, MARGIN, share)];
+      this.points = [...known, ...surfaces.search(ContactPoint, known, MARGIN)];
       this.#unseen = 0;
     }
     for (const point of this.points) point.expect(delta);
@@ -289,8 +264,9 @@ export class Contact implements Interaction {
       const was = places[i], { value, normal, depth, spacing } = point.track();
       if (value < Math.min(was.value, -0.7 * depth)) return true;
       const stayed = Math.abs(point.s - was.s) + Math.abs(point.t - was.t) < 4 * spacing + 2 * depth;
+      // Within a bore, the normal also turns round as a place crosses the axis.
       return depth < Infinity && point.target === 0 && stayed && dot3(normal, was.normal) < 0 &&
-        was.value + share * point.rate < depth;
+        was.value + share * point.rate < (point.other instanceof Body && point.other.side < 0 ? 0 : depth);
     });
     if (passed) {
       undo.forEach((back) => back());
@@ -396,13 +372,18 @@ export class Contact implements Interaction {
 
   /** The forces with which the obstacles drive the structure, and how far each has gone along its force. */
   drives(): { forces: number[]; positions: number[] } {
-    const totals = this.totals(), forces: number[] = [], positions: number[] = [];
-    this.surfaces.bodies.forEach(({ obstacle: { move = [0, 0, 0] }, side, factor, radius }, i) => {
-      const at = totalAt(i);
-      forces.push(dot(move, vectorAt(totals, at + TOTAL.force)), side * totals[at + TOTAL.normal]);
-      positions.push(factor, radius);
-    });
-    return { forces, positions };
+    const { bodies } = this.surfaces, forces = bodies.map(({ prescribed }) => new Float64Array(prescribed.length));
+    for (const point of this.closed) {
+      const { other, friction, normal, force } = point;
+      if (other instanceof Body) {
+        point.measure().position(place),
+          other.addDrive(forces[other.index], exerted.copy(friction).addScaled(normal, force), place);
+      }
+    }
+    return {
+      forces: forces.flatMap((own) => [...own]),
+      positions: bodies.flatMap(({ prescribed }) => [...prescribed]),
+    };
   }
 
   /** The record of the committed state, with its rows or without. */
@@ -425,7 +406,13 @@ export class Contact implements Interaction {
     out[FRICTION] = this.state[1].values[0];
     out[STORED] = this.energy() - out[FRICTION];
     for (const point of this.points) if (point.closed) addToTotals(point, out);
-    bodies.forEach(({ factor, radius }, i) => out.set([factor, radius], totalAt(i) + TOTAL.factor));
+    bodies.forEach(({ prescribed, radii, obstacle: { axis } }, i) => {
+      const at = totalAt(i), presses = radii.splines.length > 0 && out[at + TOTAL.normal] > 0;
+      const radius = presses
+        ? out[at + TOTAL.radius] / out[at + TOTAL.normal]
+        : radii.at((axis?.length ?? 0) / 2).value;
+      out.set([prescribed[FACTOR], radius], at + TOTAL.factor);
+    });
     return out;
   }
 
@@ -470,8 +457,10 @@ export class Contact implements Interaction {
   /** Renews `groups` if some points connect ports that they do not, with all points that are near. */
   #connect(points: ContactPoint[]): void {
     const { count } = this.#ports, key = (a: number, b: number) => a < b ? a * count + b : b * count + a;
-    const keys = ({ ports: [a, b, ...others] }: ContactPoint) =>
-      others.flatMap((port, i) => [a, b, ...i < 2 ? [] : others.slice(0, i)].map((own) => key(own, port)));
+    const keys = ({ ports: [a, b, ...others], other }: ContactPoint) =>
+      others.flatMap((port, i) =>
+        [a, b, ...i < 2 && !(other instanceof Body) ? [] : others.slice(0, i)].map((own) => key(own, port))
+      );
     if (points.every((point) => keys(point).every((own) => this.#connected.has(own)))) return;
     const near = this.points.filter(({ value, thickness }) => value < NEAR * thickness);
     this.#connected = new Set([...points, ...near].flatMap(keys));

@@ -16,6 +16,12 @@ const FAR_SIDE = 0.75;
 /** Two places were apart at the start of the increment, but for this share of that way and of their motion since. */
 const LEEWAY = 0.1;
 
+/** Places on a mesh are on different faces if the cosine of their normals is below this. */
+const SAME_FACE = 0.85;
+
+/** A face of a hollow corner that a place lies behind by this share of the thickness is round the back of something. */
+const BEHIND = 0.25;
+
 const [u, v] = Vector3.several(2);
 
 /** Whether the gap that was measured last has closed along its normal. Bars that meet side by side overlap along other axes too. */
@@ -34,7 +40,9 @@ function alike(a: Gap, b: Gap): boolean {
   const own = a.inner | (a.crosses ? a.slides : 0);
   return same(a.y, b.y, own & 2) && same(a.z, b.z, own & 4) && same(a.v, b.v, a.target & 2) &&
     same(a.w, b.w, a.target & 4) &&
-    Math.abs(a.t - b.t) < a.piece.length + a.piece.thickness;
+    (a.other instanceof Body
+      ? !a.other.shape.corners || dot3(a.normal, b.normal) > SAME_FACE
+      : Math.abs(a.t - b.t) < a.piece.length + a.piece.thickness);
 }
 
 export class Finds<T extends Gap> {
@@ -77,7 +85,8 @@ export class Finds<T extends Gap> {
    * side, in case a move takes it there and through.
    */
   within(gap: Gap, reach: number): boolean {
-    const { value, bare, depth, target } = gap;
+    const { value, bare, depth, target, anchored, thickness } = gap;
+    if (anchored && bare < -BEHIND * thickness) return false;
     return value === Infinity
       ? bare > 0 && fit.toward && Math.max(bare + fit.relief, fit.outside) <= reach
       : value <= reach && (target === 0 || (bare > -FAR_SIDE * depth && cameFromOutside(gap)));

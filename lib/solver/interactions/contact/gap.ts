@@ -13,7 +13,7 @@ import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import { depthIn, inward, NEIGHBOURLY, type Zone } from "./junctions.ts";
 import { ALONG, first, second } from "./site.ts";
-import { convexity, measured, setAcross } from "./stationary.ts";
+import { convexity, measured, setAcross, setPrincipal } from "./stationary.ts";
 
 /** The overlap that may pass unseen between two fixed places, as a share of the thickness and of their spacing. */
 export const SAG = 0.003;
@@ -28,7 +28,7 @@ export class Gap {
   /** The pieces that hold the two places, or the obstacle. Of a round fibre and a bar, the round one comes first. */
   piece: Piece;
   other: Piece | Body;
-  /** The coordinates of the first place, and of the second. */
+  /** The coordinates of the first place, and of the second. On an obstacle, t is the `place` of its shape. */
   s: number;
   y = 0;
   z = 0;
@@ -39,6 +39,10 @@ export class Gap {
   slides = 0;
   target = 0;
   closed = false;
+  /** On an obstacle: whether it keeps to its face, how much a unit of radius closes it, and how deep it can sink. */
+  anchored = false;
+  swell = 0;
+  #sinks = Infinity;
   /** Whether t is held at an end of a round fibre. */
   atEnd = false;
   /** It is infinite where an open place cannot meet its face or edge. `bare` is without that, and without any widening. */
@@ -73,7 +77,7 @@ export class Gap {
   get depth(): number {
     const { piece, other } = this;
     if (!(other instanceof Body)) return (piece.thickness + other.thickness) / 2;
-    return other.obstacle.side === "outside" ? piece.radius + other.radius : Infinity;
+    return piece.radius + this.#sinks;
   }
 
   /** Whether it lies where two edges cross. */
@@ -100,8 +104,11 @@ export class Gap {
       relief.st =
         0;
     if (other instanceof Body) {
-      this.value = this.bare = other.distance(x, normal) - radius;
-      measured.apart = 1 / other.curvature, measured.free = 0, measured.turns = other.curved;
+      const { near } = other;
+      this.anchored ||= this.closed;
+      this.value = this.bare = other.distance(x, this) - radius;
+      this.t = near.place, this.#sinks = near.depth, this.swell = dot3(normal.copy(near.normal), near.swell);
+      measured.free = 0;
     } else {
       measured.apart = other.fibre.flat ? this.#reachBar(other) : this.#project(other);
       measured.turns = 2, measured.st = relief.st;
@@ -157,7 +164,8 @@ export class Gap {
 
   /** After `measure`: sets the vectors across its normal. */
   setAcross(): void {
-    setAcross(this.normal, this.other instanceof Body && this.other.curved === 1 ? this.other.direction : undefined);
+    if (this.other instanceof Body) setPrincipal(this.other.curve(), this.thickness);
+    else setAcross(this.normal);
   }
 
   #convexity(k: number, others: number): number {

@@ -1,7 +1,7 @@
 /** The neighbours of a periodic cell. Each is the cell itself, moved by a lattice vector that the mean strain deforms. */
 import { add, addScaled, dot, norm, subtract, type Vec3 } from "../../../math/vector.ts";
 import { Vector3 } from "../../../math/vector3.ts";
-import type { Layout, Segment } from "../../../model/layout/layout.ts";
+import { type Layout, placeNodes, type Segment } from "../../../model/layout/layout.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 
 const term = new Vector3();
@@ -45,7 +45,7 @@ export const periodsOf = ({ cell }: Layout, vectors: readonly Vec3[]): Vec3[] =>
 /** One of each two opposite neighbours that the cell may reach: those that its nodes do, and one more each way. */
 export function imagesOf(layout: Layout, vectors: readonly Vec3[] = []): Image[] {
   const all = (layout.cell ? periodsOf(layout, vectors) : []).reduce((ways: Vec3[], vector) => {
-    const along = layout.nodes.map((node) => dot(node, vector) / dot(vector, vector));
+    const along = placeNodes(layout).map((node) => dot(node, vector) / dot(vector, vector));
     const most = Math.ceil(along.reduce((a, b) => Math.max(a, b)) - along.reduce((a, b) => Math.min(a, b)) - 1e-6) + 1;
     return ways.flatMap((way) => Array.from({ length: 2 * most + 1 }, (_, n) => addScaled(way, vector, n - most)));
   }, [[0, 0, 0]]);

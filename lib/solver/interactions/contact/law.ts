@@ -10,8 +10,9 @@
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import type { AddStiffness } from "../interaction.ts";
 import { type ContactPoint, WIDTH } from "./point.ts";
+import { Vector3 } from "../../../math/vector3.ts";
 
-const block = new Float64Array(36), weighted = new Float64Array(3 * WIDTH);
+const block = new Float64Array(36), weighted = new Float64Array(3 * WIDTH), driven = new Vector3();
 
 export class Law {
   readonly point: ContactPoint;
@@ -61,12 +62,13 @@ export class Law {
     this.compliance = 1 / point.stiffness;
     this.force = Math.max(0, point.force);
     this.slack = Math.max(0, this.gap);
+    if (point.coefficient > 0) point.driven(driven);
     for (let k = 0; k < 2; k++) {
       const along = ({ x, y, z }: { x: number; y: number; z: number }, at = 3 * (WIDTH + k)) =>
         point.coefficient === 0 ? 0 : x * rows[at] + y * rows[at + 1] + z * rows[at + 2];
       this.#start[k] = this.slipped[k] = this.slip[k] = along(point.slip);
       this.aimed[k] = this.heading[k] = along(point.heading);
-      this.#origin[k] = this.slip[k] - ("ahead" in point.other ? along(point.other.ahead) : 0);
+      this.#origin[k] = this.slip[k] - along(driven);
     }
     this.wanted = this.force, this.reached = this.gap;
     this.harden(point.closed, point.bound);

@@ -8,7 +8,7 @@ import type { Piece } from "./fibre.ts";
 import { Gap } from "./gap.ts";
 import type { Image } from "./images.ts";
 import { first, second, type Site } from "./site.ts";
-import { across, inverseAt, invert, measured, unknowns } from "./stationary.ts";
+import { across, inverseAt, invert, measured, radii, unknowns } from "./stationary.ts";
 
 /** k, over the modulus times the thickness; and ε, over the thickness. */
 const STIFFNESS = 30, ELASTIC_SLIP = 2e-4;
@@ -19,10 +19,10 @@ const SLIPPING = 1e-3;
 /** The stiffness of the ripple at most, over λ per spacing. */
 const RIPPLE = 0.01;
 
-/** Vectors over the motions of its ports: two of each piece, and up to three of a periodic cell's mean gradient. */
+/** Vectors over the motions of its ports: two of each piece and up to three of a periodic cell's mean gradient, or those of an obstacle. */
 export const WIDTH = 42;
 const [A, B, K, block, own, ...mixed] = carve(WIDTH, WIDTH, WIDTH * WIDTH, 36, ...new Array(7).fill(WIDTH));
-const [u, v, w, axis, total] = Vector3.several(5), [e1, e2] = across;
+const tilts = carve(WIDTH, WIDTH), [u, v, w, axis, total, spot] = Vector3.several(6), [e1, e2] = across;
 
 /** Of the point that was visited last. */
 let ports: number[] = [];
@@ -64,8 +64,8 @@ export class ContactPoint extends Gap {
   rate = 0;
   motion = 0;
 
-  /** While friction's geometry is frozen: its part of `linearise`, and the pieces that it was made on. */
-  frozen?: { rows: Float64Array; piece: Piece; other: Piece | Body };
+  /** While friction's geometry is frozen: its part of `linearise`, and the ports that it was made on. */
+  frozen?: { rows: Float64Array; ports: number[] };
 
   /** k */
   get stiffness(): number {
@@ -105,7 +105,7 @@ export class ContactPoint extends Gap {
   get ports(): number[] {
     const { piece, other } = this;
     return other instanceof Body
-      ? [piece.a, piece.b]
+      ? [piece.a, piece.b, ...other.portsAt(this.t)]
       : [piece.a, piece.b, other.a, other.b, ...this.image?.ports ?? []];
   }
 
@@ -119,7 +119,7 @@ export class ContactPoint extends Gap {
     const { slip, normal, other } = this;
     turnSince(u.copy(normal).scale(-first.radius), first, turns, -1);
     slip.copy(this.elastic).subtract(u).subtract(first.within(v, first.piece.before));
-    if (other instanceof Body) slip.add(first.x).subtract(other.travelled);
+    if (other instanceof Body) other.carry(slip.add(other.earlier(this.position(spot))));
     else {
       turnSince(u.copy(normal).scale(second.radius), second, turns, -1);
       turnSince(slip.add(u).add(second.within(v, second.piece.before)), second, turns, 1);
@@ -132,6 +132,13 @@ export class ContactPoint extends Gap {
     return out.copy(first.x).addScaled(this.normal, -first.radius);
   }
 
+  /** After `measure`: out = how far the other side is still to be driven there. */
+  driven(out: Vector3): Vector3 {
+    const { other } = this;
+    if (!(other instanceof Body)) return out.zero();
+    return other.motionAt(out, this.position(spot)).addScaled(other.near.swell, other.growthAt(this.t));
+  }
+
   /** Adds its forces to those on the ports. */
   addForces(out: Float64Array): void {
     const size = this.#visit();
@@ -142,16 +149,16 @@ export class ContactPoint extends Gap {
   /** Writes the gradients of the gap and of the slip along two tangents, and then those. Returns the gap if no port moves. */
   linearise(rows: Float64Array, freeze: boolean): number {
     this.#visit();
-    const { frozen, piece, other } = this;
+    const { frozen } = this;
     this.#atAxis(rows, 0, this.normal);
-    if (frozen && frozen.piece === piece && frozen.other === other) rows.set(frozen.rows, WIDTH);
+    if (frozen?.ports.every((port, k) => port === ports[k])) rows.set(frozen.rows, WIDTH);
     else if (this.coefficient > 0) {
       this.setAcross();
       this.#atSurface(rows, WIDTH, e1.store(rows, 3 * WIDTH));
       this.#atSurface(rows, 2 * WIDTH, e2.store(rows, 3 * WIDTH + 3));
-      this.frozen = freeze ? { rows: rows.slice(WIDTH), piece, other } : undefined;
+      this.frozen = freeze ? { rows: rows.slice(WIDTH), ports } : undefined;
     }
-    return this.value + this.#approach();
+    return this.value - dot3(this.driven(total), this.normal);
   }
 
   /** Takes note of the coming increments of the ports. */
@@ -159,9 +166,11 @@ export class ContactPoint extends Gap {
     const { other } = this, rigid = other instanceof Body;
     first.at(this.piece, this.s, this.y, this.z);
     this.#addMotion(total.zero(), first, delta, 1);
-    if (!rigid) this.#addMotion(total, second.at(other, this.t, this.v, this.w), delta, -1);
-    this.rate = dot3(total, this.normal) + this.#approach();
-    this.motion = rigid ? norm3(total.subtract(other.ahead)) + Math.abs(other.growth) : norm3(total);
+    if (rigid) total.subtract(other.motionAt(u, this.position(spot), delta));
+    else this.#addMotion(total, second.at(other, this.t, this.v, this.w), delta, -1);
+    const growth = rigid ? other.growthAt(this.t, delta) : 0;
+    this.rate = dot3(total, this.normal) - this.swell * growth;
+    this.motion = norm3(total) + Math.abs(growth);
   }
 
   /**
@@ -180,7 +189,10 @@ export class ContactPoint extends Gap {
     total.copy(this.friction).scale(this.frozen ? 0 : 1).addScaled(normal, force);
     for (let row = 0; row < size / 6; row++) {
       // The arm a of a force f turns with its port: δ(a × f) = (a fᵀ − (a · f) I) θ.
-      (row < 2 ? first : second).arm(u, row & 1).scale(row < 2 ? 1 : row < 4 ? -1 : 0).store(A, 0);
+      if (row < 2) first.arm(u, row);
+      else if (row < 4 && !(this.other instanceof Body)) second.arm(u, row & 1).scale(-1);
+      else u.zero();
+      u.store(A, 0);
       total.store(B, 0);
       for (let r = 0, at = (WIDTH + 1) * (6 * row + 3); r < 3; r++) {
         for (let c = 0; c < 3; c++) K[at + WIDTH * r + c] -= A[r] * B[c] - (r === c ? dot3(u, total) : 0);
@@ -203,20 +215,37 @@ export class ContactPoint extends Gap {
       if (k >= 6) return this.#atAxis(mixed[i], 0, across[k - 6]);
       (k < 3 ? first : second).pullSlope(mixed[i].fill(0, 0, size), k < 3 ? 0 : 12, normal, k < 3 ? 1 : -1, k % 3);
     });
+    if (this.other instanceof Body && size > 12) this.#addTilting(size, this.other);
     // Only a round surface rolls off another.
-    const rolls = this.target === 0 && (measured.free & measured.free - 1) === 0 ? shift / Math.abs(measured.apart) : 0;
+    const rolls = this.target === 0 && (measured.free & measured.free - 1) === 0 ? shift : 0;
     unknowns.forEach((k, i) => {
       A.fill(0, 0, size);
       for (let j = 0; j < unknowns.length; j++) {
-        const factor = inverseAt(i, j) + (i === j && k >= 6 ? rolls : 0), row = mixed[j];
+        const factor = inverseAt(i, j) + (i === j && k >= 6 ? rolls / Math.abs(radii[k - 6]) : 0), row = mixed[j];
         for (let c = 0; c < size; c++) A[c] += factor * row[c];
       }
       addOuter(size, force, mixed[i], A);
     });
   }
 
-  #approach(): number {
-    return this.other instanceof Body ? this.other.approach(this.normal) : 0;
+  /** The part of that which is due to a body whose ports turn its normal. It completes the rows of the sliding coordinates. */
+  #addTilting(size: number, body: Body): void {
+    const { normal, force } = this;
+    across.forEach((direction, j) => {
+      body.tilt(tilts[j], 12, direction), this.#atAxis(A, 0, direction);
+      addOuter(size, -force, A, tilts[j]), addOuter(size, -force, tilts[j], A);
+      unknowns.forEach((k, i) => {
+        for (let c = 12, along = k < 3 ? dot3(first.tangents[k], direction) : 0; c < size; c++) {
+          mixed[i][c] += along * tilts[j][c];
+        }
+      });
+    });
+    if (body.radii.wall) body.slope(A.fill(0), 12), addOuter(size, -force * body.near.rocking, A, A);
+    if (body.port === undefined) return;
+    u.copy(first.x).subtract(body.centre).store(A, 0), normal.store(B, 0);
+    for (let r = 0, at = (WIDTH + 1) * 15; r < 3; r++) {
+      for (let c = 0; c < 3; c++) K[at + WIDTH * r + c] += force * (A[r] * B[c] - (r === c ? dot3(u, normal) : 0));
+    }
   }
 
   /** Makes it the measured gap, and returns the number of motions on which it depends. */
@@ -228,7 +257,8 @@ export class ContactPoint extends Gap {
   /** What a force on the first fibre's line, and its opposite on the second's, exert on the ports. */
   #atAxis(out: Float64Array, at: number, force: Vector3): void {
     first.pull(out, at, force, 1);
-    if (!(this.other instanceof Body)) second.pull(out, at + 12, force, -1);
+    if (this.other instanceof Body) this.other.pull(out, at + 12, force, first.x);
+    else second.pull(out, at + 12, force, -1);
     this.image?.weights.forEach((weight, k) => {
       w.copy(force).scale(this.piece.fibre.image ? weight : -weight).store(out, at + 24 + 6 * k);
       w.zero().store(out, at + 27 + 6 * k);
@@ -240,7 +270,8 @@ export class ContactPoint extends Gap {
     this.#atAxis(out, at, force);
     u.zero().addCross(force, this.normal);
     first.addCouple(out, at, u, first.radius);
-    if (!(this.other instanceof Body)) second.addCouple(out, at + 12, u, second.radius + this.bare);
+    if (this.other instanceof Body) this.other.pull(out, at + 12, force, this.position(spot));
+    else second.addCouple(out, at + 12, u, second.radius + this.bare);
   }
 
   /** Adds `sign` times the motion of a site's material where the surfaces meet. */

@@ -5,7 +5,7 @@
  * −2 − 2 i if that is the second, and one less if it is the first. A place is a beam, a line on it and an arc length. A
  * round beam has only line 0. The lines of a bar are negative: files in which they are not stood for it by a row of
  * circles, and their points are found anew. `slides` has the bits of the first place's sliding coordinates, and then of
- * the second's. Forces are those on the first place.
+ * the second's. On a tube t is the arc length, and on a mesh the triangle. Forces are those on the first place.
  */
 export const ROW = {
   obstacle: 0,
@@ -26,7 +26,7 @@ export const ROW = {
   size: 23,
 } as const;
 
-/** What one obstacle exerts (its moment is about the origin), and the factor on its `move` and its radius. */
+/** What one obstacle exerts (its moment is about the origin), the factor on its `move`, and its radius: of a tube, the mean where it presses, or else that in its middle. */
 export const TOTAL = { force: 0, moment: 3, normal: 6, factor: 7, radius: 8, size: 9 } as const;
 
 /**

@@ -29,7 +29,8 @@ export function rowsOf(points: readonly ContactPoint[]): Float64Array {
       rigid = other instanceof Body;
     rows[at + ROW.obstacle] = rigid ? other.id : image ? -2 - 2 * image.index - +(image === piece.fibre.image) : -1;
     rows.set([piece.fibre.owner, lineOf(piece, point.y, point.z), point.s], at + ROW.beam);
-    if (!rigid) rows.set([other.fibre.owner, lineOf(other, point.v, point.w), point.t], at + ROW.other);
+    if (!rigid) rows.set([other.fibre.owner, lineOf(other, point.v, point.w)], at + ROW.other);
+    rows[at + ROW.t] = point.t;
     rows[at + ROW.slides] = point.slides + 8 * point.target, rows[at + ROW.force] = point.force;
     friction.store(rows, at + ROW.friction);
     u.copy(slip).scale(Math.min(1, play / norm3(slip))).store(rows, at + ROW.elastic);
@@ -81,7 +82,7 @@ export function exert(surfaces: Surfaces, row: Float64Array, out: Float64Array):
   });
 }
 
-/** Adds what a closed point exerts to the `totals` of its obstacle, if it touches one. */
+/** Adds what a closed point exerts to the `totals` of its obstacle, if it touches one. The radii are summed with the normal forces for weights. */
 export function addToTotals(point: ContactPoint, totals: Float64Array): void {
   if (!(point.other instanceof Body)) return;
   const at = totalAt(point.other.index);
@@ -90,4 +91,5 @@ export function addToTotals(point: ContactPoint, totals: Float64Array): void {
   couple.load(totals, at + TOTAL.moment).addCross(u, force).store(totals, at + TOTAL.moment);
   force.addAt(totals, at + TOTAL.force).store(totals, at + TOTAL.force);
   totals[at + TOTAL.normal] += point.force;
+  totals[at + TOTAL.radius] += point.force * point.other.radii.at(point.t).value;
 }

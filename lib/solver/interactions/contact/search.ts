@@ -3,7 +3,7 @@ import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import type { Body } from "./body.ts";
 import type { Fibre, Piece } from "./fibre.ts";
 import type { Finds } from "./finds.ts";
-import type { Gap } from "./gap.ts";
+import { type Gap, SAG } from "./gap.ts";
 import { depthIn, inward, type Zone } from "./junctions.ts";
 import { valueOf } from "./polynomial.ts";
 import { ALONG } from "./site.ts";
@@ -68,26 +68,30 @@ export function betweenRounds<T extends Gap>(finds: Finds<T>, { p, q, reach, zon
   if (depthIn(zones, gap.s, gap.t) < band) finds.addSliding(gap);
 }
 
-/** It reaches `margin` thicknesses beyond the motion, of which the body is about to make a `share`. */
+/** It reaches `margin` thicknesses beyond the motion. */
 export function againstBody<T extends Gap>(
   finds: Finds<T>,
   body: Body,
   fibres: readonly Fibre[],
   margin: number,
-  share: number,
 ): void {
-  const coming = share * (norm3(body.ahead) + Math.max(0, body.side * body.growth)),
-    convex = body.obstacle.side === "outside";
-  for (const { pieces, flat } of fibres) {
-    // Only a convex obstacle can reach a face before its edges.
-    const lines = !flat ? [[0, 0]] : convex ? [...EDGES, ...FACES] : EDGES;
-    for (const piece of pieces) {
+  const last = { t: -1, anchored: false };
+  for (const { pieces, flat, owner } of fibres) {
+    for (const piece of body.touched?.has(owner) === false ? [] : pieces) {
       const moves = Math.max(norm3(u.load(piece.shift, 0)), norm3(u.load(piece.shift, 3))) + piece.swing;
-      const reach = coming + moves + margin * piece.thickness;
-      const half = norm3(u.load(piece.ends, 3).subtract(v.load(piece.ends, 0))) / 2 + 2 * piece.bulge;
-      if (body.distance(valueOf(x, piece.path, 0, 0.5), w) - half - piece.bound > reach) continue;
-      for (const [y, z] of lines) finds.along(piece, (s) => Object.assign(finds.make(piece, s, body), { y, z }), reach);
-      for (const s of flat && convex ? endsIn(piece) : []) finds.across(finds.make(piece, s, body), reach);
+      const extent = norm3(u.load(piece.ends, 3).subtract(v.load(piece.ends, 0))) / 2 + 2 * piece.bulge + piece.bound;
+      const reach = body.coming(valueOf(x, piece.path, 0, 0.5), extent) + moves + margin * piece.thickness;
+      if (piece.index === 0) last.t = -1;
+      if (body.distance(x, last, 2 * (reach + extent)) - extent > reach) continue;
+      // Only a surface that bulges can reach a face before its edges.
+      const faces = flat && body.shape.bulges(extent + reach, 2 * piece.bound, SAG / 2 * piece.thickness);
+      const lines = !flat ? [[0, 0]] : faces ? [...EDGES, ...FACES] : EDGES;
+      [last.t = body.near.place, ...body.corners(x, extent + reach)].forEach((place, k) => {
+        const at = (s: number, y = 0, z = 0) =>
+          Object.assign(finds.make(piece, s, body, place), { y, z, anchored: k > 0 });
+        for (const [y, z] of lines) finds.along(piece, (s) => at(s, y, z), reach);
+        for (const s of faces ? endsIn(piece) : []) finds.across(at(s), reach);
+      });
     }
   }
 }

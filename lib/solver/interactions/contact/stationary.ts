@@ -8,22 +8,34 @@
  */
 import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { first, second } from "./site.ts";
+import type { Nearest } from "../../../geometry/shapes/shape.ts";
 
 /**
  * Of the gap that was measured last: the distance between its two places along the normal, the second's coordinates that
- * are free, and the number of ways in which the normal can turn. For an obstacle, that distance is the radius of its curvature.
+ * are free, and the number of ways in which the normal can turn.
  */
 export const measured = { apart: 0.5, free: 0, turns: 2, slope: 0.5, ss: 0.5, st: 0.5, tt: 0.5 };
 
 /** Unit vectors across the normal. The first is one along which it can turn. */
 export const across = Vector3.several(2);
 
-/** Sets them. The normal of a cylinder does not turn along its `axis`. */
-export function setAcross(normal: Vector3, axis?: Vector3): void {
+/** For each of them, the radius with which the normal turns: between beams, the distance between the two places. */
+export const radii = [0.5, 0.5];
+
+/** Sets them, for a gap between beams. */
+export function setAcross(normal: Vector3): void {
   const [e1, e2] = across;
-  if (!axis) e2.zero()[Math.abs(normal.x) < 0.6 ? "x" : "y"] = 1;
-  e1.zero().addCross(normal, axis ?? e2);
+  e2.zero()[Math.abs(normal.x) < 0.6 ? "x" : "y"] = 1;
+  e1.zero().addCross(normal, e2);
   e2.zero().addCross(normal, e1.scale(1 / norm3(e1)));
+  radii[0] = radii[1] = measured.apart;
+}
+
+/** The same for a gap to an obstacle. A flat direction has a radius far beyond this `length`. */
+export function setPrincipal({ normal, turns, principal, curvatures }: Nearest, length: number): void {
+  if ((measured.turns = turns) === 0) return setAcross(normal);
+  across[1].zero().addCross(normal, across[0].copy(principal));
+  for (let k = 0; k < 2; k++) radii[k] = Math.abs(curvatures[k]) * length > 1e-12 ? 1 / curvatures[k] : 1e12 * length;
 }
 
 const MOST = 6, WIDTH = 2 * MOST;
@@ -38,7 +50,7 @@ export const inverseAt = (i: number, j: number): number => table[WIDTH * i + MOS
 
 function entry(i: number, j: number, normal: Vector3): number {
   if (i > j) return entry(j, i, normal);
-  if (i >= 6) return i === j ? -measured.apart : 0;
+  if (i >= 6) return i === j ? -radii[i - 6] : 0;
   const site = i < 3 ? first : second, sign = i < 3 ? 1 : -1;
   if (j >= 6) return sign * dot3(site.tangents[i % 3], across[j - 6]);
   if (i === 0 && j === 3) return measured.st;

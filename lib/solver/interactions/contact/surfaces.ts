@@ -1,5 +1,5 @@
 import { norm3, Vector3 } from "../../../math/vector3.ts";
-import type { ContactPlan } from "../../../model/obstacles.ts";
+import type { ContactPlan } from "../../../model/obstacles/staged.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
 import { Body } from "./body.ts";
 import { type Fibre, fibresOf, type Piece, shareCaps } from "./fibre.ts";
@@ -7,12 +7,12 @@ import { Finds, type GapKind } from "./finds.ts";
 import { Gap } from "./gap.ts";
 import { type Image, imagesOf, originalOf, withoutTwins } from "./images.ts";
 import { Junctions, type Zone } from "./junctions.ts";
-import { outlined } from "./outline.ts";
+import { outlined, thicknessOf } from "./outline.ts";
 import { Box, mayMeet, nearPieces } from "./pairs.ts";
 import { againstBody, betweenRounds } from "./search.ts";
 import { type Clear, type Edges, sunkInto, withBar } from "./search-bars.ts";
 
-const [place, normal] = Vector3.several(2);
+const place = new Vector3();
 
 /** All that can touch in a model: the obstacles, the fibres of the beams, and in a periodic cell their images. */
 export class Surfaces {
@@ -43,7 +43,10 @@ export class Surfaces {
     const segments = withoutTwins(layout, ({ beam, from, to }) => beams[beam].axis.point((from + to) / 2), images);
     const fibres = this.#fibres = fibresOf(beams, segments, outlined);
     this.#coordinates = coordinates;
-    this.bodies = plan.obstacles.map((staged, i) => new Body(staged, i));
+    const thinnest = plan.obstacles.length > 0
+      ? beams.reduce((least, beam) => Math.min(least, thicknessOf(beam.sectionAt(0.5))), Infinity)
+      : 0;
+    this.bodies = plan.obstacles.map((staged, i) => new Body(staged, i, layout, coordinates, thinnest));
     this.mutual = plan.between !== undefined;
     this.images = this.mutual ? images : [];
     this.pieces = fibres.flatMap(({ pieces }) => pieces);
@@ -53,14 +56,17 @@ export class Surfaces {
     shareCaps(fibres, (port) => originalOf(layout, port));
     this.#byBeam.set(undefined, Map.groupBy(fibres, ({ owner }) => owner));
     if (this.mutual) this.#junctions = new Junctions(beams, layout);
-    this.longest = this.pieces.reduce((most, { lever }) => Math.max(most, lever), 0);
+    this.longest = [...this.pieces, ...this.bodies.filter(({ port, turns }) => turns && port !== undefined)].reduce(
+      (most, { lever }) => Math.max(most, lever),
+      0,
+    );
     this.thinnest = this.pieces.reduce((least, { thickness }) => Math.min(least, thickness), Infinity);
   }
 
   /** About how far the farthest obstacle is from the beams. */
   get range(): number {
     if (this.pieces.length > 0) place.load(this.pieces[0].ends, 0);
-    return this.bodies.reduce((most, body) => Math.max(most, Math.abs(body.distance(place, normal))), 0);
+    return this.bodies.reduce((most, body) => Math.max(most, Math.abs(body.distance(place))), 0);
   }
 
   /** The farthest that an obstacle's surface goes in this increment. */
@@ -68,7 +74,13 @@ export class Surfaces {
     return this.bodies.reduce((most, { advance }) => Math.max(most, advance), 0);
   }
 
+  /** The largest angle by which one is turned in it. */
+  get angle(): number {
+    return this.bodies.reduce((most, { angle }) => Math.max(most, angle), 0);
+  }
+
   pose(): void {
+    for (const body of this.bodies) body.pose();
     for (const image of this.images) image.pose(this.#coordinates);
     for (const piece of this.pieces) piece.pose(this.#coordinates);
   }
@@ -87,17 +99,18 @@ export class Surfaces {
     for (const body of this.bodies) body.remember();
   }
 
-  /** Takes note of a share of the coming increment of the ports' coordinates. */
+  /** Takes note of a share of the coming increment of the ports' coordinates, and of the obstacles' motion. */
   expect(delta: Float64Array, share: number): void {
+    for (const body of this.bodies) body.expect(delta, share);
     for (let i = 0; i < this.#own; i++) this.pieces[i].expect(delta, share);
     this.#admitImages(delta, share);
     for (let i = this.#own; i < this.pieces.length; i++) this.pieces[i].expect(delta, share);
   }
 
-  /** The gaps beside those `known` that the expected motion, and a `share` of the obstacles', may bring within `margin` thicknesses. */
-  search<T extends Gap>(Kind: GapKind<T>, known: Gap[], margin: number, share = 0): T[] {
+  /** The gaps beside those `known` that the expected motion may bring within `margin` thicknesses. */
+  search<T extends Gap>(Kind: GapKind<T>, known: Gap[], margin: number): T[] {
     const finds = new Finds(Kind, known), edges: Edges = new Map();
-    for (const body of this.bodies) againstBody(finds, body, this.#fibres, margin, share);
+    for (const body of this.bodies) againstBody(finds, body, this.#fibres, margin);
     nearPieces(this.mutual ? this.pieces : [], margin, (p, q, reach, s, t) => {
       const zones = this.zonesOf(p, q), flat = p.fibre.flat || q.fibre.flat;
       if (!flat && !mayMeet(p, q, zones, margin)) return;

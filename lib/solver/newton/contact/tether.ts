@@ -3,6 +3,8 @@ import type { System } from "../../assembly/system.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { thicknessOf } from "../../interactions/contact/outline.ts";
 import type { AddStiffness, Interaction } from "../../interactions/interaction.ts";
+import { freeBodiesOf } from "../../elements/data/mounts.ts";
+import { leverOf } from "../../../model/obstacles/shape.ts";
 
 /** A stiffness that round-off in the contacts' cannot outweigh, over the modulus times the thickness. */
 const ROUND_OFF = 1e-13;
@@ -42,6 +44,10 @@ export class Tether implements Interaction {
         this.#floors[port] = Math.max(this.#floors[port], floor);
         this.#levers[port] = Math.max(this.#levers[port], length ** 2 / 4);
       }
+    }
+    for (const body of freeBodiesOf(system.model)) {
+      this.#shares[body.port] = 1, this.#floors[body.port] = this.#floors[grids[0].segment.a];
+      this.#levers[body.port] = leverOf(body, system.model.layout.size) ** 2;
     }
   }
 
