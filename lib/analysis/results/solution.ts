@@ -20,6 +20,7 @@ import { view, type Viewer, type ViewOptions } from "../../plot/scene/viewer.ts"
 import { table } from "../../plot/table.ts";
 import { pointsOf } from "../../solver/elements/data/discretisation.ts";
 import type { ErrorEstimate, Stage } from "../../solver/stepping/stage.ts";
+import { deformedBeams, type DeformedBeamsOptions } from "./deformed.ts";
 import type { PeakStrain } from "./peak-strain.ts";
 import { Queries } from "./queries.ts";
 import type { StoredStage } from "./stage-reader.ts";
@@ -60,6 +61,8 @@ export interface Solution extends StructuralResponse {
   meanStress(t?: number): Vec3[];
   /** The mean displacement gradient ∂uᵢ/∂Xⱼ of a periodic cell. Two shears that were both `null` are given as their mean. */
   meanStrain(t?: number): Vec3[];
+  /** The beams in their deformed shape and free of stress, in the same order: the start of a new model. */
+  deformedBeams(options?: DeformedBeamsOptions): Beam[];
   /** A place's displacement against time. */
   plotHistory(at: Places, options?: HistoryPlotOptions): Figure;
   /** The deformed shape. */
@@ -85,12 +88,14 @@ export class Solved extends Queries implements Solution {
   readonly warnings: string[];
   readonly errorEstimate: ErrorEstimate | undefined;
   readonly stats: Stats;
+  readonly #last: StoredStage;
 
   /** `onWarning` hears of what the queries find later. */
   constructor(beams: BeamList, stages: readonly (StoredStage & Report)[], onWarning: (message: string) => void) {
     const warnings = stages.flatMap((stage) => stage.warnings), { meshes } = stages.at(-1)!.model;
     super(beams, stages, (message) => (warnings.push(message), onWarning(message)));
     const sum = (key: keyof Report["work"]) => stages.reduce((total, { work }) => total + work[key], 0);
+    this.#last = stages.at(-1)!;
     this.warnings = warnings;
     this.errorEstimate = combined(stages);
     this.stats = {
@@ -103,6 +108,10 @@ export class Solved extends Queries implements Solution {
       passes: sum("passes"),
       seconds: sum("seconds"),
     };
+  }
+
+  deformedBeams(options?: DeformedBeamsOptions): Beam[] {
+    return deformedBeams(this, this.#last, options);
   }
 
   plotHistory(at: Places, options?: HistoryPlotOptions): Figure {

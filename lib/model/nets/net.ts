@@ -1,4 +1,5 @@
 /** Generators of beam networks. */
+import type { Beam } from "../beam.ts";
 import { type Braid, braid, type BraidOptions } from "./braid.ts";
 import { type BraidedTube, braidedTube, type BraidedTubeOptions } from "./braided-tube.ts";
 import { type EdgeNetOptions, fromEdges } from "./from-edges.ts";
@@ -7,6 +8,7 @@ import { type Imperfection, type Lattice, lattice, type LatticeFaces, type Latti
 import { planar, type PlanarNet, type PlanarNetOptions } from "./planar.ts";
 import { type RingStent, ringStent, type RingStentOptions } from "./ring-stent.ts";
 import { Net, type WireOptions } from "./wires.ts";
+import { wrap, type WrapOptions, type WrappedNet } from "./wrap.ts";
 
 export { Net };
 export type {
@@ -26,6 +28,8 @@ export type {
   RingStentOptions,
   UnitCell,
   WireOptions,
+  WrapOptions,
+  WrappedNet,
 };
 
 /** The ways to make a {@linkcode Net}. */
@@ -42,6 +46,8 @@ export interface NetBuilders {
   braid(options: BraidOptions): Braid;
   /** A straight beam for each edge. */
   fromEdges(options: EdgeNetOptions): Net;
+  /** A flat net rolled about x3 and joined at its seam. Its x1 becomes the arc, x2 the height, and x3 radial. */
+  wrap(flat: Net | readonly Beam[], options: WrapOptions): WrappedNet;
 }
 
 /**
@@ -60,4 +66,4 @@ export interface NetBuilders {
  * console.log(stent.beams.length, supports.length);
  * ```
  */
-export const net: NetBuilders = Object.freeze({ planar, braidedTube, lattice, ringStent, braid, fromEdges });
+export const net: NetBuilders = Object.freeze({ planar, braidedTube, lattice, ringStent, braid, fromEdges, wrap });

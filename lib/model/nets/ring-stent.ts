@@ -6,6 +6,7 @@ import type { Vec3 } from "../../math/vector.ts";
 import type { Beam } from "../beam.ts";
 import { checkBeamCount, MAX_BEAMS } from "../limits.ts";
 import type { Section } from "../section/section.ts";
+import { crownedStrut, fittedStrut } from "./crown.ts";
 import { type Net, netWith, radial, range, WIRE_OPTIONS, type WireOptions, Wires } from "./wires.ts";
 
 /** A ring stent. All lengths are those of the struts' axes. */
@@ -18,6 +19,8 @@ export interface RingStentOptions extends WireOptions {
   rings?: number;
   /** The extent of a ring along x3, from its lower crowns to its upper ones. */
   ringLength: number;
+  /** Makes each strut a straight between two arcs of this radius on the unrolled tube. Left out, it is a smooth wave. */
+  crownRadius?: number;
   /** The links from each ring to the next, up to `crowns`. Defaults to half of `crowns`, rounded up. */
   links?: number;
   /** The gap between rings, which the links span. Defaults to a quarter of `ringLength`. */
@@ -58,6 +61,7 @@ export function ringStent(given: RingStentOptions): RingStent {
     "crowns",
     "rings",
     "ringLength",
+    "crownRadius",
     "links",
     "linkLength",
     "linkSection",
@@ -85,12 +89,17 @@ export function ringStent(given: RingStentOptions): RingStent {
         (slot) => onCylinder(slot * step, ring * (ringLength + linkLength) + upper(ring, slot) * ringLength),
       ),
   );
+  const flat = given.crownRadius === undefined
+    ? undefined
+    : crownedStrut(what, radius * step, ringLength, positive(`${what}: crownRadius`, given.crownRadius));
   const shapes = [1, -1].map((way) => {
-    const master = originalCurve(what, (t) =>
-      onCylinder(
-        step * (t + ROUNDING * Math.sin(2 * Math.PI * t) / (2 * Math.PI)),
-        -way * ringLength / 2 * Math.cos(Math.PI * t),
-      ), 1);
+    const master = flat
+      ? fittedStrut(what, flat, ([arc, rise]) => onCylinder(arc / radius, way * rise))
+      : originalCurve(what, (t) =>
+        onCylinder(
+          step * (t + ROUNDING * Math.sin(2 * Math.PI * t) / (2 * Math.PI)),
+          -way * ringLength / 2 * Math.cos(Math.PI * t),
+        ), 1);
     return { master, beam: wires.radialCopies(master) };
   });
   const struts = nodes.flatMap((ring, k) =>
