@@ -16,6 +16,10 @@ const KINDS = {
   "gmsh": { is: "a Gmsh mesh", readers: ["readNet"] },
   "vtk": { is: "a VTK file", readers: ["readNet"] },
   "vtk-xml": { is: "a VTK file", readers: ["readNet"] },
+  "dxf": { is: "a DXF drawing", readers: ["readNet"] },
+  "svg": { is: "an SVG drawing", readers: ["readNet"] },
+  "binary-dxf": { is: "a binary DXF drawing", mend: "Save it as ASCII DXF, and open that with readNet" },
+  "dwg": { is: "a DWG drawing", mend: "Save it as ASCII DXF, and open that with readNet" },
   "run": { is: "a saved run", readers: ["loadResult"] },
   "stl": {
     is: "an STL file, which has a surface and no axes of beams",
@@ -48,11 +52,13 @@ const SIGNATURES: [string, FileKind][] = [
   ["\xd0\xcf\x11\xe0", "other-workbook"],
   ["\x1f\x8b", "gzip"],
   ["%PDF", "pdf"],
+  ["AutoCAD Binary DXF", "binary-dxf"],
 ];
 
 /** Lines that give a text format away, the surest first. A spreadsheet may have put them in quotes. */
 const MARKS: [RegExp, FileKind][] = [
   [/^[ \t]*# vtk DataFile/im, "vtk"],
+  [/^[ \t]*0[ \t]*[\r\n]+[ \t]*SECTION[ \t]*[\r\n]+[ \t]*2[ \t]*$/im, "dxf"],
   [/^[ \t]*\$(MeshFormat|NOD)[ \t]*$/im, "gmsh"],
   [/^[ \t"]*\*[ \t]*(node|element|include|part|beam[ \t]*(general[ \t]*)?section)[ \t"]*([,;]|$)/im, "abaqus-mesh"],
   [/^[ \t"]*\*[ \t]*(material[ \t]*[,;\t][ \t]*name|elastic[ \t"]*([,;]|$))/im, "abaqus-material"],
@@ -73,7 +79,8 @@ function archiveKind(what: string, bytes: Uint8Array): FileKind {
 
 function binaryKind(what: string, bytes: Uint8Array): FileKind | undefined {
   if (isZip(bytes)) return archiveKind(what, bytes);
-  const head = String.fromCharCode(...bytes.subarray(0, 8));
+  const head = String.fromCharCode(...bytes.subarray(0, 18));
+  if (/^AC10\d\d/.test(head) && bytes[6] === 0) return "dwg";
   const signed = SIGNATURES.find(([signature]) => head.startsWith(signature));
   if (signed || bytes.length < 134) return signed?.[1];
   const triangles = new DataView(bytes.buffer, bytes.byteOffset).getUint32(80, true);
@@ -89,6 +96,7 @@ function rootOf(text: string): string | undefined {
 function textKind(text: string): FileKind | undefined {
   const root = rootOf(text);
   if (root === "graph" || root && /<graph\b[^<]*<nodegroup\b/i.test(text)) return "ltcx";
+  if (root === "svg") return "svg";
   if (root === "vtkfile") return "vtk-xml";
   if (root === "model" && text.includes("3dmanufacturing")) return "3mf";
   if (root === "html" || /^\s*<\?xml/i.test(text)) return "xml";

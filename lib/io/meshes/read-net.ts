@@ -1,6 +1,6 @@
 /** Nets from the files of lattice tools and finite-element programs. */
 import { showPoint } from "../../geometry/paths/regularity.ts";
-import { flag, oneOf, options, positive } from "../../math/check.ts";
+import { flag, nonNegative, oneOf, options, positive, show } from "../../math/check.ts";
 import { frozen } from "../../math/frozen.ts";
 import type { Vec3 } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
@@ -11,9 +11,10 @@ import { type FileKind, kindOf } from "../formats/kind.ts";
 import { type FileSource, linesOf, openFile } from "../tables/text.ts";
 import { filePath } from "../write.ts";
 import { read3mf } from "./3mf/read.ts";
+import type { DrawingOptions } from "./drawing/drawing.ts";
 import { beamsOf, type Built, type StrutOptions } from "./graph/beams.ts";
 import { type Graph, LENGTH_UNITS, type LengthUnit, listed, MILLIMETRES, type Request } from "./graph/graph.ts";
-import { type Tidy, tidy, warnOfCrossings } from "./graph/tidy.ts";
+import { mergeNodes, type Tidy, tidy, warnOfCrossings } from "./graph/tidy.ts";
 import { type InpOptions, readInp } from "./inp/read.ts";
 import { readLtcx } from "./ltcx.ts";
 import { readObj } from "./obj.ts";
@@ -21,8 +22,8 @@ import { readObj } from "./obj.ts";
 import { listener, type WarningOptions } from "./warnings.ts";
 
 /** What {@linkcode readNet} can be told. */
-export interface ReadNetOptions extends StrutOptions, InpOptions, WarningOptions {
-  /** The net's unit of length, to which 3MF and LTCX files are converted from their own. Defaults to "mm". */
+export interface ReadNetOptions extends StrutOptions, InpOptions, DrawingOptions, WarningOptions {
+  /** The net's unit of length, to which a file that names its own is converted. Defaults to "mm". */
   unit?: LengthUnit;
   /** Multiplies the file's lengths, those of its sections included. Defaults to 1. */
   scale?: number;
@@ -32,19 +33,33 @@ export interface ReadNetOptions extends StrutOptions, InpOptions, WarningOptions
 export interface FileNet extends Net {
   /** The node sets of an input file or a Gmsh mesh, by their names. Their coordinates serve as places. */
   readonly groups: Readonly<Record<string, readonly Vec3[]>>;
-  /** The beams of each element set, object, group or beam set, by its name. */
+  /** The beams of each element set, object, group, layer or beam set, by its name. */
   readonly beamGroups: Readonly<Record<string, readonly Beam[]>>;
   /** What the file holds that could change the answer and was not read. */
   readonly warnings: readonly string[];
+  /** Of a drawing: the distance within which its ends were joined. */
+  readonly merge?: number;
 }
+
+const DRAWING_OPTIONS = ["merge", "layers", "joinCrossings", "centerLines"] as const;
 
 const OPTIONS: (keyof ReadNetOptions)[] = [
   ...["section", "material", "up", "twist", "prestrain", "degree", "points"] as const,
   ...["unit", "scale", "smooth", "program", "bulk", "ignore", "onWarning"] as const,
+  ...DRAWING_OPTIONS,
 ];
 
 /** The formats that give only the axes of struts. */
-const LINES_ONLY: FileKind[] = ["obj", "gmsh", "vtk", "vtk-xml"];
+const LINES_ONLY: FileKind[] = ["obj", "gmsh", "vtk", "vtk-xml", "dxf", "svg"];
+
+function checkDrawingOptions({ merge = 0, layers, joinCrossings = false, centerLines = false }: DrawingOptions): void {
+  nonNegative("readNet: merge", merge);
+  flag("readNet: joinCrossings", joinCrossings);
+  flag("readNet: centerLines", centerLines);
+  if (layers === undefined) return;
+  if (Array.isArray(layers) && layers.length > 0 && layers.every((name) => typeof name === "string")) return;
+  throw new TypeError(`readNet: layers must be a list of names, such as ["struts"], got ${show(layers)}`);
+}
 
 function requestOf(what: string, given: ReadNetOptions, warnings: Set<string>): Request {
   const warn = (message: string) => void warnings.add(`${what} ${message}.`);
@@ -81,6 +96,11 @@ async function graphOf(
       }. Pass { ${lacks.join(", ")} }`,
     );
   }
+  if (kind === "dxf" || kind === "svg") {
+    return (await import("./drawing/read.ts")).readDrawing(kind, content, request, given);
+  }
+  const idle = DRAWING_OPTIONS.find((option) => option !== "merge" && given[option] !== undefined);
+  if (idle) throw new TypeError(`${what} is no DXF or SVG drawing, so it takes no ${idle}. Leave that out`);
   if (kind === "3mf") return await read3mf(content, request);
   if (kind === "ltcx") return await readLtcx(content, request);
   if (kind === "gmsh") return (await import("./lines/gmsh.ts")).readGmsh(content, request);
@@ -90,7 +110,7 @@ async function graphOf(
   if (kind === "obj") return readObj(lines, request);
   if (kind === "abaqus-mesh") return await readInp(lines, request, path, given);
   throw new RangeError(
-    `${what} is not OBJ, VTK, Gmsh, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
+    `${what} is not DXF, SVG, OBJ, VTK, Gmsh, 3MF, LTCX, or an Abaqus or CalculiX mesh. ` +
       "If it is a table of nodes or edges, open it with readTable and give it to net.fromEdges",
   );
 }
@@ -119,13 +139,14 @@ function netOf(graph: Graph, tidied: Tidy, built: readonly Built[], { warn }: Re
   return Object.assign(new Net(built.map(({ beam }) => beam), nodes), {
     groups: frozen(Object.fromEntries(groups.filter(([, places]) => places.length > 0))),
     beamGroups: frozen(Object.fromEntries(beamGroups)),
+    ...graph.merge !== undefined && { merge: graph.merge },
   });
 }
 
 /**
- * Reads a net from the lines of an OBJ, VTK or Gmsh file, a 3MF beam lattice, LTCX, or the beam mesh of an Abaqus or
- * CalculiX input file. It takes from the file what the options leave out, and warns of whatever it does not read that
- * could change the answer.
+ * Reads a net from the centre lines of a DXF or SVG drawing, the lines of an OBJ, VTK or Gmsh file, a 3MF beam lattice,
+ * LTCX, or the beam mesh of an Abaqus or CalculiX input file. It takes from the file what the options leave out, and
+ * warns of whatever it does not read that could change the answer.
  *
  * @example
  * ```ts
@@ -145,8 +166,11 @@ export async function readNet(source: FileSource, given: ReadNetOptions = {}): P
   checkedCardOptions("readNet", given);
   positive("readNet: scale", given.scale ?? 1);
   flag("readNet: smooth", given.smooth ?? false);
+  checkDrawingOptions(given);
+  // Text is told from a path by its line breaks, of which SVG needs none.
+  const isMarkup = typeof source === "string" && source.startsWith("<");
   const hear = listener("readNet", given),
-    { what, content, kind } = await openFile("readNet", source);
+    { what, content, kind } = await openFile("readNet", isMarkup ? `${source}\n` : source);
   const isPath = source instanceof URL || typeof source === "string" && typeof content !== "string",
     path = isPath ? filePath(source) : undefined;
   const warnings = new Set<string>(), request = requestOf(what, given, warnings);
@@ -156,9 +180,10 @@ export async function readNet(source: FileSource, given: ReadNetOptions = {}): P
     request,
     given,
   );
+  if (given.merge && graph.merge === undefined) mergeNodes(graph, given.merge);
   const tidied = tidy(graph, request), built = beamsOf(what, graph.nodes, tidied, given);
   const net = netOf(graph, tidied, built, request), { materialGroups = [] } = graph;
-  if (!graph.isMesh) warnOfCrossings(net.beams, tidied.tolerance, request);
+  if (!graph.isMesh && graph.merge === undefined) warnOfCrossings(net.beams, tidied.tolerance, request);
   if (materialGroups.length > 1 && typeof given.material !== "function") {
     request.warn(
       `has several materials or colours: ${listed(materialGroups.map((name) => name || "none"))}. ` +

@@ -50,6 +50,8 @@ export interface Graph {
   isMesh?: boolean;
   /** The groups that stand for materials whose properties the file does not give. */
   materialGroups?: string[];
+  /** Of a drawing: the distance within which its ends were joined. */
+  merge?: number;
 }
 
 /** What a format's reader is asked for. */

@@ -37,6 +37,18 @@ function weld(nodes: readonly Vec3[], struts: readonly Strut[], tolerance: numbe
   return place;
 }
 
+/** Moves the nodes within `merge` of one another onto the first of them. A curve's ends stay where they are. */
+export function mergeNodes({ nodes, struts }: Graph, merge: number): void {
+  const place = weld(nodes, struts, merge);
+  const fixed = new Set(struts.flatMap(({ axis, from, to }) => axis ? [from, to] : []));
+  place.forEach((first, node) => {
+    if (fixed.has(node) && !fixed.has(first)) nodes[first] = nodes[node];
+  });
+  place.forEach((first, node) => {
+    if (first >= 0 && !fixed.has(node)) nodes[node] = nodes[first];
+  });
+}
+
 const thickness = ({ section }: Strut) => !section ? 0 : "area" in section ? section.area : section.at(0.5, false).area;
 
 /** Printed struts unite, so of those in one place the thickest stays, in the groups of them all. */
