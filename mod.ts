@@ -155,6 +155,7 @@ export {
   type RoundObstacleOptions,
   type TubeOptions,
 } from "./lib/model/obstacles/builders.ts";
+export { readObstacle, type ReadObstacleOptions } from "./lib/io/meshes/read-obstacle.ts";
 export type { ObstacleOptions } from "./lib/model/obstacles/common.ts";
 export type { Obstacle, Wall } from "./lib/model/obstacles/obstacle.ts";
 export type { ObstacleMotion } from "./lib/analysis/results/obstacles.ts";

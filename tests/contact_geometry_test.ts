@@ -3,7 +3,7 @@ import { overlappingBoxes } from "../lib/geometry/boxes.ts";
 import { BeamList } from "../lib/model/conditions/places.ts";
 import { checkConditions } from "../lib/model/conditions.ts";
 import { layOut } from "../lib/model/layout/lay-out.ts";
-import { checkContact } from "../lib/model/obstacles/staged.ts";
+import { checkContact, mountingsOf } from "../lib/model/obstacles/staged.ts";
 import { AT_SPIN, PORT_CARRIED, PORT_COORDINATES, Ports } from "../lib/solver/elements/data/ports.ts";
 import { Law } from "../lib/solver/interactions/contact/law.ts";
 import { ContactPoint } from "../lib/solver/interactions/contact/point.ts";
@@ -34,7 +34,7 @@ const bar = section.rectangle({ width: 1, height: 0.6 });
  * Two arcs, across or `beside` each other and among obstacles, a little deformed, with all the points that are near. The first
  * may be `straight` between two points instead. With `vectors`, a third beam joins periodic cells.
  */
-function scene(first, second, { beside = false, straight = undefined, vectors = undefined }) {
+function scene(first, second, { beside = false, straight = undefined, vectors = undefined, only = undefined }) {
   const arc = (start, normal, shape) =>
     createBeam({
       axis: curve.arc({ center: [0, 0, 10 * Math.sign(start[2])], start, angle: 0.5, normal }),
@@ -48,18 +48,19 @@ function scene(first, second, { beside = false, straight = undefined, vectors = 
     ...vectors ? [line([9, 0, 0], [9, 7, 0], first)] : [],
   ]);
   const periodic = vectors && { vectors, strain: [0, 1, 2].map(() => [0, 0, 0]) };
-  const conditions = checkConditions("test", beams, { supports: [], periodic }),
-    { layout } = layOut(beams, conditions, undefined, [], () => []);
-  const obstacles = [
+  const obstacles = only ?? [
     obstacle.plane({ point: [0, 0, -0.2], normal: [0, 0.1, 1] }),
     obstacle.cylinder({ point: [0, 0, -2], direction: [0.2, 1, 0], radius: 2, side: "outside" }),
     obstacle.sphere({ center: [0, 0, 1], radius: 3.5, side: "inside" }),
   ];
+  const plan = checkContact("test", beams, { obstacles, contact: !only }, { start: 0, end: 0 });
+  const conditions = checkConditions("test", beams, { supports: [], periodic }),
+    { layout } = layOut(beams, conditions, undefined, [], () => [], mountingsOf(plan));
   const array = (width) => new Float64Array(layout.ports.length * width);
   const ports = new Ports(layout, array(PORT_COORDINATES), array(PORT_COORDINATES), array(PORT_CARRIED));
   const surfaces = new Surfaces(
     { beams: beams.all, layout },
-    checkContact("test", beams, { obstacles, contact: true }, { start: 0, end: 0 }),
+    plan,
     ports.coordinates,
     vectors,
   );
@@ -85,7 +86,7 @@ const kindOf = ({ other, slides, target, crosses, image }) =>
 function checkDerivatives(first, second, expected, options = {}) {
   const { ports, move, random, points } = scene(first, second, options), start = ports.coordinates.slice(), h = 1e-5;
   const kinds = new Set(points.map(kindOf));
-  assert.ok(expected.every((kind) => kinds.has(kind)), [...kinds].join());
+  assert.ok(points.length > 0 && expected.every((kind) => kinds.has(kind)), [...kinds].join());
 
   for (const point of points) {
     const way = Array.from({ length: 6 * ports.count }, () => random() - 0.5);
@@ -106,7 +107,12 @@ function checkDerivatives(first, second, expected, options = {}) {
     });
     const rate = (of) => of(ahead).map((value, k) => (value - of(behind)[k]) / 2 / h),
       change = new Float64Array(way.length);
-    near(here.forces.reduce((sum, value, k) => sum + value * way[k], 0), rate(({ gap }) => [gap]), 1e-7, 1);
+    near(
+      here.forces.reduce((sum, value, k) => sum + value * way[k], 0),
+      rate(({ gap }) => [gap]),
+      options.tolerance ?? 1e-7,
+      1,
+    );
     point.addGeometry(
       point.ports,
       (row, column, block) =>
@@ -114,12 +120,19 @@ function checkDerivatives(first, second, expected, options = {}) {
       0,
       false,
     );
-    near(change, rate(({ forces }) => forces), 1e-6, 1);
+    near(change, rate(({ forces }) => forces), options.tolerance ?? 1e-6, 1);
     const law = new Law(point, new Float64Array(Law.SIZE), false);
     ports.coordinates.set(start);
     move(way), ports.coordinates.set(start), law.respond(ports.delta);
     // The surfaces are apart here, and the lever of the second is that much longer in the law than in the slip.
-    if (point.other.obstacle) near(Math.hypot(...law.slipped), Math.hypot(...rate(({ slip }) => slip)), 1e-6, 1);
+    if (point.other.obstacle) {
+      near(
+        Math.hypot(...law.slipped),
+        Math.hypot(...rate(({ slip }) => slip)),
+        options.tolerance ?? 1e-6,
+        1,
+      );
+    }
     move(way.map(() => 0));
   }
 }
@@ -132,4 +145,24 @@ Deno.test("a contact's force and tangent are the derivatives of its gap, and fri
   checkDerivatives(bar, bar, ["corner on a face"], { straight: [[0.1, 1.2, 0.1], [1, 2, 3]] });
   const cell = { straight: [[-2, 7.1, 0.7], [2, 6.8, 0.8]], vectors: [[0, 7, 0]] };
   for (const shape of [tapered, bar]) checkDerivatives(shape, shape, ["image true"], cell);
+});
+
+Deno.test("so are those on tubes, on free bodies and on walls", () => {
+  const free = ["u1", "u2", "u3", "r1", "r2", "r3"], wall = { thickness: 1, material: plastic };
+  const tube = (more) =>
+    obstacle.tube({ axis: curve.line([-6, 0, 0.2], [6, 0.5, 0]), side: "inside", radius: 3, ...more });
+  const bent = curve.arc({ center: [0, 9, 0], start: [-4, 1, 0], angle: 1, normal: [0, 0, 1] });
+  const cases = [
+    [obstacle.plane({ point: [0, 0, -0.2], normal: [0, 0.1, 1], free }), 1e-6],
+    [obstacle.sphere({ center: [0, 0, 3], about: [1, 1, 1], radius: 2, side: "outside", free }), 1e-6],
+    [tube({ radius: (_, f) => 2.5 + f * f, free }), 1e-6],
+    [tube({ axis: curve.line([-1, 0, 0.2], [1.2, 0.5, 0]), radius: 1.5 }), 1e-6],
+    [tube({ axis: curve.line([-1, 0, -2], [1.2, 0.5, -2]), radius: 1.5, side: "outside" }), 1e-6],
+    [tube({ wall }), 1e-6],
+    // A curved axis is interpolated.
+    [tube({ axis: bent, radius: (_, f) => 2.5 + f }), 1e-4],
+  ];
+  for (const [body, tolerance] of cases) {
+    for (const shape of [tapered, bar]) checkDerivatives(shape, shape, [], { only: [body], tolerance });
+  }
 });

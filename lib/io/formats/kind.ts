@@ -2,7 +2,7 @@
 import { isZip, openZip } from "./zip.ts";
 
 /** The functions that open files. */
-export type Reader = "readTable" | "readAbaqus" | "readAnsys" | "readNet" | "loadResult";
+export type Reader = "readTable" | "readAbaqus" | "readAnsys" | "readNet" | "readObstacle" | "loadResult";
 
 const KINDS = {
   "table": { is: "a table or other plain text", readers: ["readTable"] },
@@ -10,7 +10,7 @@ const KINDS = {
   "abaqus-material": { is: "an Abaqus material card", readers: ["readAbaqus"] },
   "abaqus-mesh": { is: "an Abaqus or CalculiX input file with a mesh", readers: ["readNet", "readAbaqus"] },
   "ansys": { is: "an ANSYS material card", readers: ["readAnsys"] },
-  "obj": { is: "an OBJ file", readers: ["readNet"] },
+  "obj": { is: "an OBJ file", readers: ["readNet", "readObstacle"] },
   "3mf": { is: "a 3MF file", readers: ["readNet"] },
   "ltcx": { is: "an LTCX lattice", readers: ["readNet"] },
   "gmsh": { is: "a Gmsh mesh", readers: ["readNet"] },
@@ -23,7 +23,9 @@ const KINDS = {
   "run": { is: "a saved run", readers: ["loadResult"] },
   "stl": {
     is: "an STL file, which has a surface and no axes of beams",
-    mend: "Export the struts as a 3MF beam lattice, LTCX or OBJ lines, and open that with readNet",
+    readers: ["readObstacle"],
+    mend:
+      "Export the struts as a 3MF beam lattice, LTCX or OBJ lines, and open that with readNet; or open it with readObstacle",
   },
   "other-workbook": {
     is: "a spreadsheet (.xls, .xlsb, .ods or one with a password) or another Office file, and not an .xlsx workbook",
@@ -125,7 +127,9 @@ export function kindOf(what: string, content: Uint8Array | string, name = ""): F
 /** The error for a file that its reader cannot read: what it is, and what does read it. */
 export function wrongKind(what: string, kind: FileKind): RangeError {
   const entry = KINDS[kind];
-  const mend = "mend" in entry ? entry.mend : `Open it with ${entry.readers.join(", or its materials with ")}`;
+  const mend = "mend" in entry
+    ? entry.mend
+    : `Open it with ${entry.readers.join(kind === "obj" ? ", or its faces with " : ", or its materials with ")}`;
   return new RangeError(`${what} is ${entry.is}. ${mend}`);
 }
 

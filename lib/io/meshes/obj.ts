@@ -19,7 +19,7 @@ interface FreeCurve {
 }
 
 /** The words of each statement. A backslash at the end of a line continues it. */
-function* statementsOf(lines: readonly string[]): Generator<[line: number, words: string[]]> {
+export function* statementsOf(lines: readonly string[]): Generator<[line: number, words: string[]]> {
   for (let i = 0; i < lines.length; i++) {
     const line = i + 1, parts = [];
     do parts.push(lines[i].replace(/#.*/, "").trim()); while (parts.at(-1)!.endsWith("\\") && ++i < lines.length);

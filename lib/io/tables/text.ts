@@ -7,17 +7,17 @@ import { filePath } from "../write.ts";
 /** A file's path, a `file:` URL, its bytes, or its text (a string with a line break in it). */
 export type FileSource = string | URL | Uint8Array | ArrayBuffer | Blob;
 
-/** The most bytes that are read. */
+/** The most bytes that are read, unless a reader says otherwise. */
 const SIZE_LIMIT = 32 * 2 ** 20;
 
 const UTF8 = new TextDecoder(), WINDOWS = new TextDecoder("windows-1252");
 
-function checkSize(what: string, size: number): void {
-  if (size <= SIZE_LIMIT) return;
-  throw new RangeError(`${what} is larger than the limit of ${SIZE_LIMIT / 2 ** 20} MiB. Thin it out or split it`);
+function checkSize(what: string, size: number, limit: number): void {
+  if (size <= limit) return;
+  throw new RangeError(`${what} is larger than the limit of ${limit / 2 ** 20} MiB. Thin it out or split it`);
 }
 
-async function readFile(what: string, path: string | URL): Promise<Uint8Array> {
+async function readFile(what: string, path: string | URL, limit: number): Promise<Uint8Array> {
   if (/^(https?|ftp):/i.test(String(path))) {
     throw new TypeError(`${what} is not a local file. Fetch it and pass the bytes`);
   }
@@ -27,23 +27,23 @@ async function readFile(what: string, path: string | URL): Promise<Uint8Array> {
     throw new Deno.errors.NotFound(`${what}: there is no such file. A relative path starts from the working directory`);
   });
   if (info.isDirectory) throw new TypeError(`${what} is a folder. Name a file in it`);
-  checkSize(what, info.size);
+  checkSize(what, info.size, limit);
   // A pipe has no size, so the bytes are counted as they come.
   const chunks: Uint8Array<ArrayBuffer>[] = [];
   let size = 0;
   for await (const chunk of (await Deno.open(location)).readable) {
-    checkSize(what, size += chunk.length);
+    checkSize(what, size += chunk.length, limit);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
-async function bytesOf(what: string, source: FileSource): Promise<Uint8Array> {
-  if (typeof source === "string" || source instanceof URL) return await readFile(what, source);
+async function bytesOf(what: string, source: FileSource, limit: number): Promise<Uint8Array> {
+  if (typeof source === "string" || source instanceof URL) return await readFile(what, source, limit);
   if (!(source instanceof Blob || source instanceof ArrayBuffer || source instanceof Uint8Array)) {
     throw new TypeError(`${what} takes a path, a file URL or the bytes of a file, got ${show(source)}`);
   }
-  checkSize(what, source instanceof Blob ? source.size : source.byteLength);
+  checkSize(what, source instanceof Blob ? source.size : source.byteLength, limit);
   return source instanceof Blob ? source.bytes() : new Uint8Array(source);
 }
 
@@ -75,20 +75,25 @@ function decode(what: string, bytes: Uint8Array, encoding?: string): string {
 }
 
 /** A file's bytes or text, and how messages should name it. */
-async function contentOf(caller: string, source: FileSource): Promise<{ what: string; content: Uint8Array | string }> {
+async function contentOf(
+  caller: string,
+  source: FileSource,
+  limit = SIZE_LIMIT,
+): Promise<{ what: string; content: Uint8Array | string }> {
   const isText = typeof source === "string" && /[\r\n]/.test(source);
   const isPath = !isText && (typeof source === "string" || source instanceof URL);
   const what = isPath ? `${caller}: ${source}` : `${caller}: the input`;
-  if (isText) checkSize(what, source.length);
-  return { what, content: isText ? source : await bytesOf(isPath ? what : caller, source) };
+  if (isText) checkSize(what, source.length, limit);
+  return { what, content: isText ? source : await bytesOf(isPath ? what : caller, source, limit) };
 }
 
 /** A file of a kind that `reader` reads. For any other, the error names the right reader. */
 export async function openFile(
   reader: Reader,
   source: FileSource,
+  limit?: number,
 ): Promise<{ what: string; content: Uint8Array | string; kind: FileKind }> {
-  const { what, content } = await contentOf(reader, source);
+  const { what, content } = await contentOf(reader, source, limit);
   try {
     return { what, content, kind: checkKind(reader, what, content) };
   } catch (cause) {
