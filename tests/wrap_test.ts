@@ -25,12 +25,13 @@ async function radialForce(beams: readonly Beam[], radius: number) {
 }
 
 Deno.test("rounded patterns close at the seam, with the shape of the exact one", async () => {
-  for (const seed of [1, 2, 3]) {
+  for (const seed of [1, 777]) {
     const { pieces, radius } = ringPattern(seed, 6), exact = net.wrap(exactBeams(pieces), { radius });
     for (const [name, write] of Object.entries(WRITERS)) {
       for (const decimals of [3, 4, 5, 6]) {
         const round = (x: number) => Number(x.toFixed(decimals)), flat = await read(write(pieces, round));
-        const { beams, nodes } = net.wrap(flat, { radius: round(radius) });
+        const { beams, nodes, top } = net.wrap(flat, { radius: round(radius) });
+        near(top.flat(), [1, 5, 9, 13, 17, 21].flatMap((i) => exact.beams[i].axis.point(0.5)), 5 * 10 ** -decimals);
         assert.deepEqual([flat.warnings, beams.length, nodes.length], [[], 25, 25], `${name}, ${decimals}`);
         const gaps = beams.map(({ axis }, i) => distance(axis.point(0.5), exact.beams[i].axis.point(0.5)));
         assert.ok(Math.max(...gaps) < 3 * 10 ** -decimals, `${name}, ${decimals}: ${Math.max(...gaps)}`);
@@ -77,6 +78,7 @@ Deno.test("struts in the seam count once, and a pattern that does not close is r
   near([...beams[7].axis.end, ...beams[4].axis.end], [1, 0, 1, 1, 0, 0], 1e-12);
   assert.throws(() => net.wrap(ladder(6), { radius: 1 }), /gap of 0.283. Give radius: 0.9549297.*open: true/);
   assert.throws(() => net.wrap(ladder(3 * PI), { radius: 1 }), /overlap of 3.14. Give radius: 1.5/);
+  assert.throws(() => net.wrap(ladder(6.5), { radius: 1 }), /overlap of 0.217/);
   const across = [straight([-1, 0], [0, 0]), straight([0, 0], [2, 1]), straight([2, 1], [2 * PI - 1, 0])];
   assert.equal(net.wrap([...across, straight([2 * PI - 1, 0], [2 * PI, 0])], { radius: 1 }).beams.length, 3);
   const short = [...ladder(2 * PI, 6.2).slice(0, 6)];
@@ -96,6 +98,7 @@ Deno.test("a ring stent's crowns have the radius that is asked for", () => {
     if (crownRadius === pitch / 2) near(length, PI * crownRadius + 3 - pitch, 1e-11);
   }
   assert.throws(() => net.ringStent({ ...ring, crownRadius: 2 }), /crownRadius must be at most 1.1155/);
+  assert.throws(() => net.ringStent({ ...ring, ringLength: 3 * pitch, crownRadius: 2 }), /at most 1.7453/);
 });
 
 Deno.test("a beam that is bent and twisted is set in that shape, also from a saved run", () =>
@@ -145,3 +148,21 @@ Deno.test("shape setting keeps joints and layers, and wrapped and set beams can 
     }
     assert.throws(() => run.deformedBeams({ material }), /beams\[1\] has layers/);
   }));
+
+Deno.test("shape setting keeps crossings and steps, and inherits no segments from contact", async () => {
+  const stepped = (f: number) => section.circle({ radius: f < 0.3 ? 0.02 : 0.015 });
+  const beams = [straight([-1, 0], [1, 0], { section: stepped }), straight([0, -1], [0, 1], { section: wire })];
+  const supports = [{ at: beams[0].start, fix: "all" as const }];
+  const ball = obstacle.sphere({ center: [0.6, 0, -0.3], radius: [[0, 0.25], [1, 0.7]], side: "outside" });
+  const run = await simulate({
+    beams,
+    supports,
+    joints: [{ at: [0, 0, 0], type: "rigid" }],
+    obstacles: [ball],
+    duration: 1,
+  });
+  const set = run.deformedBeams({ t: 0.5 }), joints = [{ at: run.position([0, 0, 0], 0.5), type: "rigid" as const }];
+  const { stats } = await simulate({ beams: set, supports: [{ at: set[0].start, fix: "all" }], joints });
+  assert.deepEqual([run.stats.patches > 5, stats.patches], [true, 5]);
+  near(set[0].at(set[0].sectionBreaks[0]).position, run.position(beams[0].at(0.3), 0.5), 1e-9);
+});

@@ -1,7 +1,7 @@
 /** The least-squares spline with few knots that stays within a tolerance of a function. */
 import { BandedLU, BandShape } from "../math/banded.ts";
-import { basis, openKnots } from "../math/bspline.ts";
-import { addScaled, distance, dot, subtract, type Vec3 } from "../math/vector.ts";
+import { basis, greville, openKnots } from "../math/bspline.ts";
+import { addScaled, distance, subtract, type Vec3, vectorAt } from "../math/vector.ts";
 import { Curve, curve } from "./curve.ts";
 import type { Distribution } from "./distribution.ts";
 import { interpolate, nodes } from "./paths/chebyshev.ts";
@@ -93,12 +93,10 @@ function smoothed(given: Values, { tolerance, spans, corners = [] }: Smoothing, 
 export function smoothCurve(f: (u: number) => Vec3, smoothing: Smoothing): Curve {
   const { knots, coefficients } = smoothed(f, smoothing, 1), { tolerance, corners = [] } = smoothing;
   const from = f(0), to = f(1), chord = subtract(to, from), points = [...coefficients];
-  const isOnChord = (k: number) => {
-    const point = points.slice(3 * k, 3 * k + 3), share = dot(subtract(point, from), chord) / dot(chord, chord);
-    return share > -1e-9 && share < 1 + 1e-9 && distance(point, addScaled(from, chord, share)) <= tolerance;
-  };
-  const weights = new Array<number>(points.length / 3).fill(1);
-  if (corners.length === 0 && weights.every((_, k) => isOnChord(k))) return curve.line(from, to);
+  const sites = greville(DEGREE, knots), weights = Array.from(sites, () => 1);
+  const isOnChord = (share: number, k: number) =>
+    distance(vectorAt(points, 3 * k), addScaled(from, chord, share)) <= tolerance;
+  if (corners.length === 0 && sites.every(isOnChord)) return curve.line(from, to);
   return new Curve(
     pathFromData({ kind: "spline", degree: DEGREE, knots: [...knots], points, weights, breaks: [...corners] }),
   );

@@ -102,13 +102,19 @@ export function deformedBeams(
     const label = beam.name === undefined ? `beams[${i}]` : show(beam.name);
     const material = materialOf(label, beam, given.material);
     const spans = Math.max(1, Math.ceil(turningOf(label, stations[i]) / TURN_A_SPAN));
+    // The new axis has the old one's parameter, in which the solver found the shape to be smooth.
+    const old = beam.axis.path, parameterOf = (fraction: number) => old.parameterAt(fraction * old.length);
     const corners = cornersOf(beam, joints[i], layout.tolerance / beam.length);
-    const position = (f: number) => add(joints[i].get(f) ?? beam.axis.point(f), result.displacement(beam.at(f), t));
+    const exact = new Map([0, ...corners, 1].map((fraction) => [parameterOf(fraction), fraction]));
+    const placeAt = (u: number) => beam.at(exact.get(u) ?? old.lengthAt(u) / old.length);
+    const position = (u: number) => {
+      const place = placeAt(u);
+      return add(joints[i].get(place.fraction) ?? place.position, result.displacement(place, t));
+    };
     const tolerance = Math.max(FINEST * beam.length, accuracy * Math.min(peak, beam.length / spans) / 2);
-    // The new axis has the old fraction as its parameter.
-    const axis = smoothCurve(position, { tolerance, spans, corners }), { path } = axis;
-    const fractionOf = (old: number) => path.lengthAt(old) / path.length;
-    const director = (old: number) => result.station(beam.at(old), t).directors[2];
+    const axis = smoothCurve(position, { tolerance, spans, corners: corners.map(parameterOf) }), { path } = axis;
+    const fractionOf = (fraction: number) => path.lengthAt(parameterOf(fraction)) / path.length;
+    const director = (u: number) => result.station(placeAt(u), t).directors[2];
     const slack = ANGLE_SLACK * tolerance * spans / beam.length;
     const angle = angleTo(director, path, 4 * spans);
     const twist = smoothDistribution(angle, { tolerance: slack, spans, corners: corners.map(fractionOf) });

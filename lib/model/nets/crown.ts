@@ -22,7 +22,7 @@ const LEAST_STRAIGHT = 1e-6;
 export function crownedStrut(what: string, pitch: number, height: number, radius: number): FlatStrut {
   // Beyond the first bound the two arcs overlap. Beyond the second, crowns at one end of the ring do.
   const touching = (pitch ** 2 + height ** 2) / (4 * height);
-  const limit = height > 2 * pitch ? pitch : touching;
+  const limit = height > pitch ? Math.min(pitch, touching) : touching;
   if (radius > limit * (1 + 1e-12)) {
     throw new RangeError(
       `${what}: crownRadius must be at most ${brief(limit)} for crowns that are ${brief(2 * pitch)} apart in a ring ` +

@@ -20,6 +20,8 @@ const OPEN = "For a sheet that is meant to stay open, pass { open: true }";
 
 /** Free ends that miss each other by less than this share of their beams' length were meant to meet. */
 const NEAR = 0.25;
+/** The most turns of a strip that is wound as a helix. */
+const MAX_TURNS = 1000;
 
 const shifted = (point: Vec3, by: number) => add(point, [by, 0, 0]);
 
@@ -32,10 +34,16 @@ class Pattern {
   readonly #middles: PointIndex;
   readonly #reach: number;
 
-  constructor(readonly beams: readonly Beam[], readonly merge: number) {
+  constructor(readonly beams: readonly Beam[], readonly merge: number, circumference: number) {
     this.ends = beams.flatMap(({ axis }) => [axis.start, axis.end]);
     const xs = beams.flatMap(({ axis }) => [0, 0.25, 0.5, 0.75, 1].map((fraction) => axis.point(fraction)[0]));
     this.left = xs.reduce((a, b) => Math.min(a, b)), this.right = xs.reduce((a, b) => Math.max(a, b));
+    if (this.right - this.left > MAX_TURNS * circumference || merge > circumference / 4) {
+      throw new RangeError(
+        `${WHAT}: a circumference of ${brief(circumference)} is too small for a pattern that is ` +
+          `${brief(this.right - this.left)} wide, with merge ${brief(merge, 2)}. Check the units of radius and merge`,
+      );
+    }
     this.#ends = new PointIndex(this.ends);
     this.#middles = new PointIndex(beams.map(({ axis }) => axis.point(0.5)));
     this.#reach = beams.reduce((most, { length }) => Math.max(most, length / 2), 0);
@@ -70,7 +78,8 @@ function misfit({ ends, left, right, merge }: Pattern, circumference: number): R
   const across = level.reduce((most, [x]) => Math.max(most, x - first[0]), 0);
   const width = across > (right - left) / 2 ? across : right - left, gap = circumference - width;
   const cause = Math.abs(gap) <= merge
-    ? `no end of its left edge comes within ${brief(merge, 2)} of its right edge. Mend the pattern, or raise merge`
+    ? "its two edges do not match. Each end must meet the other edge, and a strut in the seam must stand on one " +
+      "side, or whole on both"
     : `it is ${brief(width)} wide along x1 and the circumference is ${brief(circumference)}, which leaves ` +
       `${gap > 0 ? "a gap" : "an overlap"} of ${brief(Math.abs(gap), 3)}. ` +
       `Give radius: ${brief(width / (2 * Math.PI), 7)}, or scale the pattern by ${brief(circumference / width, 7)}`;
@@ -146,28 +155,36 @@ function checkFreeEnds(pattern: Pattern, joined: Set<number>, period: number): v
 
 /** Joins what comes within `merge`, and refuses a pattern that does not close. */
 export function seamOf(beams: readonly Beam[], circumference: number, merge: number): Seam {
-  const pattern = new Pattern(beams, merge), period = periodOf(pattern, circumference);
+  const pattern = new Pattern(beams, merge, circumference), period = periodOf(pattern, circumference);
   const repeats = repeatsOf(pattern, period), ends = [...pattern.ends], joined = new Set<number>();
   const fromLeft = ends.map((_, end) => end).sort((a, b) => ends[a][0] - ends[b][0]);
+  const hosts = beams.map((): number[] => []);
+  let fits = Math.abs(pattern.right - pattern.left - period) <= merge;
   for (const end of fromLeft) {
     for (const by of pattern.shifts(pattern.ends[end], period)) {
       const image = shifted(pattern.ends[end], by), [twin] = pattern.endsAt(image);
       const host = twin === undefined ? pattern.beamsAt(image).find(({ beam }) => !repeats.has(beam)) : undefined;
       if (twin === undefined && !host) continue;
       joined.add(end);
+      if (host) hosts[end >> 1].push(host.beam);
+      else fits = true;
       // Of two ends, the one on the right gives way.
       if (host || by < 0) ends[end] = shifted(host?.place ?? ends[twin], -by);
       break;
     }
   }
-  if (joined.size === 0 || overlaps(pattern, repeats, period)) throw misfit(pattern, circumference);
+  // Two beams that each end on the other run side by side between those ends.
+  const isDoubled = hosts.some((own, beam) => own.some((host) => hosts[host].includes(beam)));
+  if (!fits || joined.size === 0 || isDoubled || overlaps(pattern, repeats, period)) {
+    throw misfit(pattern, circumference);
+  }
   checkFreeEnds(pattern, joined, period);
   return { period, ends, repeats };
 }
 
 /** The seam of a sheet that stays open. Its edges must not meet, since ends in one place are joined. */
 export function openSeam(beams: readonly Beam[], circumference: number): Seam {
-  const pattern = new Pattern(beams, 1e-5 * circumference), { ends } = pattern;
+  const pattern = new Pattern(beams, 1e-5 * circumference, circumference), { ends } = pattern;
   const meets = (end: Vec3) =>
     pattern.shifts(end, circumference).some((by) => pattern.beamsAt(shifted(end, by)).length > 0);
   const met = ends.find(meets);

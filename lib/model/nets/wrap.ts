@@ -12,6 +12,7 @@ import { brief, flag, options, positive, show } from "../../math/check.ts";
 import { add, addScaled, distance, norm, subtract, type Vec3, vectorAt } from "../../math/vector.ts";
 import { Beam } from "../beam.ts";
 import { reshaped } from "./reshaped.ts";
+import { rimOf } from "./rim.ts";
 import { openSeam, seamOf } from "./seam.ts";
 import { type Net, netWith, range } from "./wires.ts";
 
@@ -27,9 +28,9 @@ export interface WrapOptions {
 
 /** A net about the x3 axis. */
 export interface WrappedNet extends Net {
-  /** The lowest nodes, by rising polar angle. */
+  /** The lowest places of the axes, such as crowns, by rising polar angle. */
   readonly bottom: readonly Vec3[];
-  /** The highest nodes, by rising polar angle. */
+  /** The highest places, in the same order. */
   readonly top: readonly Vec3[];
   /** The flat net's `groups` of places, if it has any, rolled up. */
   readonly groups: Readonly<Record<string, readonly Vec3[]>>;
@@ -142,16 +143,12 @@ export function wrap(given: Net | readonly Beam[], settings: WrapOptions): Wrapp
   const rolled = new Map(kept.map(({ beam, from, to }) => [beam, rolledBeam(beam, from, to, roll)]));
   const points = kept.flatMap(({ from, to }) => [roll.point(from), roll.point(to)]), index = new PointIndex(points);
   const nodes = points.filter((point, i) => index.within(point, same).every((j) => j >= i));
-  const polar = ([x, y]: Vec3) => (Math.atan2(y, x) + 2 * Math.PI + 1e-9) % (2 * Math.PI);
-  const level = (pick: (a: number, b: number) => number) => {
-    const height = nodes.reduce((z, node) => pick(z, node[2]), nodes[0][2]);
-    return nodes.filter((node) => Math.abs(node[2] - height) <= merge).sort((a, b) => polar(a) - polar(b));
-  };
   const onNode = (place: Vec3) =>
     index.within(place, merge).map((i) => points[i]).sort((a, b) => distance(a, place) - distance(b, place))[0];
-  return netWith([...rolled.values()], nodes, {
-    bottom: level(Math.min),
-    top: level(Math.max),
+  const tube = [...rolled.values()];
+  return netWith(tube, nodes, {
+    bottom: rimOf(tube, nodes, -1, merge),
+    top: rimOf(tube, nodes, 1, merge),
     groups: mapped(flat.groups, (place) => [onNode(roll.point(place)) ?? roll.point(place)]),
     beamGroups: mapped(flat.beamGroups, (beam) => rolled.has(beam) ? [rolled.get(beam)!] : []),
   });
