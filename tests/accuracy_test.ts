@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { createBeam, curve, prony, section } from "../mod.ts";
 import { bend, cantilever, clamp, EI, gap, near, rod, run, tip } from "./structures.ts";
+import { seriesTest } from "./tiers.ts";
 // Wavy cantilevers drawn with a seeded generator. `tip` holds their displacements at t = 0.5, 1 and 2 from an
 // independent multiple-shooting solver: 48 segments, and steps of 0.01 and 0.005 extrapolated to zero.
 import beams from "./data/random-beams.json" with { type: "json" };
@@ -43,20 +44,28 @@ const SETTINGS = [
   }],
 ] as const;
 
+/** Each beam is checked on its own. The median of their ratios means something only for all of them. */
+const SERIES = { quick: beams.slice(0, 4), long: beams };
+
 for (const [name, mesh, settings] of SETTINGS) {
-  Deno.test(`errorEstimate: on ${beams.length} random beams with ${name}, it is neither too small nor useless`, async () => {
-    const ratios: number[] = [];
-    for (const [i, beam] of beams.entries()) {
-      const { error, estimate, warned } = await trial(beam, mesh, settings),
-        told = `beam ${i}: ${error}, estimated ${estimate}`;
-      assert.ok(error <= 3 * Math.max(estimate, PRECISION / 3), told);
-      assert.ok(warned || error < 2e-4, told);
-      if (name === "nothing given") assert.ok(error < 1e-4 && !warned, told);
-      ratios.push(estimate / Math.max(error, PRECISION));
-    }
-    ratios.sort((a, b) => a - b);
-    assert.ok(ratios[ratios.length >> 1] < 5, `the median estimate is ${ratios[ratios.length >> 1]} times the error`);
-  });
+  seriesTest(
+    `errorEstimate: on random beams with ${name}, it is neither too small nor useless`,
+    SERIES,
+    async (some) => {
+      const ratios: number[] = [];
+      for (const [i, beam] of some.entries()) {
+        const { error, estimate, warned } = await trial(beam, mesh, settings),
+          told = `beam ${i}: ${error}, estimated ${estimate}`;
+        assert.ok(error <= 3 * Math.max(estimate, PRECISION / 3), told);
+        assert.ok(warned || error < 2e-4, told);
+        if (name === "nothing given") assert.ok(error < 1e-4 && !warned, told);
+        ratios.push(estimate / Math.max(error, PRECISION));
+      }
+      if (some !== beams) return;
+      ratios.sort((a, b) => a - b);
+      assert.ok(ratios[ratios.length >> 1] < 5, `the median estimate is ${ratios[ratios.length >> 1]} times the error`);
+    },
+  );
 }
 
 Deno.test("accuracy: a tighter one is met by refining the mesh", async () => {

@@ -4,6 +4,7 @@ import { createBeam, curve, loadResult, obstacle, prony, section } from "../mod.
 import { drop, wire } from "./contact_models.ts";
 import { inFolder } from "./folder.ts";
 import { near, run } from "./structures.ts";
+import { seriesTest } from "./tiers.ts";
 
 const G = 9810, DENSITY = 1.24e-9, weight = [{ gravity: [0, 0, -G] }];
 const stiff = prony({ longTerm: 2000, terms: [{ modulus: 1000, tau: 1e-3 }], poisson: 0.35, density: DENSITY });
@@ -30,8 +31,11 @@ Deno.test("a block at rest takes long steps, and the floor carries its weight", 
   assert.ok(result.stats.steps < 200, `${result.stats.steps} steps`);
 });
 
-Deno.test("a drop keeps its energy balance, and the scheme's share survives a file and a stage", async () => {
-  for (const seed of [2, 4]) {
+seriesTest("a drop keeps its energy balance, and the scheme's share survives a file and a stage", {
+  quick: [4],
+  long: [2],
+}, async (seeds) => {
+  for (const seed of seeds) {
     const { options, work } = drop(seed),
       result = await run(options),
       { kinetic, stored, dissipated } = result.energy();

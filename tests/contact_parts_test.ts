@@ -5,19 +5,23 @@ import { jedwabClerc, linkingNumber, plastic, plectoneme, wire } from "./contact
 import { pushedPair, surfaceOverlap } from "./outlines.ts";
 import { inFolder } from "./folder.ts";
 import { near, run } from "./structures.ts";
+import { longTest, seriesTest } from "./tiers.ts";
 
 const { PI } = Math, FREE = [null, null, null], RAMP = [[0, 0], [1, 1]];
 const tube = (radius, friction = 0) =>
   obstacle.cylinder({ point: [0, 0, 0], direction: [0, 0, 1], radius, side: "inside", friction });
 
-Deno.test("seeded strips and rods that are pushed together do not overlap on their true surfaces", async () => {
-  for (let seed = 1; seed <= 5; seed++) {
+seriesTest("seeded strips and rods that are pushed together do not overlap on their true surfaces", {
+  quick: [1, 2],
+  long: [3, 4, 5],
+}, async (seeds) => {
+  for (const seed of seeds) {
     const result = await run(pushedPair(seed)), deepest = surfaceOverlap(result);
     assert.ok(deepest < 0.01 && result.contacts().length > 0, `seed ${seed}: ${deepest}`);
   }
 });
 
-Deno.test("a twisted rod winds into a ply, and keeps its linking number", async () => {
+longTest("a twisted rod winds into a ply, and keeps its linking number", async () => {
   const result = await run(plectoneme(1));
   assert.ok(result.contacts().length > 0);
   near(linkingNumber(result), 8, 0.01);
@@ -53,7 +57,7 @@ Deno.test("one pitch of a braid follows Jedwab and Clerc, when it is crimped and
   );
 });
 
-Deno.test("so does a braid of three pitches whose supports keep its ends from turning", async () => {
+longTest("a braid of three pitches whose ends cannot turn follows Jedwab and Clerc too", async () => {
   const length = 3 * braid.length, { beams, bottom, top } = woven({ length });
   const exact = jedwabClerc({ ...braid, length, diameter }, 3), crimper = tube([[0, 4.065], [1, 3 + diameter]]);
   const ends = (side, ...more) => (
@@ -69,7 +73,7 @@ Deno.test("so does a braid of three pitches whose supports keep its ends from tu
   near(pulled.reaction(pull.at).force[2], exact.axial, 0.005);
 });
 
-Deno.test("a braid's ends are welded in pairs or closed by smooth loops, and then resist crimping more", async () => {
+Deno.test("a braid's ends are welded in pairs or closed by smooth loops", () => {
   for (const ends of ["welded", "closed"]) {
     const { beams, bottom, top } = woven({ ends, length: 7 }), row = braid.length / 2;
     assert.deepEqual([beams.length, bottom.length, top.length], [ends === "closed" ? 24 : 12, 6, 6]);
@@ -85,13 +89,24 @@ Deno.test("a braid's ends are welded in pairs or closed by smooth loops, and the
       assert.equal(met.length, 1);
       if (ends === "closed") near(met[0].way, own.way.map((x) => -x), 1e-3);
     }
-    const crimper = tube([[0, 4.065], [1, 3.6]]);
-    const result = await run({ beams, obstacles: [crimper], contact: true, duration: 1 });
-    const loose = await run({ beams: woven({ length: 7 }).beams, obstacles: [crimper], contact: true, duration: 1 });
-    assert.ok(result.contactForce(crimper).normal > 2 * loose.contactForce(crimper).normal);
   }
   assert.throws(() => woven({ ends: "welded", length: 1 }), /no crossing between welded ends. It must be at least/);
   assert.throws(() => woven({ ends: "glued" }), /ends.*"free".*"glued"/);
+});
+
+longTest("a braid with welded or closed ends resists crimping more than one with free ends", async () => {
+  const crimper = tube([[0, 4.065], [1, 3.6]]);
+  async function force(ends) {
+    const result = await run({
+      beams: woven({ ends, length: 7 }).beams,
+      obstacles: [crimper],
+      contact: true,
+      duration: 1,
+    });
+    return result.contactForce(crimper).normal;
+  }
+  const loose = await force("free");
+  for (const ends of ["welded", "closed"]) assert.ok(await force(ends) > 2 * loose, ends);
 });
 
 Deno.test("the cuts of a long woven wire follow its waves, so that none overlap at rest", async () => {
@@ -100,7 +115,7 @@ Deno.test("the cuts of a long woven wire follow its waves, so that none overlap 
   assert.deepEqual([result.contacts(), result.warnings], [[], []]);
 });
 
-Deno.test("two periodic cells equal one until they are dense, and go on from a file", async () => {
+longTest("two periodic cells equal one until they are dense, and go on from a file", async () => {
   const strain = [[null, 0, 0], [0, null, 0], [0, 0, -0.85]], results = [];
   for (const count of [1, 2]) {
     const shape = { cell: "bcc", size: 5, counts: [1, 1, count], section: section.circle({ radius: 0.2 }) };

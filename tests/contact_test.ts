@@ -3,6 +3,7 @@ import { createBeam, curve, loadResult, net, obstacle, prony, section } from "..
 import { capstan, overlap, plastic, tangle, tangleOverlap, twistedPair, winding, wire } from "./contact_models.ts";
 import { inFolder } from "./folder.ts";
 import { clamp, elastic, near, otherWarnings, RAMP, run } from "./structures.ts";
+import { seriesTest } from "./tiers.ts";
 
 const { PI, sin, cos } = Math, X3 = [0, 0, 1], O = [0, 0, 0];
 const floor = (height, rest = {}) => obstacle.plane({ point: [0, 0, height], normal: X3, ...rest });
@@ -228,8 +229,11 @@ Deno.test("no wire passes through another in one long step", async () => {
   near(result.position(lower.at(0.75))[2], -1.02, 0.01);
 });
 
-Deno.test("loose tangles are pressed within the bound on overlap, with the work in the energy balance", async () => {
-  for (const seed of [2, 3]) {
+seriesTest("loose tangles are pressed within the bound on overlap, with the work in the energy balance", {
+  quick: [3],
+  long: [2],
+}, async (seeds) => {
+  for (const seed of seeds) {
     const options = tangle(seed, 3), result = await run(options), { stored, dissipated, released } = result.energy();
     assert.ok(Math.abs(tangleOverlap(result)) < 0.01);
     const [lower, upper] = options.obstacles.map((plate) => result.contactForce(plate));

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { createBeam, curve, loadHistory, prony, section } from "../mod.ts";
 import { uniform } from "./uniform.ts";
 import { clamp, EI, elastic, near, rod, run } from "./structures.ts";
+import { seriesTest } from "./tiers.ts";
 
 const SECTION = section.custom({ area: 1e3, shearAreas: [500, 500], torsion: 1, inertia: [1, 1] });
 
@@ -32,36 +33,47 @@ async function cantilevers(random, material, driven, answer, exact) {
   return { result, error: Math.max(...times.map(errorAt)) };
 }
 
-Deno.test("a large run relaxes as the hereditary integral says, between its steps too", async () => {
-  for (let seed = 1; seed <= 3; seed++) {
-    const random = uniform(7919 * seed);
-    const terms = [-2, -1, 0, 1].map((k) => ({ modulus: 10 ** random(), tau: 10 ** (k + random() / 2) }));
-    const integral = (t) => terms.reduce((sum, { modulus, tau }) => sum - modulus * tau * Math.expm1(-t / tau), t);
-    const { result, error } = await cantilevers(
-      random,
-      prony({ longTerm: 1, terms, poisson: 0 }),
-      (at, history) => ({ supports: [{ at, fix: ["u3"], move: [0, 0, 1e-5], history }] }),
-      (result, beam, t) => result.reaction(beam.end, t).force[2],
-      (history, t) => 1e-5 / FLEXIBILITY * convolved(history, integral, t),
-    );
-    assert.ok(error < 2e-4 && error < 3 * result.errorEstimate.forces, `seed ${seed}: ${error}`);
-  }
-});
+seriesTest(
+  "a large run relaxes as the hereditary integral says, between its steps too",
+  { quick: [1], long: [2, 3] },
+  async (seeds) => {
+    for (const seed of seeds) {
+      const random = uniform(7919 * seed);
+      const terms = [-2, -1, 0, 1].map((k) => ({ modulus: 10 ** random(), tau: 10 ** (k + random() / 2) }));
+      const integral = (t) => terms.reduce((sum, { modulus, tau }) => sum - modulus * tau * Math.expm1(-t / tau), t);
+      const { result, error } = await cantilevers(
+        random,
+        prony({ longTerm: 1, terms, poisson: 0 }),
+        (at, history) => ({ supports: [{ at, fix: ["u3"], move: [0, 0, 1e-5], history }] }),
+        (result, beam, t) => result.reaction(beam.end, t).force[2],
+        (history, t) => 1e-5 / FLEXIBILITY * convolved(history, integral, t),
+      );
+      assert.ok(error < 2e-4 && error < 3 * result.errorEstimate.forces, `seed ${seed}: ${error}`);
+    }
+  },
+);
 
-Deno.test("a large run creeps as the hereditary integral says, between its steps too", async () => {
-  for (let seed = 1; seed <= 3; seed++) {
-    const random = uniform(7919 * seed), modulus = 3 * 10 ** random(), tau = 10 ** random(), slow = tau * (1 + modulus);
-    const integral = (t) => t + modulus / (1 + modulus) * slow * Math.expm1(-t / slow);
-    const { result, error } = await cantilevers(
-      random,
-      prony({ longTerm: 1, terms: [{ modulus, tau }], poisson: 0 }),
-      (ends, history) => ({ loads: ends.map((at) => ({ at, force: [0, 0, 1e-5], history })) }),
-      (result, beam, t) => result.displacement(beam.end, t)[2],
-      (history, t) => 1e-5 * FLEXIBILITY * convolved(history, integral, t),
-    );
-    assert.ok(error < 1e-4 && error < 3 * result.errorEstimate.total, `seed ${seed}: ${error}`);
-  }
-});
+seriesTest(
+  "a large run creeps as the hereditary integral says, between its steps too",
+  { quick: [1], long: [2, 3] },
+  async (seeds) => {
+    for (const seed of seeds) {
+      const random = uniform(7919 * seed),
+        modulus = 3 * 10 ** random(),
+        tau = 10 ** random(),
+        slow = tau * (1 + modulus);
+      const integral = (t) => t + modulus / (1 + modulus) * slow * Math.expm1(-t / slow);
+      const { result, error } = await cantilevers(
+        random,
+        prony({ longTerm: 1, terms: [{ modulus, tau }], poisson: 0 }),
+        (ends, history) => ({ loads: ends.map((at) => ({ at, force: [0, 0, 1e-5], history })) }),
+        (result, beam, t) => result.displacement(beam.end, t)[2],
+        (history, t) => 1e-5 * FLEXIBILITY * convolved(history, integral, t),
+      );
+      assert.ok(error < 1e-4 && error < 3 * result.errorEstimate.total, `seed ${seed}: ${error}`);
+    }
+  },
+);
 
 /** Five equal cycles, and then one that is larger by this factor. */
 const lastLarger = (factor) => Array.from({ length: 13 }, (_, t) => [t, t % 2 === 0 ? 0 : t === 11 ? factor : 1]);

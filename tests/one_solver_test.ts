@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { ConvergenceError, createBeam, curve, net, obstacle, prony, section } from "../mod.ts";
 import { elastica } from "./snaps.ts";
 import { clamp, near, otherWarnings, RAMP, run, tip } from "./structures.ts";
+import { longTest, seriesTest, testIn } from "./tiers.ts";
 
 const { PI, exp } = Math;
 const elastic = prony({ longTerm: 2000, terms: [], poisson: 0.3, density: 1.2e-9 });
@@ -40,7 +41,8 @@ Deno.test("the force of a press relaxes as the material does, early in a long ho
 });
 
 for (const [name, obstacles] of Object.entries(UNTOUCHED)) {
-  Deno.test(`beside a ${name} obstacle, creep meets its accuracy, and the estimate covers it`, async () => {
+  const test = testIn(name === "near" ? "long" : "quick");
+  test(`beside a ${name} obstacle, creep meets its accuracy, and the estimate covers it`, async () => {
     const soft = prony({ longTerm: 20, terms: [{ modulus: 2000, tau: 1 }], poisson: 0.4 });
     const result = await run({
       ...held(wire(soft), { moment: [0, -1e-3, 0] }),
@@ -169,27 +171,31 @@ Deno.test("a round rod that was rolled through whole turns can be twisted", asyn
   }
 });
 
-Deno.test("a periodic cell is followed past its bifurcation", async () => {
-  const material = prony({ longTerm: 25, terms: [], poisson: 0.45 });
-  for (const [width, most] of [[0.4, -0.7], [0.25, -0.5]]) {
-    const { beams, vectors } = net.lattice({
-      cell: "reentrant",
-      counts: 2,
-      size: 10,
-      section: section.rectangle({ width, height: 10 }),
-      material,
-    });
-    const strain = [[most, null, null], [null, null, null], [null, null, null]];
-    const result = await run({
-      beams,
-      duration: 1,
-      instability: "follow",
-      periodic: { vectors, strain, history: RAMP },
-    });
-    near(result.meanStrain()[0][0], most, 1e-9);
-    assert.ok(result.instabilities.length > 0);
-  }
-});
+seriesTest(
+  "a periodic cell is followed past its bifurcation",
+  { quick: [[0.4, -0.7]], long: [[0.25, -0.5]] },
+  async (cases) => {
+    const material = prony({ longTerm: 25, terms: [], poisson: 0.45 });
+    for (const [width, most] of cases) {
+      const { beams, vectors } = net.lattice({
+        cell: "reentrant",
+        counts: 2,
+        size: 10,
+        section: section.rectangle({ width, height: 10 }),
+        material,
+      });
+      const strain = [[most, null, null], [null, null, null], [null, null, null]];
+      const result = await run({
+        beams,
+        duration: 1,
+        instability: "follow",
+        periodic: { vectors, strain, history: RAMP },
+      });
+      near(result.meanStrain()[0][0], most, 1e-9);
+      assert.ok(result.instabilities.length > 0);
+    }
+  },
+);
 
 Deno.test("`points`, `degree` and `instability` are obeyed, or a warning says that they are not", async () => {
   const beam = wire(elastic, { points: 9, degree: 5 }), model = held(beam, { force: [0, 0, -0.02], history: RAMP });
@@ -258,7 +264,7 @@ Deno.test("the kink at a first touch is within accuracy between the steps, where
   }
 });
 
-Deno.test("a loose stent does not drift along the smooth tube that it grows into", async () => {
+longTest("a loose stent does not drift along the smooth tube that it grows into", async () => {
   const material = prony({ longTerm: 5, terms: [{ modulus: 1500, tau: 1 }], poisson: 0.45 });
   const { beams } = net.ringStent({
     radius: 4,

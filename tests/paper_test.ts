@@ -10,6 +10,7 @@ import { spivak } from "../scripts/paper/models/spivak.ts";
 import { tubularNet } from "../scripts/paper/models/tubular-net.ts";
 import { readReference } from "../scripts/paper/reference.ts";
 import { otherWarnings } from "./structures.ts";
+import { longTest, testIn } from "./tiers.ts";
 
 const atMost = (value: number | undefined, limit: number, what = "the error") =>
   assert.ok(value! <= limit, `${what} is ${value}, above ${limit}`);
@@ -52,14 +53,15 @@ const SINGLE_BEAMS = {
 };
 
 for (const [name, [degree, points, steps]] of Object.entries(SINGLE_BEAMS)) {
-  Deno.test(`${name}: the paper's method is within 2e-4 of the reference at every listed time`, async () => {
+  const test = testIn(name === "lissajous" ? "long" : "quick");
+  test(`${name}: the paper's method is within 2e-4 of the reference at every listed time`, async () => {
     const { result } = await import(`../scripts/paper/figures/${name}.ts`);
     assertMesh(result, degree, points, steps);
     atMost((await readReference(name)).errorOf(result), 2e-4);
   });
 }
 
-Deno.test("the Lissajous beam at n = 100, on the paper's uniform knots, is far off and warns", async () => {
+longTest("the Lissajous beam at n = 100, on the paper's uniform knots, is far off and warns", async () => {
   const { coarse, reference } = await import("../scripts/paper/figures/lissajous.ts");
   assertMesh(coarse, 8, 100, 4000);
   assert.ok(reference.errorOf(coarse) > 0.1);
@@ -76,7 +78,7 @@ Deno.test("the Lissajous beam at n = 100 warns in the mixed formulation too, for
   assert.ok(Math.max(...gaps) > 1e-4 * Math.max(...right.map((curvature) => Math.hypot(...curvature))));
 });
 
-Deno.test("the planar net has 36 patches and 13 cells, twists past π and is within 1e-3", async () => {
+longTest("the planar net has 36 patches and 13 cells, twists past π and is within 1e-3", async () => {
   const { result, reference, twist } = await import("../scripts/paper/figures/planar-net.ts");
   assertMesh(result, 8, 35, 160);
   assert.deepEqual([result.stats.patches, cellsOf(result.beams)], [36, 13]);
@@ -86,7 +88,7 @@ Deno.test("the planar net has 36 patches and 13 cells, twists past π and is wit
   atMost(reference.errorOf(result), 1e-3);
 });
 
-Deno.test("the tubular net has 48 patches, widens by about 41 % and is within 1e-3", async () => {
+longTest("the tubular net has 48 patches, widens by about 41 % and is within 1e-3", async () => {
   const { result, reference, widening } = await import("../scripts/paper/figures/tubular-net.ts");
   assertMesh(result, 8, 20, 120);
   assert.equal(result.stats.patches, 48);
@@ -97,7 +99,8 @@ Deno.test("the tubular net has 48 patches, widens by about 41 % and is within 1e
 const CASES = { cantilever, arch, spivak, lissajous, "planar-net": planarNet, "tubular-net": tubularNet };
 
 for (const [name, model] of Object.entries(CASES)) {
-  Deno.test(`${name}: with no degree, points or dt it is within 2e-4, and within 3 times its estimate`, async () => {
+  const test = testIn(name.endsWith("-net") ? "long" : "quick");
+  test(`${name}: with no degree, points or dt it is within 2e-4, and within 3 times its estimate`, async () => {
     const result = await simulate({ ...model(), onWarning() {} }), error = (await readReference(name)).errorOf(result);
     atMost(error, 2e-4);
     atMost(error, 3 * result.errorEstimate!.total);

@@ -18,6 +18,7 @@ import { pointLawOf } from "../lib/solver/materials/registry.ts";
 import { inFolder } from "./folder.ts";
 import { clamp, near, RAMP, run } from "./structures.ts";
 import { checkTangent, deformed } from "./tangents.ts";
+import { longTest } from "./tiers.ts";
 import { uniform } from "./uniform.ts";
 import { bar, driven, nitinol, steel } from "./yield_models.ts";
 
@@ -211,17 +212,20 @@ Deno.test("fitSuperelastic finds the constants of a noisy loop", async () => {
   );
 });
 
-Deno.test("pictures and VTK have the plastic strain, and optimize finds a yield stress", () =>
+Deno.test("pictures and VTK have the plastic strain", () =>
   inFolder(async (folder) => {
     const result = await run(driven(bar(steel(2000)), "u1", 0.05, RAMP));
     near(result.plotShape({ color: "plasticStrain" }).data[0].plasticStrain, (0.005 - 0.0015) / 1.01, 1e-6);
     await result.saveVtk(`${folder}/bar.pvd`);
     const [name] = (await Deno.readTextFile(`${folder}/bar.pvd`)).match(/(?<=file=")[^"]+/);
     assert.match(await Deno.readTextFile(`${folder}/${name}`), /Name="plasticStrain".*Name="martensite"/s);
-    const { parameters } = await optimize({
-      parameters: { stress: { start: 200, min: 100, max: 500 } },
-      model: ({ stress }) => driven(bar(steel(0, { hardening: [[stress, 0]] })), "r3", 0.09, RAMP),
-      residuals: (own) => own.reaction([10, 0, 0]).moment[2] - 75 * (1 - 1 / 27),
-    });
-    near(parameters.stress, 300, 2e-3);
   }));
+
+longTest("optimize finds a yield stress", async () => {
+  const { parameters } = await optimize({
+    parameters: { stress: { start: 200, min: 100, max: 500 } },
+    model: ({ stress }) => driven(bar(steel(0, { hardening: [[stress, 0]] })), "r3", 0.09, RAMP),
+    residuals: (own) => own.reaction([10, 0, 0]).moment[2] - 75 * (1 - 1 / 27),
+  });
+  near(parameters.stress, 300, 2e-3);
+});

@@ -6,6 +6,7 @@ import { cellsOf, NOTEBOOKS, ROOT } from "../scripts/notebooks-source.ts";
 import { failedRun } from "../scripts/paper/claims.ts";
 import { onceEach, reportPage, tally } from "../scripts/paper/report.ts";
 import { SECTIONS } from "../scripts/paper/sections.ts";
+import { longTest } from "./tiers.ts";
 
 async function reproduce(...args: string[]) {
   const script = fileURLToPath(new URL("scripts/reproduce.ts", ROOT)), decoder = new TextDecoder();
@@ -58,7 +59,7 @@ Deno.test("reproduce lists 17 figures, helps, and exits with 2 on a bad flag", a
   }
 });
 
-Deno.test("reproduce --only writes just those figures, their data and their claims", () =>
+longTest("reproduce --only writes just those figures, their data and their claims", () =>
   inFolder(async (folder) => {
     assert.equal((await reproduce("--only", "3", "--out", folder)).code, 0);
     const files = await Array.fromAsync(Deno.readDir(folder), ({ name }) => name);
@@ -70,7 +71,7 @@ Deno.test("reproduce --only writes just those figures, their data and their clai
     }
   }));
 
-Deno.test("reproduce exits with 1 when an example fails, and says so on its page", () =>
+longTest("reproduce exits with 1 when an example fails, and says so on its page", () =>
   inFolder(async (folder) => {
     await Deno.mkdir(`${folder}/fig03.svg`);
     const { code, error } = await reproduce("--only", "3", "--out", folder);

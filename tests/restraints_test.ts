@@ -4,6 +4,7 @@ import { exp, inverse, log, product } from "../lib/math/rotation.ts";
 import { add, cross, dot, scale, subtract, unit } from "../lib/math/vector.ts";
 import { clamp, EI, elastic, near, RAMP, rod, run } from "./structures.ts";
 import { checkTangent, deformed } from "./tangents.ts";
+import { seriesTest } from "./tiers.ts";
 import { uniform } from "./uniform.ts";
 
 const line = (from, to, settings = {}) => rod({ axis: curve.line(from, to), ...settings });
@@ -38,8 +39,11 @@ function randomFrame(seed) {
   return { beams, joints: [joint], supports: [clamp(ends.map(([, far]) => far)), support], loads, fixed, axes, vector };
 }
 
-Deno.test("in random frames a named beam obeys its support, and an empty stage changes nothing", async () => {
-  for (let seed = 1; seed <= 16; seed++) {
+seriesTest("in random frames a named beam obeys its support, and an empty stage changes nothing", {
+  quick: [1, 2, 3, 4],
+  long: [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16],
+}, async (seeds) => {
+  for (const seed of seeds) {
     const { fixed, axes, vector, ...model } = randomFrame(seed), { at, move, rotate } = model.supports[1];
     const global = (v) => axes.reduce((sum, axis, k) => add(sum, scale(axis, v[k])), [0, 0, 0]);
     const obeys = (result, displacement, rotation) => {

@@ -12,6 +12,7 @@ import { initialStations } from "../lib/model/surface.ts";
 import { inFolder } from "./folder.ts";
 import { material, read, wire } from "./mesh_fixtures.ts";
 import { clamp } from "./structures.ts";
+import { testIn } from "./tiers.ts";
 
 const QUIET = { onWarning() {} }, ORIGIN = [0, 0, 0];
 const pla = prony({
@@ -242,8 +243,9 @@ const CALCULIX_CASES = {
 };
 
 for (const [name, make] of Object.entries(CALCULIX_CASES)) {
-  Deno.test(`CalculiX agrees within 2 % on ${name}`, { ignore: !hasCalculix }, async () => {
+  const test = testIn(/steel truss|portal frame|pinned beam/.test(name) ? "long" : "quick");
+  test(`CalculiX agrees within 2 % on ${name}`, async () => {
     const found = await disagreement(...make());
     assert.ok(found < 0.02, String(found));
-  });
+  }, { ignore: !hasCalculix });
 }

@@ -3,6 +3,7 @@ import { createBeam, curve, followPath, loadResult, prony, section } from "../mo
 import { inFolder } from "./folder.ts";
 import { elastica, follow, halfCosine, pressedBlock, restsStably, shallow, stack, truss, workOf } from "./snaps.ts";
 import { clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
+import { longTest, seriesTest } from "./tiers.ts";
 
 const LIMIT = 2 / 27 ** 0.5, EULER = Math.PI ** 2 / 4, OUT_AND_BACK = [[0, 0], [1, 1], [3, -1]];
 
@@ -118,10 +119,13 @@ function semicircle(cuts, history?, material = elastic(1)) {
   return { beams, supports, loads: [{ at: [0, 1, 0], force: [0, -6.2, 0], history }], ...history && { duration: 1 } };
 }
 
-Deno.test("A semicircle sways at the inextensible elastica's 5.86 EI / R², however it is cut into beams", async () => {
+seriesTest("A semicircle sways at the inextensible elastica's 5.86 EI / R², however it is cut into beams", {
+  quick: [[0.3]],
+  long: [[], [0.5], [0.07]],
+}, async (ways) => {
   for (const instability of ["report", "follow"]) {
     for (const history of [undefined, RAMP]) {
-      for (const cuts of [[], [0.5], [0.3], [0.07]]) {
+      for (const cuts of ways) {
         const { instabilities } = await run({ ...semicircle(cuts, history), instability });
         assert.deepEqual(instabilities.map(({ kind }) => kind), ["bifurcation"], `${instability}, cut at ${cuts}`);
         near(6.2 * (instabilities[0].loadFactor ?? instabilities[0].time), 5.86, 1e-3);
@@ -215,8 +219,11 @@ Deno.test("follow: a viscoelastic truss snaps back after the delay of its differ
   assert.ok(result.errorEstimate.total < 1e-4);
 });
 
-Deno.test("follow: seeded shallow arches, toggles and domes end stably, with their energy in balance", async () => {
-  for (const seed of [2, 3, 4, 9, 15, 16, 28]) {
+seriesTest("follow: seeded shallow arches, toggles and domes end stably, with their energy in balance", {
+  quick: [2, 3, 4],
+  long: [9, 15, 16, 28],
+}, async (seeds) => {
+  for (const seed of seeds) {
     const { at, rise, model } = shallow(seed), result = await follow({ ...model, accuracy: 1e-3 });
     assert.ok(result.displacement(at)[2] < -1.5 * rise && await restsStably(result, at), `seed ${seed}`);
     assertBalance(result, [at], 1e-2);
@@ -296,7 +303,7 @@ Deno.test("the advice at an instability names the option, and fits the model", a
   await assert.rejects(run({ ...pushed, instability: "snap" }), /instability must be one of "report", "follow"/);
 });
 
-Deno.test("follow: a round column between clamps twists out of its plane, and snaps until it is pulled", async () => {
+longTest("follow: a round column between clamps twists out of its plane, and snaps until it is pulled", async () => {
   const beam = rod(), guide = { at: beam.end, fix: ["u2", "u3", "r1", "r2", "r3"] };
   const load = { at: beam.end, force: [-8 * Math.PI ** 2 * EI, 0, 0] }, supports = [clamp(beam.start), guide];
   const atOnce = await follow({ beams: [beam], supports, loads: [load] });
@@ -315,7 +322,7 @@ Deno.test("follow: a round column between clamps twists out of its plane, and sn
   near(ramped.position(beam.end)[0], atOnce.position(beam.end)[0], 1e-4);
 });
 
-Deno.test("follow: a lattice that relaxes far faster than it is pressed buckles once, as its rubber does", async () => {
+longTest("follow: a lattice that relaxes far faster than it is pressed buckles once, as its rubber does", async () => {
   const terms = [300, 500, 60, 4].map((modulus, i) => ({ modulus, tau: 2e-9 * 100 ** i }));
   const [hot, rubber] = await Promise.all([terms, []].map((own) => {
     const { model } = pressedBlock("cubic", 1, prony({ longTerm: 8, terms: own, poisson: 0.4 }), undefined, 0.05);

@@ -10,6 +10,7 @@ import { chooseOrder } from "../lib/math/sparse/ordering.ts";
 import { Pattern } from "../lib/math/sparse/pattern.ts";
 import { simdKernel } from "../lib/math/sparse/simd.ts";
 import { buildKernel, KERNELS, pathOf } from "../scripts/build-kernel.ts";
+import { longTest } from "./tiers.ts";
 import { uniform } from "./uniform.ts";
 
 interface Shape {
@@ -309,7 +310,7 @@ Deno.test("SparseLU stops iterating where single precision is too little", () =>
   assert.ok(!lu.iterates && backwardError(lu, shape) < 1e-14);
 });
 
-Deno.test("The WebAssembly kernels are what `deno task wasm` builds from their sources", async () => {
+longTest("The WebAssembly kernels are what `deno task wasm` builds from their sources", async () => {
   for (const file of Object.keys(KERNELS)) {
     assert.equal((await Deno.readTextFile(pathOf(file))).replaceAll("\r", ""), await buildKernel(file));
   }

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { ConvergenceError, createBeam, curve, followPath, net, prony, section } from "../mod.ts";
 import { cantilever, clamp, EI, elastic, FORMULATIONS, near, RAMP, rod, run, solid, tip } from "./structures.ts";
+import { seriesTest, testIn } from "./tiers.ts";
 
 /** A round column that hardly stretches or shears, so that Euler's loads hold. */
 const slim = section.custom({
@@ -83,8 +84,11 @@ function truss(material) {
   );
 }
 
-Deno.test("simulate never jumps through a snap in silence, however large the step", async () => {
-  for (const overload of [1.05, 2, 5.2, 10, 15.6, 21, 30, 100, 1e4]) {
+seriesTest("simulate never jumps through a snap in silence, however large the step", {
+  quick: [1.05, 10, 1e4],
+  long: [2, 5.2, 15.6, 21, 30, 100],
+}, async (overloads) => {
+  for (const overload of overloads) {
     const error = await run({ ...truss(elastic(1))(overload, { history: RAMP }), duration: 1, dt: 1 }).catch((e) => e);
     assert.ok(error instanceof ConvergenceError, `no error at ${overload} times the limit load`);
     near(error.time * overload, 1, 1e-3);
@@ -126,7 +130,8 @@ Deno.test("followPath finds a column's bifurcation", async () => {
 const PIN = ["u1", "u2", "u3", "r1", "r2"];
 
 for (const formulation of FORMULATIONS) {
-  Deno.test(`followPath, ${formulation}: Lee's frame reaches its limit load and snaps back`, async () => {
+  const test = testIn(formulation === "displacement" ? "long" : "quick");
+  test(`followPath, ${formulation}: Lee's frame reaches its limit load and snaps back`, async () => {
     const shape = section.custom({ area: 6, shearAreas: [5, 5], torsion: 200, inertia: [200, 2] });
     const leg = (from, to) => createBeam({ axis: curve.line(from, to), section: shape, material: elastic(7.2e6) });
     const beams = [leg([0, 0, 0], [0, 120, 0]), leg([0, 120, 0], [120, 120, 0])], at = beams[1].at(0.2);
@@ -140,7 +145,7 @@ for (const formulation of FORMULATIONS) {
     assert.match(await path.plotPath(at).svg(), /Unstable/);
   });
 
-  Deno.test(`followPath, ${formulation}: the 215° arch reaches its limit load and is followed past it`, async () => {
+  test(`followPath, ${formulation}: the 215° arch reaches its limit load and is followed past it`, async () => {
     const half = 215 / 360 * Math.PI;
     const arch = createBeam({
       axis: curve.arc({ center: [0, 0, 0], start: [100 * Math.sin(half), 100 * Math.cos(half), 0], angle: 2 * half }),

@@ -24,13 +24,13 @@ Deno.test("temperature: pure bending through a shape-memory cycle matches its cl
   const load = { moment: [0, 0, 2 * EI], history: [[0, 1], [5, 1], [5, 0]] };
   const compliance = (xi) => (1 - 200 / 201 * Math.exp(-xi / (0.05 * 201))) / 1e6,
     released = reducedTime(temperature, 5);
+  const turns = [0, 0.1, 1, 3, 5.5, 9, 9.8, 10, 10.2, 12].map((t) => {
+    const xi = reducedTime(temperature, t);
+    return [t, 2e6 * (compliance(xi) - (t < 5 ? 0 : compliance(xi - released)))];
+  });
   for (const formulation of FORMULATIONS) {
     const result = await cantilever(beam, load, { duration: 12, temperature, accuracy: 1e-5, formulation });
-    for (const t of [0, 0.1, 1, 3, 5.5, 9, 9.8, 10, 10.2, 12]) {
-      const xi = reducedTime(temperature, t),
-        expected = 2e6 * (compliance(xi) - (t < 5 ? 0 : compliance(xi - released)));
-      near(result.rotation(beam.end, t)[2], expected, 1e-5, 2);
-    }
+    for (const [t, turn] of turns) near(result.rotation(beam.end, t)[2], turn, 1e-5, 2);
     assert.ok(result.rotation(beam.end, 6)[2] > 1.98, "the shape is fixed");
     assert.deepEqual(result.warnings, []);
   }

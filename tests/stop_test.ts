@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { inFolder } from "./folder.ts";
+import { longTest } from "./tiers.ts";
 
 const posix = Deno.build.os !== "windows";
 
@@ -35,9 +36,8 @@ async function inKernel(cwd: string, cells: Record<string, string>) {
 
 const needsJupyter = { ignore: !posix || (!python && !Deno.env.get("CI")) };
 
-Deno.test(
+longTest(
   "Stop ends runs, loops and studies, and keeps the kernel and the steps so far",
-  needsJupyter,
   () =>
     inFolder(async (folder) => {
       assert.ok(python, "Python's jupyter_client is missing");
@@ -76,6 +76,7 @@ Deno.test(
       gives("sweep", /^PRESS from a case$/m);
       assert.equal(cells.idle.error, "The kernel died", "nothing listens once the cell of a run has ended");
     }),
+  needsJupyter,
 );
 
 Deno.test("Ctrl-C ends a script in the middle of a run", { ignore: !posix }, () =>

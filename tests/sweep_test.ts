@@ -6,6 +6,7 @@ import { slurmShard } from "../scripts/sweep-slurm.ts";
 import { inFolder } from "./folder.ts";
 import { near } from "./structures.ts";
 import { MODULUS, RADIUS } from "./sweep_model.ts";
+import { longTest } from "./tiers.ts";
 
 const model = fileURLToPath(new URL("./sweep_model.ts", import.meta.url));
 const quietly = (settings) => sweep({ model, onWarning() {}, ...settings });
@@ -39,8 +40,19 @@ async function project(folder: string) {
 }
 
 const ys = ({ rows }) => rows.map(({ y }) => y);
+const sagOf = ({ length, force }) => force * length ** 3 / (3 * MODULUS * Math.PI * RADIUS ** 4 / 4);
 
-Deno.test("sweep gives one table serially, on workers, in shards, and after a kill", () =>
+Deno.test("a sweep reuses the cases of a shard, and runs the missing ones on workers", () =>
+  inFolder(async (folder) => {
+    const settings = { model, folder, grid: { length: [1, 2], force: [1e-4, 3e-4] }, onWarning() {} };
+    await sweep({ ...settings, workers: 1, shard: { index: 2, count: 2 } });
+    assert.match((await mergeSweep(settings)).warnings.join(), /2 of 4 cases are missing/);
+    const { rows, reused } = await sweep({ ...settings, workers: 2 });
+    assert.deepEqual([rows.length, reused], [4, 2]);
+    for (const row of rows) near(row.tip3, sagOf(row), 1e-3);
+  }));
+
+longTest("sweep gives one table serially, on workers, in shards, and after a kill", () =>
   inFolder(async (folder) => {
     const serial = await quietly({ workers: 1 });
     assert.equal(serial.rows.length, 100);
@@ -55,9 +67,7 @@ Deno.test("sweep gives one table serially, on workers, in shards, and after a ki
       "failure",
       "warnings",
     ]);
-    for (const { length, force, tip3 } of serial.rows) {
-      near(tip3, force * length ** 3 / (3 * MODULUS * Math.PI * RADIUS ** 4 / 4), 1e-3);
-    }
+    for (const row of serial.rows) near(row.tip3, sagOf(row), 1e-3);
     assert.deepEqual((await quietly({ workers: 3 })).rows, serial.rows);
 
     const shards = { model, folder: `${folder}/shards`, onWarning() {} };
@@ -111,36 +121,39 @@ Deno.test("sweep keeps failures, warnings and odd outputs in their own rows, sav
     assert.deepEqual((await mergeSweep(settings)).rows, rows);
   }));
 
-Deno.test("sweep reuses a case only while its parameters, modules and data files are unchanged", () =>
-  inFolder(async (folder) => {
-    const settings = await project(folder), again = (more = {}) => quietly({ ...settings, ...more });
-    assert.deepEqual(ys(await again()), [102, 104, 106]);
-    const wider = await again({ grid: [{ x: 3 }, { x: 2.5 }, { x: 1 }] });
-    assert.deepEqual([ys(wider), wider.reused, wider.warnings], [[106, 105, 102], 2, []]);
+longTest(
+  "sweep reuses a case only while its parameters, modules and data files are unchanged",
+  () =>
+    inFolder(async (folder) => {
+      const settings = await project(folder), again = (more = {}) => quietly({ ...settings, ...more });
+      assert.deepEqual(ys(await again()), [102, 104, 106]);
+      const wider = await again({ grid: [{ x: 3 }, { x: 2.5 }, { x: 1 }] });
+      assert.deepEqual([ys(wider), wider.reused, wider.warnings], [[106, 105, 102], 2, []]);
 
-    await Deno.writeTextFile(`${folder}/factor.ts`, "export const factor = 3;");
-    const trusting = await again({ reuse: "all" }), edited = await again();
-    assert.deepEqual([ys(trusting), ys(edited)], [[102, 104, 106], [103, 106, 109]]);
-    for (const { warnings } of [trusting, edited]) assert.match(warnings[0], /model.ts, or a module .* has changed/);
+      await Deno.writeTextFile(`${folder}/factor.ts`, "export const factor = 3;");
+      const trusting = await again({ reuse: "all" }), edited = await again();
+      assert.deepEqual([ys(trusting), ys(edited)], [[102, 104, 106], [103, 106, 109]]);
+      for (const { warnings } of [trusting, edited]) assert.match(warnings[0], /model.ts, or a module .* has changed/);
 
-    await Deno.writeTextFile(`${folder}/offset.txt`, "200");
-    const remeasured = await again();
-    assert.deepEqual(ys(remeasured), [203, 206, 209]);
-    assert.match(remeasured.warnings[0], /^offset.txt has changed since 3/);
-    assert.deepEqual([(await again()).reused, (await again({ reuse: "none" })).reused], [3, 0]);
+      await Deno.writeTextFile(`${folder}/offset.txt`, "200");
+      const remeasured = await again();
+      assert.deepEqual(ys(remeasured), [203, 206, 209]);
+      assert.match(remeasured.warnings[0], /^offset.txt has changed since 3/);
+      assert.deepEqual([(await again()).reused, (await again({ reuse: "none" })).reused], [3, 0]);
 
-    for await (const { name } of Deno.readDir(`${settings.folder}/cases`)) {
-      const path = `${settings.folder}/cases/${name}`, text = await Deno.readTextFile(path);
-      await Deno.writeTextFile(path, text.includes(":203") ? text.slice(0, 20) : text.replace(":206", ":207"));
-    }
-    const mended = await again();
-    assert.deepEqual([ys(mended), mended.reused], [[203, 206, 209], 1]);
-    assert.match(mended.warnings[0], /^2 saved case\(s\) are damaged/);
+      for await (const { name } of Deno.readDir(`${settings.folder}/cases`)) {
+        const path = `${settings.folder}/cases/${name}`, text = await Deno.readTextFile(path);
+        await Deno.writeTextFile(path, text.includes(":203") ? text.slice(0, 20) : text.replace(":206", ":207"));
+      }
+      const mended = await again();
+      assert.deepEqual([ys(mended), mended.reused], [[203, 206, 209], 1]);
+      assert.match(mended.warnings[0], /^2 saved case\(s\) are damaged/);
 
-    await Deno.writeTextFile(`${folder}/factor.ts`, 'import "node:fs"; export const factor = 3;');
-    await again();
-    assert.match((await again()).warnings[0], /imports node:fs/);
-  }));
+      await Deno.writeTextFile(`${folder}/factor.ts`, 'import "node:fs"; export const factor = 3;');
+      await again();
+      assert.match((await again()).warnings[0], /imports node:fs/);
+    }),
+);
 
 Deno.test("sweep stops on a signal, and marks the rest as missing", () =>
   inFolder(async (folder) => {
@@ -197,23 +210,26 @@ Deno.test("the tasks of any Slurm array cover every case once, and a requeued ta
     assert.equal(await slurmShard({}, folder), undefined);
   }));
 
-Deno.test("the sweep command exits with 0, 1 or 2, and its merge names what is missing", () =>
-  inFolder(async (folder) => {
-    const { model } = await project(folder), args = [model, "--out", folder, "--grid", '{"x":[1,2,3,4]}'];
-    const task = { ID: "1", MIN: "1", MAX: "2", COUNT: "2" };
-    const env = Object.fromEntries(Object.entries(task).map(([key, value]) => [`SLURM_ARRAY_TASK_${key}`, value]));
-    const expect = async (code: number, text: RegExp, ...call: Parameters<typeof cli>) => {
-      const seen = await cli(...call);
-      assert.match(seen.text, text);
-      assert.equal(seen.code, code);
-    };
-    await expect(0, /^Usage: deno task sweep/, ["--help"]);
-    await expect(2, /--shard must be like/, [...args, "--shard", "0/2"]);
-    await expect(0, /Shard 1\/2: 2 case/, args, env);
-    await expect(1, /2 of 4 cases are missing: 2-3\. Case 2 \(x = 2\)/, [...args, "--merge"]);
-    await expect(0, /2 from earlier runs\): 4 ok/, args);
-    await expect(1, /case 1 failed: negative/, [model, "--out", folder, "--grid", '{"x":[-1,1]}']);
-  }));
+longTest(
+  "the sweep command exits with 0, 1 or 2, and its merge names what is missing",
+  () =>
+    inFolder(async (folder) => {
+      const { model } = await project(folder), args = [model, "--out", folder, "--grid", '{"x":[1,2,3,4]}'];
+      const task = { ID: "1", MIN: "1", MAX: "2", COUNT: "2" };
+      const env = Object.fromEntries(Object.entries(task).map(([key, value]) => [`SLURM_ARRAY_TASK_${key}`, value]));
+      const expect = async (code: number, text: RegExp, ...call: Parameters<typeof cli>) => {
+        const seen = await cli(...call);
+        assert.match(seen.text, text);
+        assert.equal(seen.code, code);
+      };
+      await expect(0, /^Usage: deno task sweep/, ["--help"]);
+      await expect(2, /--shard must be like/, [...args, "--shard", "0/2"]);
+      await expect(0, /Shard 1\/2: 2 case/, args, env);
+      await expect(1, /2 of 4 cases are missing: 2-3\. Case 2 \(x = 2\)/, [...args, "--merge"]);
+      await expect(0, /2 from earlier runs\): 4 ok/, args);
+      await expect(1, /case 1 failed: negative/, [model, "--out", folder, "--grid", '{"x":[-1,1]}']);
+    }),
+);
 
 /** A model that notes each case that it begins, and then waits while a file named `hold-x` exists. */
 async function noting(folder: string) {

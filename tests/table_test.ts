@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import * as fc from "npm:fast-check@5.0.1";
 import { splitRecord, toCsv } from "../lib/io/tables/csv.ts";
 import { readTable, type ReadTableOptions } from "../lib/io/tables/table.ts";
+import { seriesTest } from "./tiers.ts";
 
 const ROWS = [[0, 1500], [0.5, -12.25], [2, 0.001]], BODY = "0,1500\n0.5,-12.25\n2,0.001\n";
 
@@ -111,7 +112,10 @@ Deno.test("readTable: reads paths, URLs and code pages, and says what a wrong fi
   await assert.rejects(readTable(Buffer.from("PK\x03\x04…")), /xlsx.*CSV/);
 });
 
-Deno.test("readTable: random tables are read back in every dialect, or called ambiguous", async () => {
+seriesTest("readTable: random tables are read back in every dialect, or called ambiguous", {
+  quick: [100],
+  long: [1000],
+}, async ([numRuns]) => {
   const value = fc.oneof(
     fc.double({ noNaN: true, noDefaultInfinity: true }).map((x) => x + 0),
     fc.integer({ min: -2000, max: 2000 }),
@@ -149,7 +153,7 @@ Deno.test("readTable: random tables are read back in every dialect, or called am
     if (table) assert.deepEqual(table.rows, rows);
     if (table && top.includes("names")) assert.equal(table.columns[1], "E");
   });
-  await fc.assert(holds, { seed: 1, numRuns: 1000 });
+  await fc.assert(holds, { seed: 1, numRuns });
 });
 
 Deno.test("toCsv: numbers keep every digit and text is never a formula", async () => {

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { loadResult } from "../mod.ts";
 import { rolling, ROLLING_MOMENT, STOPPED_AFTER, VERSION_1, VERSION_2 } from "./saved_runs.ts";
 import { EI, near, run, solid } from "./structures.ts";
+import { testIn } from "./tiers.ts";
 
 const bytesOf = (name: string, version = 1) =>
   Deno.readFile(new URL(`data/v${version}-${name}.vbeam`, import.meta.url));
@@ -32,7 +33,8 @@ const FILES = [
 ];
 
 for (const { version, name, earlier, tolerance, ownError = tolerance } of FILES) {
-  Deno.test(`the version ${version} file ${name} answers queries and goes on as a run made today does`, async () => {
+  const test = testIn(name === "propped" ? "long" : "quick");
+  test(`the version ${version} file ${name} answers queries and goes on as a run made today does`, async () => {
     const loaded = await open(name, version), today = await [VERSION_1, VERSION_2][version - 1][name]();
     const names = (of) => of.beams.map(({ name }) => name);
     assert.deepEqual([names(loaded), loaded.stopped, loaded.times.at(-1)], [names(today), false, today.times.at(-1)]);

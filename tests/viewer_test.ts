@@ -5,6 +5,7 @@ import { unpack } from "../lib/plot/render/player.ts";
 import { view } from "../lib/plot/response.ts";
 import { inFolder } from "./folder.ts";
 import { bundleOf, HOSTILE, rolled, strip } from "./plot_fixtures.ts";
+import { longTest } from "./tiers.ts";
 
 const run = rolled([strip(1, HOSTILE)], 3);
 const onPath = (Deno.env.get("PATH") ?? "").split(delimiter).flatMap((folder) =>
@@ -42,56 +43,52 @@ Deno.test("view saves its frames as a GIF that repeats", () =>
     await assert.rejects(viewer.save(`${folder}/run.gif`, { scale: 500 }), /and the limit is/);
   }));
 
-Deno.test({
-  name: "view rotates, zooms, slides and plays in Chromium, beside others and with no request",
-  ignore: !executablePath && !Deno.env.get("CI"),
-  async fn() {
-    assert.ok(executablePath, "Install chromium, or name it in the CHROMIUM variable");
-    const { chromium } = await import("npm:playwright-core@1.66.1");
-    const args = [
-      "--disable-gpu",
-      "--disable-quic",
-      "--disable-background-networking",
-      "--disable-component-update",
-      "--disable-sync",
-    ];
-    const browser = await chromium.launch({ executablePath, args });
-    try {
-      const page = await browser.newPage({ viewport: { width: 900, height: 1700 } }), trouble: string[] = [];
-      page.on("pageerror", (error) => trouble.push(error.message));
-      await page.route("**", (route) => (trouble.push(route.request().url()), route.abort()));
-      const twin = (await bundleOf(view(run)))["text/html"];
-      const saved = await view(run, { color: "displacement", labels: true, title: HOSTILE }).html();
-      await page.setContent(saved.replace("</body>", () => twin + twin + "</body>"));
-      await page.locator("[data-live]").nth(2).waitFor();
-      const stage = (i: number) => page.locator("svg").nth(i), slider = page.locator("input").nth(1);
-      const changes = async (name: string, act: () => Promise<unknown>) => {
-        const pictures = () => Promise.all([0, 1, 2].map((i) => stage(i).innerHTML())), before = await pictures();
-        await act();
-        await page.waitForFunction(`document.querySelectorAll("svg")[1].innerHTML !== ${JSON.stringify(before[1])}`);
-        assert.deepEqual((await pictures()).map((picture, i) => picture === before[i]), [true, false, true], name);
-        assert.doesNotMatch(await stage(1).innerHTML(), /NaN/);
-      };
-      await stage(1).scrollIntoViewIfNeeded();
-      const { x, y } = (await stage(1).boundingBox())!;
-      await page.mouse.move(x + 200, y + 200);
-      await page.mouse.down();
-      await changes("drag", () => page.mouse.move(x + 260, y + 230));
-      await page.mouse.up();
-      await changes("wheel", () => page.mouse.wheel(0, -200));
-      await changes("slider", () => slider.fill("6"));
-      assert.match(await stage(1).innerHTML(), />t = 1.5</);
-      await changes("play", () => page.locator("button").nth(1).click());
-      await stage(1).getByText("t = 2").waitFor();
-      await page.setViewportSize({ width: 1500, height: 900 });
-      await page.waitForFunction(`document.querySelector("svg").viewBox.baseVal.width > 1450`);
-      const filled = (await stage(0).boundingBox())!;
-      assert.ok(filled.width > 1450 && filled.height > 780 && filled.height < 900, "a saved view fills its window");
-      assert.equal(await page.locator("b").count(), 0);
-      assert.equal(await page.locator("img:visible").count(), 0);
-      assert.deepEqual(trouble, []);
-    } finally {
-      await browser.close();
-    }
-  },
-});
+longTest("view rotates, zooms, slides and plays in Chromium, beside others and with no request", async () => {
+  assert.ok(executablePath, "Install chromium, or name it in the CHROMIUM variable");
+  const { chromium } = await import("npm:playwright-core@1.66.1");
+  const args = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+  ];
+  const browser = await chromium.launch({ executablePath, args });
+  try {
+    const page = await browser.newPage({ viewport: { width: 900, height: 1700 } }), trouble: string[] = [];
+    page.on("pageerror", (error) => trouble.push(error.message));
+    await page.route("**", (route) => (trouble.push(route.request().url()), route.abort()));
+    const twin = (await bundleOf(view(run)))["text/html"];
+    const saved = await view(run, { color: "displacement", labels: true, title: HOSTILE }).html();
+    await page.setContent(saved.replace("</body>", () => twin + twin + "</body>"));
+    await page.locator("[data-live]").nth(2).waitFor();
+    const stage = (i: number) => page.locator("svg").nth(i), slider = page.locator("input").nth(1);
+    const changes = async (name: string, act: () => Promise<unknown>) => {
+      const pictures = () => Promise.all([0, 1, 2].map((i) => stage(i).innerHTML())), before = await pictures();
+      await act();
+      await page.waitForFunction(`document.querySelectorAll("svg")[1].innerHTML !== ${JSON.stringify(before[1])}`);
+      assert.deepEqual((await pictures()).map((picture, i) => picture === before[i]), [true, false, true], name);
+      assert.doesNotMatch(await stage(1).innerHTML(), /NaN/);
+    };
+    await stage(1).scrollIntoViewIfNeeded();
+    const { x, y } = (await stage(1).boundingBox())!;
+    await page.mouse.move(x + 200, y + 200);
+    await page.mouse.down();
+    await changes("drag", () => page.mouse.move(x + 260, y + 230));
+    await page.mouse.up();
+    await changes("wheel", () => page.mouse.wheel(0, -200));
+    await changes("slider", () => slider.fill("6"));
+    assert.match(await stage(1).innerHTML(), />t = 1.5</);
+    await changes("play", () => page.locator("button").nth(1).click());
+    await stage(1).getByText("t = 2").waitFor();
+    await page.setViewportSize({ width: 1500, height: 900 });
+    await page.waitForFunction(`document.querySelector("svg").viewBox.baseVal.width > 1450`);
+    const filled = (await stage(0).boundingBox())!;
+    assert.ok(filled.width > 1450 && filled.height > 780 && filled.height < 900, "a saved view fills its window");
+    assert.equal(await page.locator("b").count(), 0);
+    assert.equal(await page.locator("img:visible").count(), 0);
+    assert.deepEqual(trouble, []);
+  } finally {
+    await browser.close();
+  }
+}, { ignore: !executablePath && !Deno.env.get("CI") });

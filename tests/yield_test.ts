@@ -14,6 +14,7 @@ import {
 } from "../mod.ts";
 import { inFolder } from "./folder.ts";
 import { clamp, elastic, near, run } from "./structures.ts";
+import { longTest, seriesTest, testIn } from "./tiers.ts";
 import { bar, cycle, driven, nitinol, portal, SQUARE, steel, UP_AND_DOWN } from "./yield_models.ts";
 
 const { PI, sqrt, asin, log } = Math, ROUND = section.circle({ radius: 0.5 });
@@ -41,31 +42,32 @@ Deno.test("a rectangle bends, springs back and keeps the residual stress of its 
   near(stored + dissipated, work, 2e-3);
 });
 
-Deno.test("a circle bends and springs back as its closed form says, about any axis", async () => {
+seriesTest("a circle bends and springs back as its closed form says, about any axis", {
+  quick: [[0, 0.6, 0.8]],
+  long: [[0, 0, 1]],
+}, async (axes) => {
   const c = 0.4,
     moment = 300 * 0.125 *
       (2 / 3 * (1 - c * c) ** 1.5 * 2 + (asin(c) - c * sqrt(1 - c * c) * (1 - 2 * c * c)) / (2 * c));
-  for (const axis of [[0, 0, 1], [0, 0.6, 0.8]]) {
+  for (const axis of axes) {
     const beam = bar(steel(), ROUND), result = await bent(beam, axis.map((x) => x * moment)), turn = 0.03 / c;
     near(result.rotation(beam.end, 1), axis.map((x) => x * turn), 3e-3);
     near(result.rotation(beam.end), axis.map((x) => x * (turn - 10 * moment / (2e5 * PI / 64))), 3e-3, turn);
   }
 });
 
-Deno.test("a shaft and a tube carry the torque of their closed form", async () => {
-  const shear = 300 / sqrt(3), first = shear / (2e5 / 2.6) / 0.5 * 10;
-  const shaft = bar(steel(), ROUND), tube = bar(steel(), section.tube({ radius: 0.5, thickness: 0.1 }));
-  near(
-    (await run(driven(shaft, "r1", 3 * first))).reaction(shaft.end, 1).moment[0],
-    2 * PI / 3 * shear * 0.125 * (1 - 1 / 108),
-    1e-3,
-  );
-  near(
-    (await run(driven(tube, "r1", 3 * first))).reaction(tube.end, 1).moment[0],
-    2 * PI / 3 * shear * (0.125 - 0.064),
-    1e-3,
-  );
-});
+const SHAFTS = [
+  ["a shaft", "long", ROUND, 0.125 * (1 - 1 / 108)],
+  ["a tube", "quick", section.tube({ radius: 0.5, thickness: 0.1 }), 0.125 - 0.064],
+];
+
+for (const [name, tier, shape, cubes] of SHAFTS) {
+  testIn(tier)(`${name} carries the torque of its closed form`, async () => {
+    const shear = 300 / sqrt(3), first = shear / (2e5 / 2.6) / 0.5 * 10, shaft = bar(steel(), shape);
+    const result = await run(driven(shaft, "r1", 3 * first));
+    near(result.reaction(shaft.end, 1).moment[0], 2 * PI / 3 * shear * cubes, 1e-3);
+  });
+}
 
 Deno.test("a superelastic wire runs through its loop and an inner one", async () => {
   const strainOf = (stress, share) => stress / 6e4 + 0.05 * share, wire = bar(nitinol());
@@ -126,7 +128,8 @@ for (
     !/isotropic arc|kinematic cant/.test(name)
   )
 ) {
-  Deno.test(`a cycle with a moving front matches an independent solver: ${name}`, async () => {
+  const test = testIn(name.startsWith("superelastic") ? "long" : "quick");
+  test(`a cycle with a moving front matches an independent solver: ${name}`, async () => {
     const model = cycle(...name.split(" ")),
       [beam] = model.beams,
       result = await run({ ...model, ...name === "superelastic arc" && { accuracy: 2e-3 } }),
@@ -139,12 +142,17 @@ for (
   });
 }
 
-Deno.test("a portal frame carries the load of limit analysis, and a larger one is named", async () => {
+longTest("a portal frame carries the load of limit analysis", async () => {
   const { knee, ...frame } = portal(), pushed = { at: knee, fix: ["u1"], move: [3, 0, 0], history: [[0, 0], [1, 1]] };
   const result = await run({ ...frame, supports: [...frame.supports, pushed], duration: 1 });
   near(result.reaction(knee).force[0], 4 * 37.5 / 20, 0.02);
+});
+
+const TOO_LARGE = { quick: [{ force: [330, 0, 0] }], long: [{ moment: [0, 0, 80] }] };
+
+seriesTest("a load above that of collapse is named", TOO_LARGE, async (loads) => {
   const rod = bar(steel());
-  for (const load of [{ force: [330, 0, 0] }, { moment: [0, 0, 80] }]) {
+  for (const load of loads) {
     await assert.rejects(
       run({ beams: [rod], supports: [clamp(rod.start)], loads: [{ at: rod.end, ...load }], accuracy: 1e-2 }),
       /above the collapse load: beams\[0\]/,
@@ -194,7 +202,8 @@ Deno.test("below yield, a run equals the linear one", async () => {
 });
 
 for (const [law, accuracy] of [["kinematic", 1e-3], ["superelastic", 4e-3]]) {
-  Deno.test(`one stage equals three, also through a saved file: ${law}`, () =>
+  const test = testIn(law === "superelastic" ? "long" : "quick");
+  test(`one stage equals three, also through a saved file: ${law}`, () =>
     inFolder(async (folder) => {
       const model = { ...cycle(law, "cantilever"), accuracy }, whole = await run(model), tip = [20, 0, 0];
       await (await run({ from: await run({ ...model, duration: 0.7 }), duration: 0.9 })).save(`${folder}/two.vbeam`);
