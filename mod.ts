@@ -182,3 +182,6 @@ export {
 export type { Phasor } from "./lib/analysis/vibration/oscillation.ts";
 export type { VibrationOptions } from "./lib/analysis/vibration/request.ts";
 export type { BodeOptions } from "./lib/plot/bode.ts";
+export type { WrapOptions, WrappedNet } from "./lib/model/nets/net.ts";
+export type { DrawingOptions } from "./lib/io/meshes/drawing/drawing.ts";
+export type { DeformedBeamsOptions } from "./lib/analysis/results/deformed.ts";

@@ -36,7 +36,8 @@ function probe({ surface }) {
 }
 
 Deno.test("a coarse mesh has the distance of the smooth solid, on its faces and about its edges", async () => {
-  const random = uniform(3),
+  const signed = uniform(3),
+    random = () => Math.abs(signed()),
     can = probe(await readObstacle(binaryStl(cylinderTriangles(2, [0, 3], 24)), { side: "outside", ...quiet }));
   for (let k = 0; k < 400; k++) {
     const [angle, away, height] = [2 * PI * random(), 1.9 + 0.6 * random(), -0.5 + 4 * random()],

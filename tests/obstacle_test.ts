@@ -40,7 +40,7 @@ Deno.test("a rod that is pushed through a bend takes its curvature", async () =>
   const axis = curve.parametric((u) => {
     const s = -31 + 58 * u, angle = Math.max(0, s) / bend;
     return [Math.min(0, s) + bend * Math.sin(angle), bend * (1 - Math.cos(angle)), 0];
-  });
+  }, [0, 1]);
   const catheter = obstacle.tube({ axis, radius: 0.12, side: "inside" });
   const result = await run({
     beams: [wire],
@@ -62,7 +62,7 @@ Deno.test("a cone wedges a ring as statics says, and its radius may change in ti
   });
   const result = await run({
     beams: [ring],
-    supports: [0, 0.25, 0.5, 0.75].map((f) => ({ at: ring.at(f), fix: ["u3"] })).slice(0, 0),
+
     obstacles: [cone, obstacle.plane({ point: [0, 0, -0.05], normal: [0, 0, 1] })],
     duration: 1,
   });
@@ -80,15 +80,19 @@ Deno.test("a wall under a ring load, a long load and a pressure follows shell th
     temperature = [[0, 0], [1, 10]],
     wall = { thickness, material: elastic(2) };
   const vessel = obstacle.tube({ axis: Z(-10, 10), radius, side: "inside", wall });
-  const one = await run({ beams: [hoop(4.95, 0.13, 0.05, steel)], obstacles: [vessel], temperature, duration: 1 });
+  const level = (beams) => ({
+    beams,
+    supports: beams.flatMap((own) => [0, 1, 2, 3, 4, 5].map((k) => ({ at: own.at(k / 6), fix: ["u3"] }))),
+  });
+  const one = await run({ ...level([hoop(4.95, 0.13, 0.05, steel)]), obstacles: [vessel], temperature, duration: 1 });
   near(one.contactForce(vessel).normal / (2 * PI * middle), 0.0495 * 2 * hoopwise / beta, 5e-3);
   const rings = Array.from({ length: 25 }, (_, i) => hoop(4.95, 0.5 * (i - 12), 0.05, steel));
-  const many = await run({ beams: rings, obstacles: [vessel], temperature, duration: 1 });
-  const central = many.contacts().filter(({ at }) => at.beam === rings[12]).reduce(
+  const many = await run({ ...level(rings), obstacles: [vessel], temperature, duration: 1 });
+  const central = many.contacts().filter(({ at }) => rings.slice(10, 15).includes(at.beam)).reduce(
     (sum, { normal }) => sum + normal,
     0,
   );
-  near(central / 0.5 / (2 * PI * middle), 0.0495 * hoopwise, 0.01);
+  near(central / 2.5 / (2 * PI * middle), 0.0495 * hoopwise, 0.01);
 
   const material = prony({ longTerm: 1, terms: [{ modulus: 1, tau: 1 }], poisson: 0.3 }),
     idle = rod([0, 0, 0], [0, 0, 1], 0.1);
@@ -113,9 +117,9 @@ Deno.test("a wall under a ring load, a long load and a pressure follows shell th
 Deno.test("a plate under a force lands where the moved plate had that force, and stays there in a later stage", async () => {
   const ring = createBeam({
     axis: curve.arc({ center: [0, 0, 5], start: [0, 0, 0], angle: 2 * PI, normal: [0, 1, 0] }),
-    section: section.rectangle({ width: 1, height: 0.2 }),
+    section: section.rectangle({ width: 0.2, height: 1 }),
     material: elastic(),
-    normal: [0, 0, 1],
+    up: [0, 1, 0],
   });
   const top = { point: [0, 0, 11], normal: [0, 0, -1], history: RAMP },
     model = { beams: [ring], supports: clamp(ring), duration: 1 };

@@ -1,6 +1,14 @@
 /** The workloads that yield: stents of 6 rings and 8 crowns, on a smooth tool. They take every default. Units are N, mm and s. */
 import { type Material, net, obstacle, prony, section, type SimulateOptions, superelastic } from "../../mod.ts";
 
+export const nitinol = superelastic({
+  modulus: 6e4,
+  poisson: 0.3,
+  transformationStrain: 0.05,
+  loading: [460, 500],
+  unloading: [240, 200],
+});
+
 /** `radii` are the tool's at rest and at its furthest. */
 function onTool(
   material: Material,
@@ -33,12 +41,5 @@ export function expandedSteel(): SimulateOptions {
 
 /** One of Nitinol is crimped to a third, and released. */
 export function crimpedNitinol(): SimulateOptions {
-  const nitinol = superelastic({
-    modulus: 6e4,
-    poisson: 0.3,
-    transformationStrain: 0.05,
-    loading: [460, 500],
-    unloading: [240, 200],
-  });
   return onTool(nitinol, { radius: 4, ringLength: 3 }, [0.12, 0.2], [4.15, 1.43]);
 }

@@ -151,10 +151,12 @@ export class Draft {
 
   #miss(node: number, beam: number, gap: number): string {
     const owner = this.#owners[node], other = owner === beam ? "its other end" : this.#beams.label(beam);
+    // Only a gap within the section can be due to rounding.
+    const rounded = gap < reachOf(this.#beams.all[owner], 0.5) ? `, or give \`merge: ${brief(2 * gap, 1)}\`` : "";
     return `The end of ${this.#beams.label(owner)} at ${coordinates(this.#positions[node])} nearly meets ${other}, ` +
       `but is not joined to it: the gap is ${brief(gap, 3)}. To join them, close it to ${
         brief(this.#tolerance, 2)
-      }, or give \`merge: ${brief(2 * gap, 1)}\`.`;
+      }${rounded}.`;
   }
 
   #add(position: Vec3): number {

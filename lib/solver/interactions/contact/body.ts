@@ -145,8 +145,10 @@ export class Body {
   /** After `distance`: finds the curvatures of `near`. */
   curve(): Nearest {
     const { near } = this;
+    if (!this.turns) return this.shape.curve(near), near;
+    v.copy(near.normal), near.normal.add(u.copy(v).transformBack(this.#turned, 0));
     this.shape.curve(near);
-    if (this.turns) this.#turn(near.principal), this.#turn(near.tilt);
+    near.normal.copy(v), this.#turn(near.principal), this.#turn(near.tilt);
     return near;
   }
 
