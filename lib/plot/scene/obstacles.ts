@@ -35,7 +35,7 @@ function sheet(rows: number, columns: number, closed: boolean, at: (u: number, v
 }
 
 /** A mesh is drawn with at most about so many triangles, and a tube with a ring wherever it has turned by this angle. */
-const MOST_TRIANGLES = 3000, RING_TURN = 0.12;
+const MOST_TRIANGLES = 3000, RING_TURN = 0.04;
 
 /** Of a tube or a mesh, only what lies within so many times the beams' reach from their middle is drawn. */
 const SHOWN = 3;
