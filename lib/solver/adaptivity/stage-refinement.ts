@@ -23,6 +23,7 @@ import { peakOfStage, samplesOfStage } from "./samples.ts";
 import { mayHideBifurcation } from "./sharp-turn.ts";
 import { type Solved, type SpaceError, spaceError } from "./space-error.ts";
 import { replayErrors } from "./time-error.ts";
+import { freeBodiesOf } from "../elements/data/mounts.ts";
 
 type Progress = Incrementation | number | undefined;
 
@@ -99,6 +100,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   /** Whether a pilot with fibres has seen a net buckle. */
   #branched = false;
   #known?: { model: Problem; space: SpaceError };
+ /** Whether the peaks were sketched. */
+ #sketched = false;
 
   constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
     const { beams, plan, previous } = job,
@@ -157,7 +160,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     if (!stage.finished) return { value, cutShort: true };
     yield; // Whoever drives this still holds the last incrementation, and with it the system.
     // A sketch may have overrated the peaks.
-    if (inSubsteps(model, plan) && !resumed) stage.position.peak = job.previous?.position.peak ?? NOTHING;
+    if (this.#sketched && !resumed) stage.position.peak = job.previous?.position.peak ?? NOTHING;
     stage.position.peak = peakOfStage(solved.norm, stage);
     this.#expected = stage.position.peak;
     if (plan.inertia || this.#cut) this.#last = { stage, solved };
@@ -277,7 +280,10 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     const job = this.#job, { dt, accuracy, start, end } = job.plan, stage = this.#last?.stage;
     if (!stage) {
       if (dt !== undefined || this.#resumed || end === start) return;
-      if (!this.#cut) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, SKETCH_ACCURACY, (end - start) / SKETCH_STEPS);
+      // Beams that an obstacle strikes start from rest, and the first steps would be held to a motion of next to nothing.
+      const struck = freeBodiesOf(model).length > 0, tolerance = struck ? SKETCH_ACCURACY : DYNAMIC_PILOT_TOLERANCE;
+      this.#sketched = struck || inSubsteps(model, job.plan);
+      if (!this.#cut || struck) yield* this.#pilot(model, tolerance, SKETCH_ACCURACY, (end - start) / SKETCH_STEPS);
       else if (accuracy < DYNAMIC_PILOT_TOLERANCE / 3) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy);
       return;
     }
