@@ -30,6 +30,8 @@ const IN_YARDSTICKS = {
   "Contact, foam": 2400,
   "Steel stent": 500,
   "Nitinol stent": 500,
+  "Delivery, wall": 2000,
+  "Ball": 600,
   "W10": 1200,
   "W11": 2000,
   "Read a 3MF": 100,
@@ -104,6 +106,7 @@ function targets(measured: Record<string, Measurement>, yardstick: number, progr
     ["`reproduce` over Y", programs.reproduce / yardstick, 500],
     ["First run, in seconds", programs["First run"] ?? NaN, 0.3],
     ["30 toggles over 3", of("Toggles, 30") / of("Toggles, 3"), 12],
+    ["A meshed vessel over one with a wall", of("Delivery, mesh") / of("Delivery, wall"), 2],
     ["Ten times the crossings", of("Crossings, 10 x") / of("Crossings"), 15],
     ...["Arch", "Spivak", "Lissajous"].map((
       name,

@@ -82,21 +82,8 @@ panels(
 );
 
 // %% [markdown]
-// ## A month in the vessel
-//
-// The force builds up while the warm stent sheds its frozen stress. What is left is that of the rubber alone, which does
-// not relax: the stent presses as hard after a month as after a minute.
-
-// %%
-const pressing = result.contactHistory(vessel).filter(({ t }) => t > 100);
-lineChart({
-  series: [{ x: pressing.map(({ t }) => t - 100), y: pressing.map(({ normal }) => 1000 * normal) }],
-  x: { title: "Time in the vessel (s)", log: true },
-  y: { title: "Radial force (mN)" },
-});
-
-// %% [markdown]
 // *Fixity* is the share of the crimp that the cold stent keeps. The peak strain is in the crowns, at the end of crimping.
+// The force that is left is the rubber's, which does not relax. The [scaffold](22-scaffold.ipynb) is a stent that does creep.
 
 // %%
 const percent = (share: number) => `${(100 * share).toFixed(1)} %`;

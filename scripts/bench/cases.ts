@@ -1,10 +1,11 @@
 /** Everything that the benchmark times, by name. */
 import { simulateWith } from "../../lib/analysis/simulate.ts";
-import { modes, readNet, readTable, type Result, save3mf, type SimulateOptions } from "../../mod.ts";
+import { modes, type Obstacle, readNet, readTable, type Result, save3mf, type SimulateOptions } from "../../mod.ts";
 import { arch } from "../paper/models/arch.ts";
 import { lissajous } from "../paper/models/lissajous.ts";
 import { spivak } from "../paper/models/spivak.ts";
 import { crimpedBraid, crimpedStent, crushedKelvin, crushedOctet, flowDiverter, narrowBraid } from "./contact.ts";
+import { ballOnNet, delivery, meshedVessel, pulsingVessel } from "./delivery.ts";
 import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
 import { buckledOctet, hotLattice, swing, SWUNG, toggles } from "./motion.ts";
@@ -124,6 +125,16 @@ function swinging(accuracy: number): Case {
   return { run, tolerance: 3 * accuracy };
 }
 
+/** Both stages of a stent's delivery into a vessel, whose reading is timed too. */
+function delivered(vessel: () => Obstacle | Promise<Obstacle>): Case {
+  const run = async () => {
+    const [crimping, deploying] = delivery(await vessel());
+    const result = await solve({ ...deploying, from: await solve(crimping) });
+    return () => outcomeOf(result);
+  };
+  return { run, once: true };
+}
+
 const STRUT = mesh(4, 5);
 
 export const CASES: Record<string, Case> = {
@@ -153,6 +164,9 @@ export const CASES: Record<string, Case> = {
   "Crossings, 10 x": sized(undefined, () => narrowBraid(10), { once: true }),
   "Steel stent": sized(undefined, expandedSteel, { once: true }),
   "Nitinol stent": sized(undefined, crimpedNitinol, { once: true }),
+  "Delivery, wall": delivered(pulsingVessel),
+  "Delivery, mesh": delivered(meshedVessel),
+  "Ball": sized(undefined, ballOnNet, { once: true }),
   "W10": sized(undefined, crushedOctet, { once: true }),
   "W11": sized(undefined, flowDiverter, { once: true }),
   "Contact, foam": sized(undefined, crushedKelvin, { once: true }),
