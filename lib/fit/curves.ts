@@ -12,7 +12,7 @@ import {
 } from "./spectrum.ts";
 
 /** Each curve's term as a function of r = time / tau, and its derivative with respect to ln tau. */
-const KERNELS = {
+export const KERNELS = {
   relaxation: { value: (r: number) => Math.exp(-r), slope: (r: number) => r * Math.exp(-r) },
   creep: { value: (r: number) => -Math.expm1(-r), slope: (r: number) => -r * Math.exp(-r) },
   storage: { value: (r: number) => 1 / (1 + r * r), slope: (r: number) => 2 / (r + 1 / r) ** 2 },
@@ -24,6 +24,10 @@ export interface Sample {
   curve: keyof typeof KERNELS;
   time: number;
   value: number;
+  /** What its error is a fraction of: by default its value. */
+  scale?: number;
+  /** By default that under which every decade counts alike. */
+  weight?: number;
 }
 
 /** The moduli of a material, with the terms from fast to slow. */
@@ -93,7 +97,7 @@ function thinned(samples: readonly Sample[]): readonly Sample[] {
  */
 function problemsOf(samples: readonly Sample[], all = samples): (flows: boolean, reach: number) => Problem {
   const scales = decadeWeights(samples.map(({ time }) => time)).map((weight, i) =>
-    Math.sqrt(weight) / samples[i].value
+    Math.sqrt(samples[i].weight ?? weight) / (samples[i].scale ?? samples[i].value)
   );
   const column = (entry: (sample: Sample) => number) => {
     const result = new Float64Array(samples.length);
@@ -129,10 +133,10 @@ function* candidates(samples: readonly Sample[]): Generator<RoughFit, never> {
 
 /** The rms relative error with every sample counted alike. */
 function plainError(samples: readonly Sample[], { constant, flow, terms }: Spectrum): number {
-  const squares = samples.reduce((sum, { curve, time, value }) => {
+  const squares = samples.reduce((sum, { curve, time, value, scale = value }) => {
     const fixed = curve === "loss" ? 0 : constant + flow * time;
     const fit = terms.reduce((total, term) => total + term.weight * KERNELS[curve].value(time / term.time), fixed);
-    return sum + (fit / value - 1) ** 2;
+    return sum + ((fit - value) / scale) ** 2;
   }, 0);
   return Math.sqrt(squares / samples.length);
 }

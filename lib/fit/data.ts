@@ -50,17 +50,20 @@ function lossOf(what: string, table: Table, storage: number, loss: number, isTan
   );
 }
 
-/** The curves that a table holds, and the table of just the rows that they come from. */
+/** The curves that a table holds, and the table of just the rows that they come from. In a ramp, noise may make the loss negative. */
 export function dataOf(
   what: string,
   whole: Table,
   kind: Data["kind"],
   given: DataOptions,
   warnings: string[],
+  isRamp = false,
 ): Data & { table: Table } {
   const columns = columnsOf(what, whole, kind), [{ index: at }, main, second] = columns;
   const idle = idleRows(whole, main.index), table = idle.size > 0 ? whole.filter((_, i) => !idle.has(i)) : whole;
-  for (const { index } of columns) checkPositive(what, whole, index, index === at && kind !== "dynamic", idle);
+  for (const { index } of isRamp ? columns.slice(0, 2) : columns) {
+    checkPositive(what, whole, index, index === at && kind !== "dynamic", idle);
+  }
   if ([...idle].some((i) => whole.rows[i][at] !== 0)) {
     warnings.push(
       `The test starts with ${idle.size === 1 ? "a row" : `${idle.size} rows`} of 0, which the fit leaves out.`,

@@ -1,9 +1,10 @@
 /** A Prony series from a laboratory's table. */
-import { brief, integer, options, positive } from "../math/check.ts";
+import { brief, integer, oneOf, options, positive } from "../math/check.ts";
 import { checkedProperties, type Material, prony, type PronyOptions, PROPERTIES } from "../model/material/material.ts";
+import { checkedShift, type Shift } from "../model/material/shift.ts";
 import { quantities, type TestKind } from "../model/tables/meaning.ts";
 import type { Table } from "../model/tables/table.ts";
-import { inverseUnit } from "../model/tables/units.ts";
+import { inverseUnit, radiansPerSecond } from "../model/tables/units.ts";
 import type { Figure } from "../plot/figure.ts";
 import { columnsOf, type DataOptions, kindOf, temperatureColumns } from "./measured/columns.ts";
 import { fitRecord, lateUncertainty, stressErrors, stressOf } from "./convolution.ts";
@@ -11,10 +12,14 @@ import { fitCurves, type Sample, type Series } from "./curves.ts";
 import { angularScale, type Data, dataOf } from "./data.ts";
 import { statedTemperatures } from "./isotherms.ts";
 import { DRIFT, driftWarning, isDriftingSweep } from "./measured/drift.ts";
-import { isMasterCurve, type MasterCurve } from "./master.ts";
+import { isMasterCurve, type MasterCurve, rampBehind } from "./master.ts";
 import type { Modulus } from "./measured/modulus.ts";
 import { curvesFigure, type FitReport, recordFigure, showsAs } from "./plot.ts";
 import { peakOf, recordOf, type TestRecord } from "./measured/record.ts";
+import { rampFigure } from "./ramp/plot.ts";
+import { type Ramp, rampOf, transitionOf } from "./ramp/ramp.ts";
+import { errorsOf, fitRamp, frozenWarning, modelOf } from "./ramp/series.ts";
+import { ASSUMPTIONS, checkGivenShift, shiftOf, storageOf } from "./ramp/shift.ts";
 import { type FitUnits, unitFactors } from "./units.ts";
 
 /** What `fitProny` takes beside the table. */
@@ -30,8 +35,13 @@ export interface FitOptions extends DataOptions {
   tolerance?: number;
   /** The units that the material is to have, such as `{ modulus: "MPa", time: "s" }`. By default the table's. */
   units?: Partial<FitUnits>;
-  /** The material's shift. By default none, or the WLF law of a master curve. */
+  /** The material's shift. By default none, or the WLF law of a master curve or of ramps at several frequencies. */
   shift?: PronyOptions["shift"];
+  /**
+   * What stands in for the shift of a temperature ramp at one frequency: the "universal" WLF constants about its glass
+   * transition, or the WLF law under which its "loss" agrees with its storage modulus.
+   */
+  assume?: "universal" | "loss";
   /** The material's mass per unit volume. It is not converted. */
   density?: number;
   /** The material's thermal expansion. */
@@ -42,7 +52,7 @@ export interface FitOptions extends DataOptions {
 export interface PronyFit {
   /** The material, in `units`. */
   readonly material: Material;
-  /** The test that the table was taken for. */
+  /** The test that the table was taken for. A temperature ramp is "dynamic". */
   readonly kind: "relaxation" | "creep" | "dynamic" | "raw";
   /** The modulus that the data were taken for. The material's is always Young's. */
   readonly modulus: "young" | "shear";
@@ -64,6 +74,8 @@ export interface PronyFit {
 interface Fitted {
   series: Series;
   errors: number[];
+  /** The shift that a ramp was fitted with. */
+  shift?: Shift;
   figure(report: FitReport): Figure;
 }
 
@@ -71,6 +83,8 @@ interface Fitted {
 interface Test {
   modulus: Modulus;
   units: FitUnits;
+  /** Its name in the summary, if its kind does not say enough. */
+  name?: string;
   fit(): Fitted;
 }
 
@@ -100,8 +114,22 @@ function checkIsothermal(table: Table, x: readonly number[], warnings: string[])
 }
 
 function checkOptions(given: FitOptions): void {
-  options("fitProny", given, [...PROPERTIES, "terms", "tolerance", "kind", "frequency", "modulus", "units"]);
+  options("fitProny", given, [
+    ...PROPERTIES,
+    "terms",
+    "tolerance",
+    "kind",
+    "frequency",
+    "hertz",
+    "modulus",
+    "units",
+    "assume",
+  ]);
   checkedProperties("fitProny", given);
+  if (given.assume !== undefined) {
+    oneOf("fitProny: assume", given.assume, ASSUMPTIONS);
+    if (given.shift !== undefined) throw new TypeError("fitProny takes shift or assume, not both");
+  }
   if (given.terms !== undefined) integer("fitProny: terms", given.terms, 0, MOST_TERMS);
   if (given.tolerance === undefined) return;
   if (given.terms !== undefined) throw new TypeError("fitProny takes terms or tolerance, not both");
@@ -159,6 +187,39 @@ function curvesTest(data: Data, settings: FitOptions, warnings: string[]): Test 
   return { modulus: data.modulus, units: { modulus, time: kind === "dynamic" ? "s" : data.xUnit }, fit };
 }
 
+function rampTest(ramp: Ramp, settings: FitOptions, warnings: string[]): Test {
+  const { terms, tolerance = DEFAULT_TOLERANCE, assume } = settings, isCounted = terms !== undefined;
+  const fit = (): Fitted => {
+    const transition = transitionOf(ramp), given = settings.shift && checkedShift("fitProny: shift", settings.shift);
+    if (given) checkGivenShift(ramp, transition, given);
+    const shift = given ?? shiftOf(ramp, transition, assume, warnings);
+    // Under constants that are not the material's own, the loss would only spoil the fit of the storage modulus.
+    const used = assume === "universal" ? storageOf(ramp) : ramp;
+    const most = mostTerms({ ...used, x: ramp.temperatures }, terms);
+    const series = fitRamp(used, transition, shift, { most, tolerance: isCounted ? undefined : tolerance });
+    const model = modelOf(series, shift), all = errorsOf(ramp, model), errors = all.slice(0, used.curves.length).flat();
+    const largest = peakOf(errors), worst = errors.findIndex((e) => Math.abs(e) === largest) % ramp.x.length;
+    if (!isCounted && rmsOf(errors) > tolerance) {
+      warnings.push(
+        `${unmet(tolerance, errors, series)} The plot shows where the data scatter or the shift does not suit them.`,
+      );
+    }
+    if (largest > OUTLIER * tolerance) {
+      warnings.push(`The largest error is ${percent(largest)}, at ${brief(ramp.temperatures[worst], 3)} degrees.`);
+    }
+    if (all.length > used.curves.length) {
+      warnings.push(
+        `Only the storage modulus was fitted. The loss is off by up to ${
+          percent(peakOf(all[1]))
+        } of the complex modulus.`,
+      );
+    }
+    warnings.push(...frozenWarning(ramp, transition, shift, OUTLIER * tolerance));
+    return { series, errors, shift, figure: (report) => rampFigure(ramp, model, report) };
+  };
+  return { name: "Temperature ramp", modulus: ramp.modulus, units: { modulus: ramp.unit, time: "s" }, fit };
+}
+
 function rawTest(record: TestRecord, { terms, tolerance }: FitOptions, warnings: string[]): Test {
   const fit = (): Fitted => {
     const goal = (terms ?? tolerance) === undefined ? undefined : { most: terms ?? MOST_TERMS, tolerance };
@@ -180,17 +241,30 @@ function rawTest(record: TestRecord, { terms, tolerance }: FitOptions, warnings:
   return { modulus: record.modulus, units: { modulus: record.stressUnit, time: record.timeUnit }, fit };
 }
 
+function isothermalTest(table: Table, kind: TestKind, settings: FitOptions, warnings: string[]): Test {
+  if (settings.assume) {
+    throw new RangeError(
+      "fitProny: assume is for a temperature ramp, and the table is none. Leave it out, or give a shift",
+    );
+  }
+  const data = kind === "raw" ? undefined : dataOf("fitProny", table, kind, settings, warnings);
+  checkIsothermal(data?.table ?? table, data?.x ?? table.column(columnsOf("fitProny", table, kind)[0].index), warnings);
+  return data
+    ? curvesTest(data, settings, warnings)
+    : rawTest(recordOf("fitProny", table, settings, warnings), settings, warnings);
+}
+
 function summaryOf(kind: TestKind, test: Test, units: FitUnits): string {
   const tests = { relaxation: "Relaxation", creep: "Creep", dynamic: "Dynamic", raw: "Stress and strain" };
   const inUnit = (key: keyof FitUnits) =>
     (units[key] ? `in ${units[key]}` : "in the table's unit") +
     (units[key] === test.units[key] ? "" : ` (from ${test.units[key]})`);
-  return `${tests[kind]} data, taken for ${test.modulus === "shear" ? "the shear" : "Young's"} modulus. ` +
+  return `${test.name ?? tests[kind]} data, taken for ${test.modulus === "shear" ? "the shear" : "Young's"} modulus. ` +
     `The material has Young's moduli ${inUnit("modulus")} and times ${inUnit("time")}.`;
 }
 
 /**
- * Fits a Prony series to relaxation, creep, or storage and loss data, or to the time, strain and stress of a raw test.
+ * Fits a Prony series to relaxation, creep, or storage and loss data, to a temperature ramp, or to the time, strain and stress of a raw test.
  * The moduli are never negative, the relaxation times are optimised too, and every decade of time counts alike.
  *
  * @example
@@ -208,12 +282,18 @@ export function fitProny(source: Table | MasterCurve, settings: FitOptions): Pro
   const master = isMasterCurve(source) ? source : undefined, table = master?.table ?? source as Table;
   const told = master ? { ...settings, kind: undefined, modulus: settings.modulus ?? master.modulus } : settings;
   const kind = kindOf("fitProny", table, told), warnings: string[] = [];
-  const data = kind === "raw" ? undefined : dataOf("fitProny", table, kind, told, warnings);
-  checkIsothermal(data?.table ?? table, data?.x ?? table.column(columnsOf("fitProny", table, kind)[0].index), warnings);
-  const test = data
-    ? curvesTest(data, settings, warnings)
-    : rawTest(recordOf("fitProny", table, told, warnings), settings, warnings);
-  const factors = unitFactors(test.units, settings.units), { series, errors, figure } = test.fit();
+  const known = settings.shift ?? (master && { wlf: master.wlf });
+  const ramp = master ? rampBehind(master) : rampOf("fitProny", table, told, warnings);
+  if (master && ramp && !radiansPerSecond(ramp.xUnit)) {
+    throw new RangeError(
+      'fitProny: the ramps\' frequencies may be hertz or rad/s. Give masterCurve frequency: "Hz" or "rad/s"',
+    );
+  }
+  if (master && settings.assume) throw new TypeError("fitProny: a master curve has its shift, so leave assume out");
+  const test = ramp
+    ? rampTest({ ...ramp, modulus: told.modulus ?? ramp.modulus }, { ...settings, shift: known }, warnings)
+    : isothermalTest(table, kind, told, warnings);
+  const factors = unitFactors(test.units, settings.units), { series, errors, figure, shift = known } = test.fit();
   const { poisson, tolerance, density, expansion } = settings, rmsError = rmsOf(errors);
   if (tolerance !== undefined && rmsError > tolerance) {
     throw new RangeError(`fitProny: ${unmet(tolerance, errors, series)} Raise tolerance, or give terms`);
@@ -226,7 +306,7 @@ export function fitProny(source: Table | MasterCurve, settings: FitOptions): Pro
     longTerm: factor * series.longTerm,
     terms: series.terms.map(({ modulus, tau }) => ({ modulus: factor * modulus, tau: factors.time * tau })),
     poisson,
-    shift: settings.shift ?? (master && { wlf: master.wlf }),
+    shift,
     density,
     expansion,
   });

@@ -12,10 +12,15 @@ import { DRIFT } from "./measured/drift.ts";
 import { type Isotherm, isothermsOf, slideBetween, temperaturesOf } from "./isotherms.ts";
 import { masterFigure, showsAs } from "./plot.ts";
 import { peakOf, recordOf } from "./measured/record.ts";
+import { shiftedFigure } from "./ramp/plot.ts";
+import { type Ramp, rampOf, spanOf, transitionOf } from "./ramp/ramp.ts";
+import { sampler } from "./ramp/samples.ts";
+import { checkTransition, needsShift, showsShift, storageOf } from "./ramp/shift.ts";
+import { findWlf } from "./ramp/wlf.ts";
 
 /** What `masterCurve` takes beside the table. */
 export interface MasterCurveOptions extends DataOptions {
-  /** The temperature of the master curve, within those measured. By default that of the middle isotherm. */
+  /** The temperature of the master curve, within those measured. By default that of the middle isotherm, or a ramp's glass transition. */
   reference?: number;
 }
 
@@ -29,7 +34,7 @@ export interface MasterCurve {
   readonly shifts: Table;
   /** The WLF constants that fit `shifts`. */
   readonly wlf: Wlf;
-  /** The rms difference between `wlf` and `shifts`, in decades. */
+  /** The rms difference between `wlf` and `shifts`, in decades. For ramps, the standard error of the law 15 degrees above the transition. */
   readonly wlfError: number;
   /** What you should know before you use the curve. */
   readonly warnings: readonly string[];
@@ -144,10 +149,60 @@ function fromRawTests(table: Table, settings: DataOptions, warnings: string[]): 
   };
 }
 
+/** Isotherms with no more frequencies than this are too short to be slid along one another, degree by degree. */
+const FEW_FREQUENCIES = 5;
+
+const ramps = new WeakMap<MasterCurve, Ramp>();
+
+/** The ramps that a master curve was made of, if it was. */
+export const rampBehind = (master: MasterCurve): Ramp | undefined => ramps.get(master);
+
+/** Whether ramps are better taken for isotherms: they were held at temperatures well apart, or have many frequencies. */
+function areIsotherms({ series, temperatures }: Ramp, table: Table, settings: DataOptions): boolean {
+  const longest = Math.max(...series.map(({ length }) => length));
+  if (series.length <= FEW_FREQUENCIES && spanOf(temperatures) / longest < DRIFT) return false;
+  try {
+    return fromCurves(table, "dynamic", settings, []).isotherms.length > 0;
+  } catch (error) {
+    if (error instanceof RangeError) return false;
+    throw error;
+  }
+}
+
+/** The master curve of ramps at several frequencies, without the rows that the law freezes. */
+function fromRamps(ramp: Ramp, given: number | undefined, warnings: string[]): MasterCurve {
+  const { temperatures, x } = ramp, transition = transitionOf(ramp);
+  checkTransition("masterCurve", ramp, transition);
+  const { wlf: found, doubt } = findWlf("masterCurve", storageOf(ramp), transition, warnings);
+  const samples = sampler(ramp, transition)({ wlf: found });
+  const rows = [...x.keys()].filter((row) => samples[row].time > 0).sort((a, b) => temperatures[a] - temperatures[b]);
+  const reference = finite("masterCurve: reference", given ?? found.reference);
+  const [low, high] = [temperatures[rows[0]], temperatures[rows.at(-1)!]], c2 = found.c2 + reference - found.reference;
+  if (reference < low - DRIFT || reference > high + DRIFT || c2 <= 0) {
+    throw new RangeError(
+      `masterCurve: reference must lie on the ramp, from ${brief(low, 4)} to ${brief(high, 4)}, got ${reference}`,
+    );
+  }
+  const wlf = Object.freeze({ reference, c1: found.c1 * found.c2 / c2, c2 });
+  const logs = rows.map((row) => logShift({ wlf }, temperatures[row]));
+  const shifts = [...new Map(rows.map((row, k) => [temperatures[row], logs[k]]))];
+  const reduced = new Map(rows.map((row, k) => [row, x[row] * 10 ** logs[k]]));
+  const master = showsAs({
+    table: masterTable(ramp, rows.map((row) => ({ temperature: temperatures[row], rows: [row] })), logs),
+    modulus: ramp.modulus,
+    shifts: new Table({ columns: ["T", "log_aT"], units: [ramp.temperatureUnit, ""], rows: shifts }),
+    wlf,
+    wlfError: doubt,
+    warnings: Object.freeze(warnings),
+  }, () => shiftedFigure(ramp, reduced, wlf, warnings));
+  ramps.set(master, ramp);
+  return master;
+}
+
 /**
  * Slides isotherms of relaxation, creep or storage data along the logarithmic axis until they form one curve, and fits
  * the WLF law to the shifts. The table needs a column of temperatures, or blocks whose titles state them. Raw tests
- * are first fitted one by one.
+ * are first fitted one by one. Temperature ramps at several frequencies are joined by the WLF law that suits them best.
  *
  * @example
  * ```ts
@@ -161,8 +216,12 @@ function fromRawTests(table: Table, settings: DataOptions, warnings: string[]): 
  * ```
  */
 export function masterCurve(table: Table, settings: MasterCurveOptions = {}): MasterCurve {
-  options("masterCurve", settings, ["reference", "kind", "frequency", "modulus"]);
+  options("masterCurve", settings, ["reference", "kind", "frequency", "hertz", "modulus"]);
   const kind = kindOf("masterCurve", table, settings), warnings: string[] = [];
+  // The shift does not depend on the unit of frequency, which fitProny asks for.
+  const notes: string[] = [], ramp = rampOf("masterCurve", table, settings, notes, 2 * Math.PI);
+  if (ramp && !showsShift(ramp)) throw new RangeError(`masterCurve: ${needsShift(ramp)}`);
+  if (ramp && !areIsotherms(ramp, table, settings)) return fromRamps(ramp, settings.reference, notes);
   const { data, isotherms } = kind === "raw"
     ? fromRawTests(table, settings, warnings)
     : fromCurves(table, kind, settings, warnings);

@@ -26,9 +26,9 @@ export function showsAs<Result extends object>(result: Result, plot: () => Figur
   return Object.freeze(Object.defineProperty({ ...result, plot }, Symbol.for("Jupyter.display"), display));
 }
 
-const titled = (name: string, unit: string) => unit ? `${name} (${unit})` : name;
+export const titled = (name: string, unit: string) => unit ? `${name} (${unit})` : name;
 
-function axesOf({ kind, xUnit, unit, modulus }: Data) {
+export function axesOf({ kind, xUnit, unit, modulus }: Data) {
   const names = { relaxation: "Relaxation modulus", creep: "Creep compliance", dynamic: "Modulus" };
   const name = modulus === "shear" ? `Shear ${names[kind].toLowerCase()}` : names[kind];
   return {
@@ -37,16 +37,16 @@ function axesOf({ kind, xUnit, unit, modulus }: Data) {
   };
 }
 
-const spread = (from: number, to: number) => Array.from({ length: 401 }, (_, k) => from + (to - from) * k / 400);
+export const spread = (from: number, to: number) => Array.from({ length: 401 }, (_, k) => from + (to - from) * k / 400);
 
-function captionsOf({ material: { terms }, rmsError, maxError }: FitReport): string[] {
+export function captionsOf({ material: { terms }, rmsError, maxError }: FitReport): string[] {
   return [
     `Prony series of ${terms.length} term${terms.length === 1 ? "" : "s"}`,
     `Residual: ${brief(100 * rmsError, 3)} % rms, ${brief(100 * maxError, 3)} % at most`,
   ];
 }
 
-const noteOf = ({ summary, warnings }: FitReport) => [summary, ...warnings].join(" ");
+export const noteOf = ({ summary, warnings }: FitReport) => [summary, ...warnings].join(" ");
 
 /** The data with the fitted curves, and the residuals. */
 export function curvesFigure(

@@ -13,6 +13,8 @@ export interface DataOptions {
   kind?: "relaxation" | "creep" | "dynamic" | "raw";
   /** The unit of the frequencies. */
   frequency?: "Hz" | "rad/s";
+  /** The frequency of a temperature ramp, in hertz, if its file does not state it. */
+  hertz?: number;
   /** Whether the data are Young's or shear moduli. By default the headings tell, or else the rest of the file. */
   modulus?: "young" | "shear";
 }
@@ -83,9 +85,15 @@ function testBySigns(table: Table): "creep" | "relaxation" | undefined {
 /** The kind of test in a table. */
 export function kindOf(what: string, table: Table, given: DataOptions): TestKind {
   if (!(table instanceof Table)) throw new TypeError(`${what} takes a table from readTable, got ${show(table)}`);
+  if (typeof given.frequency === "number") {
+    throw new TypeError(
+      `${what}: frequency is a unit, "Hz" or "rad/s", got ${given.frequency}. For a temperature ramp write hertz: ${given.frequency}`,
+    );
+  }
   if (given.frequency !== undefined) oneOf(`${what}: frequency`, given.frequency, ["Hz", "rad/s"]);
   if (table.rows.length < 2) throw new RangeError(`${what} needs at least 2 rows, got ${table.rows.length}`);
   if (given.kind !== undefined) return oneOf(`${what}: kind`, given.kind, Object.keys(WANTED) as TestKind[]);
+  if (given.hertz !== undefined) return "dynamic";
   // An export with all its columns has zeros in those of other tests.
   const kinds = quantities(table).filter((kind, j) =>
     /^(time|strain|stress)$/.test(kind ?? "") || !isAllZero(table, j)
