@@ -10,6 +10,9 @@ const shape = record<LoadShape>({
   range: tuple<[number, number]>(real, 2),
   force: fit,
   moment: fit,
+  follower: optional(flag),
+  magnetization: fit,
+  field: optional(vector),
   edges: reals,
 });
 

@@ -3,6 +3,7 @@ import { flag, options, show, vector } from "../../math/check.ts";
 import type { Vec3, Vector } from "../../math/vector.ts";
 import type { Beam } from "../beam.ts";
 import { asHistory, type History, type HistorySource } from "../history.ts";
+import { checkMagnetic, isMagnetic } from "./magnetic.ts";
 import type { BeamList, Places, Spot } from "./places.ts";
 import { checkScaled, type Scaled } from "./scaled.ts";
 import { shapeOf, type VaryingLoad } from "./varying.ts";
@@ -33,6 +34,8 @@ export interface DistributedLoad {
   range?: readonly number[];
   /** The factor on the load; 1 without it. */
   history?: History | HistorySource;
+  /** Whether the load, given in the initial shape, turns with the sections, as a pressure does. */
+  follower?: boolean;
 }
 
 /** The weight of all the beams and point masses. Without inertia, every material needs a `density`, which may be 0. */
@@ -53,6 +56,7 @@ export interface Loads {
 
 /** Checks the user's load number `index`, and adds it to `all`. */
 export function addLoad(what: string, beams: BeamList, item: unknown, index: number, all: Loads): void {
+  if (isMagnetic(item)) return void (all.varying ??= []).push(...checkMagnetic(what, beams, item));
   const load = item as PointLoad & DistributedLoad & Gravity;
   options(what, load, ["at", "along", "gravity", "force", "moment", "range", "history", "follower"]);
   if ([load.at, load.along, load.gravity].filter((where) => where !== undefined).length !== 1) {
@@ -78,10 +82,9 @@ export function addLoad(what: string, beams: BeamList, item: unknown, index: num
     }
     return;
   }
-  if (follower) throw new RangeError(`${what}.follower is true, but only a load \`at\` a place can follow`);
   const loaded = [load.along].flat().map((beam) => beams.index(`${what}.along`, beam));
-  if (load.range !== undefined || [load.force, load.moment].some((part) => typeof part === "function")) {
-    (all.varying ??= []).push({ shape: shapeOf(what, loaded, load), ...timing() });
+  if (follower || load.range !== undefined || [load.force, load.moment].some((part) => typeof part === "function")) {
+    (all.varying ??= []).push({ shape: { ...shapeOf(what, loaded, load), ...follower && { follower } }, ...timing() });
   } else all.distributed.push({ ...checkScaled(what, load, "force", "moment"), beams: loaded });
 }
 

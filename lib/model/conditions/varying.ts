@@ -1,7 +1,8 @@
-/** Line loads that are not the same all along their beams: weight, functions, and those on a range. */
+/** Line loads that are not the same all along their beams: weight, functions, those on a range, and those that turn. */
 import { approximate } from "../../geometry/paths/approximate.ts";
 import { evaluatePiecewise, type Piecewise } from "../../geometry/paths/chebyshev.ts";
 import { brief, finite, show, vector } from "../../math/check.ts";
+import { type Quaternion, turn } from "../../math/rotation.ts";
 import { cross, scale, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { Beam } from "../beam.ts";
 import type { History } from "../history.ts";
@@ -12,6 +13,11 @@ export interface LoadShape {
   range: [from: number, to: number];
   force?: Piecewise;
   moment?: Piecewise;
+  /** Whether the force and the couple turn with the section. */
+  follower?: boolean;
+  /** In their place: a magnetic moment per unit volume, which turns with the section, and the field that acts on it. */
+  magnetization?: Piecewise;
+  field?: Vec3;
   /** The fractions of the length at which it has a step or a kink, with the range's ends. */
   edges: number[];
 }
@@ -38,12 +44,12 @@ function checkRange(what: string, given: unknown): [number, number] {
 export function shapeOf(
   what: string,
   beams: number[],
-  given: { force?: unknown; moment?: unknown; range?: unknown },
+  given: { force?: unknown; moment?: unknown; magnetization?: unknown; range?: unknown },
 ): LoadShape {
   const range = checkRange(`${what}.range`, given.range ?? [0, 1]), [from, to] = range;
   const shape: LoadShape = { beams, range, edges: [from, to] },
     fractionAt = (u: number) => Math.min(to, from + u * (to - from));
-  for (const key of ["force", "moment"] as const) {
+  for (const key of ["force", "moment", "magnetization"] as const) {
     const own = given[key], name = `${what}.${key}`;
     if (typeof own === "function") {
       const valueAt = (u: number) => vector(`${name}(${brief(fractionAt(u))})`, own(fractionAt(u)));
@@ -67,21 +73,55 @@ export function carries({ shape }: VaryingLoad, beam: number): boolean {
 /** A force and a couple per unit initial length, at a fraction of a beam. */
 export type Intensity = (fraction: number) => number[];
 
-/** A load on a stretch of beam number `index` that has no edge inside, unless it has none there. */
+/** A stretch of beam number `beam` that has no edge of a load inside. */
+type Stretch = { beam: number; from: number; to: number };
+
+/** A load on a stretch, unless it has none there: in the initial shape, or with the sections turned by `rotation`. */
 export function intensityOn(
   load: VaryingLoad,
   beam: Beam,
-  { beam: index, from, to }: { beam: number; from: number; to: number },
+  stretch: Stretch,
+  rotation?: Quaternion,
 ): Intensity | undefined {
-  const { gravity, shape } = load, middle = (from + to) / 2;
+  const { gravity, shape } = load, middle = (stretch.from + stretch.to) / 2;
   if (gravity) return (fraction) => weightAt(beam, fraction, fraction > middle, gravity);
-  const { range, edges, force, moment } = shape!, next = edges.findIndex((edge) => edge > middle);
+  const turned = (initial: Vec3) => rotation ? turn(rotation, initial) : initial;
+  const momentAt = magneticMomentOn(load, beam, stretch);
+  if (momentAt) return (fraction) => [0, 0, 0, ...cross(turned(momentAt(fraction)), shape!.field!)];
+  const given = profileOn(load, stretch);
+  if (!given || !shape!.follower) return given;
+  return (fraction) => [0, 3].flatMap((part) => turned(vectorAt(given(fraction), part)));
+}
+
+/** Whether a load changes as the sections turn. */
+export const turns = ({ shape }: VaryingLoad): boolean => Boolean(shape?.follower || shape?.field);
+
+/** The magnetic moment per unit length on a stretch, in the initial shape, if the load gives it one. */
+export function magneticMomentOn(
+  load: VaryingLoad,
+  beam: Beam,
+  stretch: Stretch,
+): ((fraction: number) => Vec3) | undefined {
+  const given = load.shape?.field && profileOn(load, stretch), middle = (stretch.from + stretch.to) / 2;
+  return given && ((fraction) => scale(vectorAt(given(fraction), 3), beam.sectionAt(fraction, fraction > middle).area));
+}
+
+/** The two functions of a shape: its force, and its couple or its magnetization. */
+export const fitsOf = (
+  shape?: LoadShape,
+): (Piecewise | undefined)[] => [shape?.force, shape?.moment ?? shape?.magnetization];
+
+/** Their values on a stretch, unless the load has no shape there. */
+export function profileOn(load: VaryingLoad, { beam: index, from, to }: Stretch): Intensity | undefined {
+  if (!load.shape) return;
+  const { range, edges } = load.shape, fits = fitsOf(load.shape), middle = (from + to) / 2;
+  const next = edges.findIndex((edge) => edge > middle);
   if (next <= 0 || !carries(load, index)) return;
   // A cut may miss its edge by the layout's tolerance, and the fit's own cut by round-off.
   const inset = Math.min(1e-12, (edges[next] - edges[next - 1]) / 2);
   return (fraction) => {
     const inside = Math.max(edges[next - 1] + inset, Math.min(edges[next] - inset, fraction));
-    return [force, moment].flatMap((fit) => {
+    return fits.flatMap((fit) => {
       if (!fit) return [0, 0, 0];
       evaluatePiecewise(fit, (inside - range[0]) / (range[1] - range[0]), 0, scratch);
       return vectorAt(scratch, 0);

@@ -5,6 +5,7 @@
  *
  *     ∫ θ,s·D θ,s − m·(θ × θ,s) − n·θ × (θ × c,s) − (n × θ − λ)·F (n × θ − λ) + 2 λ·(θ × c,s) ds.
  *
+ * A potential of the rotation, as a magnet has, adds its second derivative.
  * Linear elements make that a block-tridiagonal matrix with a border for λ. The patch is stable if the matrix has
  * just the three negative pivots of λ.
  */
@@ -12,9 +13,9 @@ import { carve } from "../../math/arrays.ts";
 import { quaternionAt, turn } from "../../math/rotation.ts";
 import { addSkew, invert, multiply, skew, transpose } from "../../math/small.ts";
 import { add, addScaled, dot, type Vec3, vectorAt } from "../../math/vector.ts";
-import type { SectionLaw } from "../constitutive/section-law.ts";
 import type { Field } from "../elements/data/field.ts";
 import { POINT } from "../elements/data/snapshot.ts";
+import type { RotationPotential } from "../elements/loads/line-load.ts";
 import type { Patch } from "../elements/patch.ts";
 
 /** Elements in a patch, at least: the error in a buckling load is (2π / 96)² / 12, or 0.04 %. */
@@ -24,7 +25,7 @@ const ELEMENTS = 96;
 const SAFE = 0.8;
 
 /** Whether the resultants are too small to buckle the patch, by a bound that ignores the ends' distance. */
-export function surelyStable({ grid: { length }, section: { resultants: r, rigidities: c } }: Patch): boolean {
+export function surelyStable({ grid: { length }, loading, section: { resultants: r, rigidities: c } }: Patch): boolean {
   let bending = Infinity, couple = 0, compression = 0;
   for (let e = 0; e < c.length; e += 6) {
     const square = r[e] ** 2 + r[e + 1] ** 2 + r[e + 2] ** 2, shear = Math.min(c[e], c[e + 1], c[e + 2]);
@@ -32,6 +33,7 @@ export function surelyStable({ grid: { length }, section: { resultants: r, rigid
     couple = Math.max(couple, Math.sqrt(r[e + 3] ** 2 + r[e + 4] ** 2 + r[e + 5] ** 2));
     compression = Math.max(compression, (Math.sqrt(square) - r[e]) / 2 + (square - Math.max(r[e], 0) ** 2) / shear);
   }
+  if (loading.dependent) { for (const own of loading.dependent.potentials) compression += Math.abs(own.strength()); }
   const wave = Math.PI / length;
   return couple * wave + compression < SAFE * bending * wave * wave;
 }
@@ -40,13 +42,24 @@ const [D, F, G, B, N, work, pivot, inverse, coupling, border, corner] = carve(9,
 const [frame, section, carried, carriedBorder, lifted] = carve(9, 12, 9, 9, 9);
 
 /** Whether the patch of this field is stable between clamps. A rough test with a margin settles most cases. */
-export function stableWhenClamped(field: Field, { rigidities }: SectionLaw, stiffening: number): boolean {
+export function stableWhenClamped(
+  field: Field,
+  { section: { rigidities }, loading }: Patch,
+  stiffening: number,
+): boolean {
   const moduli = (factor: number) => rigidities.map((rigidity, e) => factor * rigidity / field.grid.stiffness[e]);
-  return positiveDefinite(field, moduli(SAFE), 12) || positiveDefinite(field, moduli(stiffening), ELEMENTS);
+  const potentials = loading.dependent?.potentials ?? [];
+  return positiveDefinite(field, moduli(SAFE), potentials, 12) ||
+    positiveDefinite(field, moduli(stiffening), potentials, ELEMENTS);
 }
 
 /** `moduli` are the rigidities over the grid's stiffness, six a point. */
-function positiveDefinite(field: Field, moduli: Float64Array, elements: number): boolean {
+function positiveDefinite(
+  field: Field,
+  moduli: Float64Array,
+  potentials: readonly RotationPotential[],
+  elements: number,
+): boolean {
   const { points } = field.grid.space, nodes = [0], nearest: number[] = [];
   for (let i = 1; i < points.length; i++) {
     const gap = points[i] - points[i - 1], count = Math.ceil(elements * gap);
@@ -57,7 +70,7 @@ function positiveDefinite(field: Field, moduli: Float64Array, elements: number):
   corner.fill(0);
   for (let e = 0; e + 1 < nodes.length; e++) {
     const h = (fractions[e + 1] - fractions[e]) * field.grid.beam.length;
-    const couple = coefficients(field, (nodes[e] + nodes[e + 1]) / 2, moduli.subarray(6 * nearest[e]));
+    const couple = coefficients(field, (nodes[e] + nodes[e + 1]) / 2, moduli.subarray(6 * nearest[e]), potentials);
     for (let k = 0; k < 9; k++) {
       const own = D[k] / h + G[k] * h / 3;
       pivot[k] = carried[k] + own, border[k] = carriedBorder[k] + B[k] * h / 2;
@@ -79,7 +92,7 @@ function positiveDefinite(field: Field, moduli: Float64Array, elements: number):
 }
 
 /** Sets D, F, G (the part in θθ) and B (the part in θλ) at ξ, and returns the couple there. */
-function coefficients(field: Field, xi: number, moduli: Float64Array): Vec3 {
+function coefficients(field: Field, xi: number, moduli: Float64Array, potentials: readonly RotationPotential[]): Vec3 {
   const { beam } = field.grid, record = field.at(xi), q = quaternionAt(record, POINT.quaternion);
   const fraction = field.grid.fractionAt(xi), shear = 1 / (2 * (1 + beam.material.poisson));
   beam.frame(beam.axis.path.parameterAt(fraction * beam.length), frame);
@@ -104,6 +117,7 @@ function coefficients(field: Field, xi: number, moduli: Float64Array): Vec3 {
       G[3 * i + j] += (i === j ? dot(n, tangent) : 0) - (n[i] * tangent[j] + n[j] * tangent[i]) / 2;
     }
   }
+  for (const potential of potentials) potential.addStiffness(fraction, q, G);
   return turn(q, vectorAt(record, POINT.resultants + 3));
 }
 

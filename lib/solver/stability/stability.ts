@@ -1,6 +1,5 @@
 import type { RitzPair } from "../../math/arnoldi.ts";
 import { largest } from "../../math/arrays.ts";
-import { norm, vectorAt } from "../../math/vector.ts";
 import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
@@ -10,6 +9,7 @@ import { Field } from "../elements/data/field.ts";
 import { MODULUS_SLACK } from "../newton/modified.ts";
 import type { Newton } from "../newton/newton.ts";
 import { Pencil } from "./pencil.ts";
+import { Potentials } from "./potentials.ts";
 import { stableWhenClamped, surelyStable } from "./second-variation.ts";
 
 /** A state counts as stable if it is so with this much more stiffness. At a critical one, signs are round-off. */
@@ -27,6 +27,9 @@ const NONCONSERVATIVE = 1e-3, FLUTTER = 5;
 /** The symmetric part is about to be indefinite once its least eigenvalue is this share of the whole operator's. */
 const INDEFINITE = 0.1;
 
+/** Follower line loads cause flutter sooner: at a share of 0.3 in the columns of Leipholz and of Hauger. */
+const INDEFINITE_ALONG = 0.5;
+
 /** Secant moduli within this share of the step's own need no new factorisation. */
 const SAME_MODULUS = 1e-4;
 
@@ -39,8 +42,8 @@ const NULL_VALUE = 1e-3, NULL_SHARE = 1e-5;
 /** A complex pair is a double mode that couples have split if μ is this close to the real axis. */
 const SPLIT = 0.03;
 
-/** The end forces and the coordinates of a state. */
-type Checked = Record<"forces" | "coordinates", Float64Array>;
+/** The end forces and the coordinates of a state, and the strengths of its loads' potentials. */
+type Checked = Record<"forces" | "coordinates", Float64Array> & { strengths: number[] };
 
 /** The secant moduli are no less than `least`, and are then multiplied by `factor`. */
 export interface Secant {
@@ -65,6 +68,7 @@ export class Stability {
   readonly #snapshots: Snapshots;
   /** The end forces at the last check, the highest level so far, and how the state has moved since that check. */
   readonly #checked: Float64Array;
+  readonly #potentials: Potentials;
   readonly #follows: boolean;
   /** The last states that were found stable. A load that cycles comes back to them. */
   #stable: Checked[] = [];
@@ -81,6 +85,7 @@ export class Stability {
     this.#system = system;
     this.#newton = newton;
     this.#snapshots = snapshots;
+    this.#potentials = new Potentials(system.patches);
     this.#checked = new Float64Array(12 * system.patches.length);
   }
 
@@ -104,14 +109,15 @@ export class Stability {
     if (this.#newton.tangent.suspect && this.conservative()) return true;
     // A run that follows must not step over a stretch that is unstable, or it ends on another branch.
     const far = this.#follows ? FOLLOWED_CHANGE : FORCE_CHANGE;
-    const changed = distance > (turned ? CLOSE : far) * this.#peak ||
+    const changed = this.#potentials.changed(CLOSE, far, atCorner) || distance > (turned ? CLOSE : far) * this.#peak ||
       this.#moved > (this.#follows ? far * this.#newton.peak : MOTION_CHANGE * this.#newton.peak + moved);
     if (!changed || !this.#stable.some((state) => this.#isCloseTo(state))) return changed;
     this.#countFromHere();
     return false;
   }
 
-  #isCloseTo({ forces, coordinates }: Checked): boolean {
+  #isCloseTo({ forces, coordinates, strengths }: Checked): boolean {
+    if (this.#potentials.differ(strengths, CLOSE)) return false;
     const { patches, lengths } = this.#system, most = CLOSE * this.#peak;
     const alike = patches.every(({ forces: own, grid: { length } }, i) =>
       own.every((force, k) => (k % 6 < 3 ? length : 1) * Math.abs(force - forces[12 * i + k]) <= most)
@@ -121,6 +127,7 @@ export class Stability {
 
   #countFromHere(): void {
     this.#system.patches.forEach(({ forces }, i) => this.#checked.set(forces, 12 * i));
+    this.#potentials.countFromHere();
     this.#distance = this.#moved = 0;
   }
 
@@ -150,7 +157,11 @@ export class Stability {
     this.#countFromHere();
     if (!stable || this.undecided) this.#stable = [];
     else if (secant && !this.#follows) {
-      const state = { forces: this.#checked.slice(), coordinates: system.coordinates.slice() };
+      const state = {
+        forces: this.#checked.slice(),
+        coordinates: system.coordinates.slice(),
+        strengths: this.#potentials.strengths(),
+      };
       this.#stable = [...this.#stable.slice(1 - REMEMBERED), state];
     }
     tangent.suspect = false;
@@ -187,16 +198,27 @@ export class Stability {
   #nonconservativeTurn(): number {
     const system = this.#system, { patches, constraints, model: { layout: { size } } } = system;
     let couple = Math.max(constraints.deadCouple(system.unbalanced()), this.#following()), bending = Infinity;
-    for (const { loading: { acts, values }, grid: { length }, section: { rigidities: c } } of patches) {
+    for (const { loading, grid: { length }, section: { rigidities: c } } of patches) {
       bending = Math.min(bending, c[3], c[4], c[5]);
-      for (let e = 3; acts && e < values.length; e += 6) couple = Math.max(couple, length * norm(vectorAt(values, e)));
+      couple = Math.max(couple, length * loading.nonconservativeCouple);
     }
     return couple * size / bending;
   }
 
-  /** The size of what the interactions exert without a potential. */
+  /** The size of what the interactions and the line loads that follow exert without a potential. */
   #following(): number {
-    return this.#system.interactions.reduce((most, own) => Math.max(most, own.nonconservative?.() ?? 0), 0);
+    const { interactions } = this.#system;
+    return interactions.reduce((most, own) => Math.max(most, own.nonconservative?.() ?? 0), this.#followingAlong());
+  }
+
+  /** The same for the line loads alone. */
+  #followingAlong(): number {
+    const { patches, model: { layout: { size } } } = this.#system;
+    let most = 0;
+    for (const { loading: { dependent } } of patches) {
+      if (dependent) { for (const load of dependent.loads) most = Math.max(most, load.nonconservative?.(size) ?? 0); }
+    }
+    return most;
   }
 
   /** The sign of the determinant of the last factorisation. */
@@ -215,7 +237,7 @@ export class Stability {
       surelyStable(patch) ||
       stableWhenClamped(
         new Field(patch.grid, snapshot ??= this.#snapshots.partial(), offsets[i]),
-        patch.section,
+        patch,
         1 + this.#newton.tangent.shift,
       )
     );
@@ -247,7 +269,8 @@ export class Stability {
       if (this.#system.formulation.locks) return turn > FLUTTER;
       // Round-off brings in strains that no motion has, whose eigenvalue is zero.
       const pairs = arnoldi.ritzPairs().filter(({ re, im }) => Math.hypot(re, im) > INDEFINITE);
-      return pairs.length > 0 && arnoldi.leastSymmetric(pairs) < INDEFINITE * Math.min(...pairs.map(({ re }) => re));
+      const share = this.#followingAlong() > NONCONSERVATIVE * this.#following() ? INDEFINITE_ALONG : INDEFINITE;
+      return pairs.length > 0 && arnoldi.leastSymmetric(pairs) < share * Math.min(...pairs.map(({ re }) => re));
     };
     this.undecided = !buckles && (growing.length > 0 || (this.#following() > 0 && feeds()));
     pencil.close();

@@ -3,7 +3,7 @@ import { carve } from "../../../math/arrays.ts";
 import { addTimes } from "../../../math/dense.ts";
 import type { Quantity, View } from "../../constitutive/named.ts";
 import { type Grid, METRIC, SPEED } from "../data/grid.ts";
-import { type DependentLoad, MOTION } from "./line-load.ts";
+import { type DependentLoad, MOTION, type RotationPotential } from "./line-load.ts";
 import { LoadSpace } from "./load-space.ts";
 
 const CARRIED: Quantity = {
@@ -34,6 +34,7 @@ export function interpolateLoads({ space }: Grid, values: Float64Array, at: Arra
 
 export class DependentLoads {
   readonly loads: readonly DependentLoad[];
+  readonly potentials: readonly RotationPotential[];
   readonly space: LoadSpace;
   /** What a unit load at each load point adds to `values` and to `passed` (n × g), and to `total` (g), of `Loading`. */
   readonly toValues: Float64Array;
@@ -54,6 +55,7 @@ export class DependentLoads {
   constructor(grid: Grid, loads: readonly DependentLoad[]) {
     const { size: g, weights, values, passed } = this.space = LoadSpace.of(grid.space);
     this.loads = loads;
+    this.potentials = loads.flatMap(({ potential }) => potential ?? []);
     this.#grid = grid;
     this.toTotal = Float64Array.from(loadPointsOf(grid), ({ length }) => length);
     const speed = (k: number) => this.toTotal[k % g] / weights[k % g];
@@ -95,6 +97,13 @@ export class DependentLoads {
     const { residual, coordinates, loads } = this;
     for (let k = 0; k < residual.length; k++) residual[k] = -coordinates[k];
     for (let k = 0; !this.frozen && k < loads.length; k++) loads[k].respond(this.motion, this.states[k], residual);
+  }
+
+  /** Makes the patch carry the response to `motion`, unless that depends on the past. */
+  carryResponse(): void {
+    if (this.loads.some(({ remembers }) => remembers)) return;
+    this.coordinates.fill(0);
+    this.loads.forEach((load, k) => load.respond(this.motion, this.states[k], this.coordinates));
   }
 
   /** Writes the derivative of the response by the motion, 6 × 6 a point. */

@@ -1,3 +1,5 @@
+import type { Quaternion } from "../../../math/rotation.ts";
+import type { VaryingLoad } from "../../../model/conditions/varying.ts";
 import type { Quantity, View } from "../../constitutive/named.ts";
 import type { Actions } from "../data/actions.ts";
 import type { Physics } from "../data/discretisation.ts";
@@ -7,6 +9,22 @@ import type { Grid } from "../data/grid.ts";
 export interface LineLoad {
   /** Adds its global components at each point, six a point, for the present actions. */
   add(out: Float64Array): void;
+  /** Whether its couple has a potential, together with a dependent load. A dead couple has none. */
+  readonly conservative?: boolean;
+}
+
+/** One of the conditions' `varying` loads, and its present factor. */
+export interface FactoredLoad {
+  load: VaryingLoad;
+  factor(): number;
+}
+
+/** A potential per unit length that depends on the rotation of the section. */
+export interface RotationPotential {
+  /** A bound on the rotational stiffness that it adds or takes away, with the sign of its factor. */
+  strength(): number;
+  /** Adds its second derivative by the spatial rotation, 3 × 3, at a fraction of the beam whose section has turned so. */
+  addStiffness(fraction: number, quaternion: Quaternion, out: Float64Array): void;
 }
 
 /** The motion of a load point: its displacement, and its rotation from the initial shape as a unit quaternion. */
@@ -20,6 +38,10 @@ export const MOTION = { quaternion: 3, displacement: 0, size: 7 } as const;
 export interface DependentLoad {
   /** What it remembers: `width` numbers a load point, which can be interpolated along the beam. */
   readonly remembers?: Quantity & { width: number };
+  /** Its potential, which the test of stability must include. */
+  readonly potential?: RotationPotential;
+  /** The most couple that it can exert without a potential, in a model of this size. */
+  nonconservative?(size: number): number;
   /** Takes the coming increment's actions, and its `timeStep`. */
   begin?(state: Float64Array): void;
   /** Adds the load that goes with this motion. */

@@ -1,5 +1,5 @@
 import { carve } from "../../../math/arrays.ts";
-import { type Vec3, vectorAt } from "../../../math/vector.ts";
+import { norm, type Vec3, vectorAt } from "../../../math/vector.ts";
 import { addWeighted } from "../../../math/dense.ts";
 import type { Quantity, View } from "../../constitutive/named.ts";
 import type { Actions } from "../data/actions.ts";
@@ -55,6 +55,17 @@ export class Loading {
   /** With dependent loads: ∫ n̄ ds of the others. */
   get knownForce(): Vec3 {
     return vectorAt(this.#known, this.#known.length - 6);
+  }
+
+  /** The largest couple per unit length that may have no potential. */
+  get nonconservativeCouple(): number {
+    let values = this.acts ? this.values : NONE, most = 0;
+    if (this.#loads.some(({ conservative }) => conservative)) {
+      values = values.map((_, k) => this.uniform(k % 6));
+      for (const load of this.#loads) if (!load.conservative) load.add(values);
+    }
+    for (let at = 3; at < values.length; at += 6) most = Math.max(most, norm(vectorAt(values, at)));
+    return most;
   }
 
   /** Takes the present actions. */

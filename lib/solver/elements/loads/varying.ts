@@ -1,7 +1,9 @@
-/** Weight, and line loads that vary or cover a range: each is a fixed shape times an input. */
+/** Weight, and line loads that vary or cover a range: each is a fixed shape times an input, and what turning adds to that. */
 import { addScaled, type Vec3 } from "../../../math/vector.ts";
 import { intensityOn } from "../../../model/conditions/varying.ts";
+import { followerLoad } from "./follower.ts";
 import type { LineLoadKind } from "./line-load.ts";
+import { magneticLoads } from "./magnetic.ts";
 import { offsetWeight } from "./offset-weight.ts";
 
 /** The name of the factor on one of the conditions' `varying` loads. */
@@ -23,7 +25,10 @@ export const varyingLoads: LineLoadKind = ({ conditions: { varying = [] } }, act
       0,
       0,
     ]);
+  const factored = varying.map((load, i) => ({ load, factor: () => actions.values[factors[i]] }));
   return (grid) => [
+    ...followerLoad(grid, factored),
+    ...magneticLoads(grid, factored),
     ...weighs ? offsetWeight(grid, acceleration) : [],
     ...varying.flatMap((load, i) => {
       const intensity = intensityOn(load, grid.beam, grid.segment);
@@ -31,6 +36,7 @@ export const varyingLoads: LineLoadKind = ({ conditions: { varying = [] } }, act
       const shape = new Float64Array(6 * grid.space.size);
       for (let point = 0; point < grid.space.size; point++) shape.set(intensity(grid.fractionOf(point)), 6 * point);
       return {
+        conservative: load.shape?.field !== undefined,
         add(out: Float64Array) {
           for (let k = 0, factor = actions.values[factors[i]]; k < shape.length; k++) out[k] += factor * shape[k];
         },

@@ -28,20 +28,33 @@ export class DependentPatch extends MixedPatch {
 
   override evaluate(ports: Float64Array, a: number, b: number): void {
     const { loads, grid: { space: { size: n }, metric }, equations: { stretching } } = this;
-    const { motion, space: { size, ofControls, ofRates } } = loads, rates = this.#rates.array;
+    const { motion, space: { size, ofRates } } = loads, rates = this.#rates.array;
     this.loading.addDependent();
     super.evaluate(ports, a, b);
     for (let i = 0; i < n; i++) {
       for (let k = 3 * i; k < 3 * i + 3; k++) rates[k] = stretching[k] * metric[METRIC * i + SPEED];
     }
     for (let j = 0, at = 0; j < size; j++, at += MOTION.size) {
-      combine(ofControls, n * j, n, this.coordinates, 0);
       for (let k = 0; k < 3; k++) motion[at + MOTION.displacement + k] = ports[a + AT_U + k];
-      for (let k = 0; k < 4; k++) motion[at + MOTION.quaternion + k] = sum[k];
-      normalise(motion, at + MOTION.quaternion);
     }
+    this.#turnLoadPoints();
     addWeighted(this.#displacements, ofRates, this.#rates, n);
     loads.respond();
+  }
+
+  /** Gives loads that turn with the sections the values that go with the present coordinates. */
+  poseLoads(): void {
+    this.#turnLoadPoints();
+    this.loads.carryResponse();
+  }
+
+  #turnLoadPoints(): void {
+    const { motion, space: { size, ofControls } } = this.loads, n = this.grid.space.size;
+    for (let j = 0, at = MOTION.quaternion; j < size; j++, at += MOTION.size) {
+      combine(ofControls, n * j, n, this.coordinates, 0);
+      for (let k = 0; k < 4; k++) motion[at + k] = sum[k];
+      normalise(motion, at);
+    }
   }
 
   override factor(tangent: Float64Array, stiffening: number): void {

@@ -10,7 +10,8 @@ export const mixed: Formulation = {
   sizes: (n) => ({ coordinates: 4 * n + 3, carried: 0 }),
   create: (parts) =>
     parts.loading.dependent ? new DependentPatch(parts, parts.loading.dependent) : new MixedPatch(parts),
-  pose({ grid: { space }, coordinates }, snapshot, at) {
+  pose(patch, snapshot, at) {
+    const { grid: { space }, coordinates } = patch;
     for (let i = 0, from = at + HEADER.size + POINT.quaternion; i < space.size; i++, from += POINT.size) {
       for (let k = 0; k < 4; k++) coordinates[4 * i + k] = snapshot[from + k];
     }
@@ -18,6 +19,7 @@ export const mixed: Formulation = {
     for (let k = 0; k < 3; k++) {
       coordinates[4 * space.size + k] = (snapshot[at + HEADER.end + k] - snapshot[at + HEADER.start + k]) / 2;
     }
+    if (patch instanceof DependentPatch) patch.poseLoads();
   },
   lacks: () => undefined,
   strainSlopes: false,

@@ -94,14 +94,14 @@ export function actionsOf(
     }
   }
   for (const given of varying) {
-    const { gravity, history } = given;
+    const { gravity, history, shape } = given, keyword = shape?.follower ? "*CLOAD, FOLLOWER" : "*CLOAD";
     for (const element of mesh.elements) {
       const { from, to, nodes } = element,
         beam = beams.all[element.beam],
         intensity = intensityOn(given, beam, element);
       for (const { x, shares } of intensity ? GAUSS : []) {
         const value = intensity!(from + (to - from) * (x + 1) / 2);
-        nodes.forEach((node, k) => load("*CLOAD", node, { value, history }, shares[k] * (to - from) * beam.length));
+        nodes.forEach((node, k) => load(keyword, node, { value, history }, shares[k] * (to - from) * beam.length));
       }
     }
     for (const { at, mass, index } of gravity ? masses : []) {
