@@ -23,7 +23,8 @@ import { type CheckedPeriodic, checkPeriodic, type Periodic } from "./conditions
 import { BeamList, type Places, type Spot } from "./conditions/places.ts";
 import type { Scaled } from "./conditions/scaled.ts";
 import { type CheckedSupport, checkSupport, type Freedom, FREEDOMS, type Support } from "./conditions/supports.ts";
-import type { VaryingLoad } from "./conditions/varying.ts";
+import type { MagneticLoad } from "./conditions/magnetic.ts";
+import { fitsOf, type VaryingLoad } from "./conditions/varying.ts";
 import type { History } from "./history.ts";
 
 export { BeamList, FREEDOMS };
@@ -32,6 +33,7 @@ export type {
   Freedom,
   Gravity,
   Joint,
+  MagneticLoad,
   Periodic,
   Places,
   PointLoad,
@@ -47,7 +49,7 @@ export interface ConditionOptions {
   /** The supports. Needed unless springs hold the model, it is periodic, or it goes on from an earlier stage. */
   supports?: readonly Support[];
   /** The loads. */
-  loads?: readonly (PointLoad | DistributedLoad | Gravity)[];
+  loads?: readonly (PointLoad | DistributedLoad | MagneticLoad | Gravity)[];
   /** Joints where beams cross, and joints with releases. */
   joints?: readonly Joint[];
   /** Point masses, which have weight under gravity, and inertia. */
@@ -144,7 +146,8 @@ export function scaledOf(
     motion,
   });
   const numbers = ({ gravity, shape }: VaryingLoad) =>
-    gravity ?? [shape!.force, shape!.moment].flatMap((fit) => fit?.series.flat() ?? []);
+    gravity ??
+      fitsOf(shape?.field?.some(Boolean) === false ? undefined : shape).flatMap((fit) => fit?.series.flat() ?? []);
   return [
     ...supports.map(({ value, history }) => item(true, value, history)),
     ...periodic ? [item(true, periodic.strain.flat(), periodic.history)] : [],

@@ -107,7 +107,8 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
       text.replace("error in displacements", "error in the factors").replace(" of their peak", "")
     ),
   );
-  warnings.push(...doubts(found, count, plan.conditions.loads.some(({ follower }) => follower)));
+  const { loads, varying = [] } = plan.conditions;
+  warnings.push(...doubts(found, count, [...loads, ...varying.map(({ shape }) => shape)].some((own) => own?.follower)));
   warnings.forEach((warning) => onWarning(warning));
 
   const work = { ...counts, passes, seconds: (performance.now() - began) / 1000 },

@@ -1,4 +1,5 @@
 /** What `followPath` and `buckling` share: a model whose loads one factor scales. */
+import { fieldVaries, isMagnetic } from "../../model/conditions/magnetic.ts";
 import { oneOf } from "../../math/check.ts";
 import type { Beam } from "../../model/beam.ts";
 import type { BeamList, ConditionOptions } from "../../model/conditions.ts";
@@ -31,6 +32,12 @@ export function refuseHistories(
 ): void {
   for (const name of names) {
     const items: unknown[] = [given[name] ?? []].flat();
+    const turning = items.findIndex((item) => isMagnetic(item) && fieldVaries(item.field));
+    if (turning >= 0) {
+      throw new TypeError(
+        `${verb}: ${name}[${turning}].field changes with time, but the load factor scales it. Give three numbers`,
+      );
+    }
     const index = items.findIndex((item) => (item as { history?: unknown } | null)?.history !== undefined);
     if (index < 0) continue;
     throw new TypeError(

@@ -1,6 +1,7 @@
+import { quaternionAt } from "../../math/rotation.ts";
 import { add, norm, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { BeamList, Spot } from "../../model/conditions.ts";
-import { carries, intensityOn } from "../../model/conditions/varying.ts";
+import { carries, intensityOn, turns } from "../../model/conditions/varying.ts";
 import type { Locator, Site } from "../../model/layout/locator.ts";
 import { coordinates } from "../../model/layout/through.ts";
 import type { Acting, Forces } from "../../model/response/acting.ts";
@@ -12,6 +13,7 @@ import type { Discretisation } from "../../solver/elements/data/discretisation.t
 import { Field } from "../../solver/elements/data/field.ts";
 import { METRIC, WEIGHT } from "../../solver/elements/data/grid.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
+import { loadPointsOf } from "../../solver/elements/loads/dependent.ts";
 import { LINE_LOAD } from "../../solver/elements/loads/loading.ts";
 import { factorName } from "../../solver/elements/loads/varying.ts";
 import { SPRING, SPRINGS, springsOf } from "../../solver/interactions/springs.ts";
@@ -241,17 +243,28 @@ export class StageReader {
       .map((load, i) => ({ load, factor: layout.output(snapshot, factorName(i))[0] }))
       .filter(({ load, factor }) => factor !== 0 && carries(load, index));
     if (varying.length === 0) return [{ ...forcesAt(uniform, 0), beam }].filter(acts);
+    const { grids } = this.playback, turning = varying.some(({ load }) => turns(load));
+    const fields = new Map(turning ? own.map((i) => [i, new Field(grids[i], snapshot, layout.offsets[i])]) : []);
+    const rotationAt = (segment: number, fraction: number) =>
+      quaternionAt(fields.get(segment)!.at(grids[segment].parameterAt(fraction)), POINT.quaternion);
     const at = (fraction: number) =>
       forcesAt(
         varying.reduce((sum, { load, factor }) => {
-          const value = intensityOn(load, beam, segments[this.locator.on(index, fraction).segment])?.(fraction);
+          const { segment } = this.locator.on(index, fraction);
+          const rotation = turns(load) ? rotationAt(segment, fraction) : undefined;
+          const value = intensityOn(load, beam, segments[segment], rotation)?.(fraction);
           return sum.map((part, k) => part + factor * (value?.[k] ?? 0));
         }, uniform),
         0,
       );
     const mean = [0, 0, 0, 0, 0, 0];
-    for (const patch of own) {
-      const { metric } = this.playback.grids[patch], values = layout.output(snapshot, LINE_LOAD.name, patch);
+    // The stored sum would include the inertia of the sections.
+    for (const { fraction, length } of turning ? own.flatMap((i) => loadPointsOf(grids[i])) : []) {
+      const { force, moment } = at(fraction);
+      [...force, ...moment].forEach((part, k) => mean[k] += part * length / beam.length);
+    }
+    for (const patch of turning ? [] : own) {
+      const { metric } = grids[patch], values = layout.output(snapshot, LINE_LOAD.name, patch);
       for (let e = 0; e < 6 * metric.length / METRIC; e++) {
         mean[e % 6] += (values[e] ?? uniform[e % 6]) * metric[METRIC * Math.floor(e / 6) + WEIGHT] / beam.length;
       }

@@ -2,7 +2,7 @@
 import type { Piecewise } from "../../geometry/paths/chebyshev.ts";
 import { uniformKnots } from "../../math/bspline.ts";
 import type { Beam } from "../../model/beam.ts";
-import { type Intensity, intensityOn, type VaryingLoad } from "../../model/conditions/varying.ts";
+import { fitsOf, type Intensity, profileOn, type VaryingLoad } from "../../model/conditions/varying.ts";
 import type { Layout, Segment } from "../../model/layout/layout.ts";
 import { type Mesh, spansOf } from "../elements/data/discretisation.ts";
 import { Grid, METRIC, SPEED } from "../elements/data/grid.ts";
@@ -66,14 +66,14 @@ export function resolvingLoads(
 ): Mesh {
   const beam = beams[segment.beam];
   for (const load of beam.points === undefined ? loads : []) {
-    const { shape, dropped } = load, intensity = !dropped && intensityOn(load, beam, segment);
-    const fits = [shape?.force, shape?.moment].flatMap((fit) => fit ?? []);
+    const { shape, dropped } = load, intensity = !dropped && profileOn(load, segment);
+    const [force, moment] = fitsOf(shape), fits = [force, moment].flatMap((fit) => fit ?? []);
     if (!intensity || fits.every(({ series }) => series.flat().length === 3)) continue;
     // The fit has short pieces wherever the load has a narrow feature.
     const [from, to] = shape!.range, pieces = fits.flatMap(({ cuts }) => cuts.map((u) => from + u * (to - from)));
     const largest = (fit?: Piecewise) =>
       fit?.series.flat().reduce((most, term) => Math.max(most, Math.abs(term)), 0) ?? 0;
-    const noise = 1e-9 * (beam.length * largest(shape!.force) + largest(shape!.moment));
+    const noise = 1e-9 * (beam.length * largest(force) + largest(moment));
     mesh = resolving(mesh, (own) => loadRoughness(new Grid(beam, segment, own), intensity, pieces, noise), accuracy);
   }
   return mesh;

@@ -40,7 +40,9 @@ export abstract class Patch implements PatchParts {
 
   constructor(parts: PatchParts) {
     if (parts.loading.dependent && !new.target.takesDependentLoads) {
-      throw new RangeError('A line load that depends on the motion needs formulation: "mixed"');
+      throw new RangeError(
+        'A line load that depends on the motion, as with `follower` or `magnetization`, needs formulation: "mixed", not "displacement"',
+      );
     }
     this.grid = parts.grid;
     this.section = parts.section;

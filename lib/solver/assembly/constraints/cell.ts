@@ -89,6 +89,9 @@ const SAMPLES = 200;
 function checkBalance({ beams, layout, physics: { conditions } }: Discretisation, velocity: Vec3, spin: Vec3): void {
   const { loads, distributed, varying = [], masses = [] } = conditions, work = new Map<History | undefined, number>();
   const lever = norm(spin) > 0 ? layout.size : 1;
+  if (varying.some(({ shape, dropped }) => !dropped && (shape?.follower || shape?.field && norm(spin) > 0))) {
+    throw new RangeError("A line load that turns with its sections may not balance on a periodic cell. Add a support");
+  }
   let size = 0;
   const enter = (
     history: History | undefined,

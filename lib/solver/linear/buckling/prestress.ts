@@ -46,7 +46,10 @@ export class Prestress {
     load(0), system.evaluate();
     this.linear = derivative(system, rate, () => snapshots.partial(), load);
     this.#strain = derivative(system, rate, () => strainsOf(system), load);
-    [this.safe, this.ceiling] = this.#bounds(extentOf(system, rate));
+    const motion = extentOf(system, rate);
+    load(1);
+    [this.safe, this.ceiling] = this.#bounds(motion);
+    load(0);
   }
 
   /** Evaluates the state at a load factor. */
@@ -74,12 +77,17 @@ export class Prestress {
       { offsets } = this.#snapshots.layout,
       { linear } = this;
     let level = 0, strain = 0;
-    patches.forEach(({ section: { rigidities: c } }, i) => {
+    patches.forEach(({ section: { rigidities: c }, loading }, i) => {
+      // A field against a magnet acts as a compression, though it causes no stress.
+      const softening = loading.dependent?.potentials.reduce((sum, own) => sum + Math.abs(own.strength()), 0) ?? 0;
       for (let e = 0, at = offsets[i] + HEADER.size + POINT.resultants; e < c.length; e += 6, at += POINT.size) {
         const force = vectorAt(linear, at), couple = vectorAt(linear, at + 3), shear = Math.min(c[e + 1], c[e + 2]);
-        level = Math.max(level, (norm(force) * size + norm(couple)) * size / Math.min(c[e + 3], c[e + 4], c[e + 5]));
+        level = Math.max(
+          level,
+          ((norm(force) + softening) * size + norm(couple)) * size / Math.min(c[e + 3], c[e + 4], c[e + 5]),
+        );
         const bending = Math.hypot(...couple.map((m, k) => m / Math.sqrt(c[e] * c[e + 3 + k])));
-        strain = Math.max(strain, Math.abs(force[0]) / c[e], (force[0] + norm(force)) / shear, bending);
+        strain = Math.max(strain, (Math.abs(force[0]) + softening) / c[e], (force[0] + norm(force)) / shear, bending);
       }
     });
     if (strain <= RIGID * motion) return [Infinity, Infinity];
