@@ -28,9 +28,9 @@ const REFUSED: [string, object, RegExp][] = [
   ["a force of two numbers", { loads: [{ at: beam.end, force: [0, 1] }] }, /force must be three numbers/],
   ["a load with nothing in it", { loads: [{ at: beam.end }] }, /needs a `force` or a `moment`/],
   [
-    "a distributed follower",
-    { loads: [{ along: beam, force: [0, 1, 0], follower: true }] },
-    /only a load `at` a place/,
+    "a distributed follower in the displacement formulation",
+    { loads: [{ along: beam, force: [0, 1, 0], follower: true }], formulation: "displacement" },
+    /`follower`.*needs formulation: "mixed"/,
   ],
   [
     "a place on no beam",
