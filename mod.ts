@@ -94,6 +94,7 @@ export type {
   Freedom,
   Gravity,
   Joint,
+  MagneticLoad,
   Periodic,
   Places,
   PointLoad,

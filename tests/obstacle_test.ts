@@ -4,6 +4,7 @@ import { createBeam, curve, loadResult, obstacle, prony, section, simulate } fro
 import { inFolder } from "./folder.ts";
 import { elastic, hoop, rod, wavyRing } from "./obstacle_models.ts";
 import { near, run } from "./structures.ts";
+import { longTest } from "./tiers.ts";
 
 const { PI, sqrt } = Math, RAMP = [[0, 0], [1, 1]], Z = (from, to) => curve.line([0, 0, from], [0, 0, to]);
 const clamp = (beam) => [{ at: beam.start, fix: "all" }],
@@ -71,29 +72,32 @@ Deno.test("a cone wedges a ring as statics says, and its radius may change in ti
   near(result.tubeRadius(cone, 0.75) - result.tubeRadius(cone, 0.5, 0), 0.52, 1e-9);
 });
 
-Deno.test("a wall under a ring load, a long load and a pressure follows shell theory, and creeps", async () => {
-  const [radius, thickness] = [5, 0.2],
-    middle = radius + thickness / 2,
-    beta = (3 * 0.91) ** 0.25 / sqrt(middle * thickness),
-    hoopwise = 2 * thickness / middle ** 2;
-  const steel = elastic(1e5, { expansion: 1e-3 }),
-    temperature = [[0, 0], [1, 10]],
-    wall = { thickness, material: elastic(2) };
-  const vessel = obstacle.tube({ axis: Z(-10, 10), radius, side: "inside", wall });
-  const level = (beams) => ({
-    beams,
-    supports: beams.flatMap((own) => [0, 1, 2, 3, 4, 5].map((k) => ({ at: own.at(k / 6), fix: ["u3"] }))),
-  });
-  const one = await run({ ...level([hoop(4.95, 0.13, 0.05, steel)]), obstacles: [vessel], temperature, duration: 1 });
-  near(one.contactForce(vessel).normal / (2 * PI * middle), 0.0495 * 2 * hoopwise / beta, 5e-3);
-  const rings = Array.from({ length: 25 }, (_, i) => hoop(4.95, 0.5 * (i - 12), 0.05, steel));
-  const many = await run({ ...level(rings), obstacles: [vessel], temperature, duration: 1 });
-  const central = many.contacts().filter(({ at }) => rings.slice(10, 15).includes(at.beam)).reduce(
-    (sum, { normal }) => sum + normal,
-    0,
-  );
-  near(central / 2.5 / (2 * PI * middle), 0.0495 * hoopwise, 0.01);
+const [radius, thickness] = [5, 0.2], middle = radius + thickness / 2, hoopwise = 2 * thickness / middle ** 2;
 
+/** Stiff rings, which touch a soft wall and then grow by 0.0495. */
+async function widening(heights) {
+  const steel = elastic(1e5, { expansion: 1e-3 }), beams = heights.map((height) => hoop(4.95, height, 0.05, steel));
+  const vessel = obstacle.tube({ axis: Z(-10, 10), radius, side: "inside", wall: { thickness, material: elastic(2) } });
+  const supports = beams.flatMap((own) => [0, 1, 2, 3, 4, 5].map((k) => ({ at: own.at(k / 6), fix: ["u3"] })));
+  return {
+    beams,
+    vessel,
+    result: await run({ beams, supports, obstacles: [vessel], temperature: [[0, 0], [1, 10]], duration: 1 }),
+  };
+}
+
+Deno.test("a wall under a ring load follows shell theory", async () => {
+  const { vessel, result } = await widening([0]), beta = (3 * 0.91) ** 0.25 / sqrt(middle * thickness);
+  near(result.contactForce(vessel).normal / (2 * PI * middle), 0.0495 * 2 * hoopwise / beta, 5e-3);
+});
+
+longTest("a wall under a long stent follows shell theory", async () => {
+  const { beams, result } = await widening(Array.from({ length: 25 }, (_, i) => 0.5 * (i - 12)));
+  const central = result.contacts().filter(({ at }) => beams.slice(10, 15).includes(at.beam));
+  near(central.reduce((sum, { normal }) => sum + normal, 0) / 2.5 / (2 * PI * middle), 0.0495 * hoopwise, 0.01);
+});
+
+Deno.test("a wall under a pressure widens and creeps, also after it is saved", async () => {
   const material = prony({ longTerm: 1, terms: [{ modulus: 1, tau: 1 }], poisson: 0.3 }),
     idle = rod([0, 0, 0], [0, 0, 1], 0.1);
   const pulsed = obstacle.tube({
@@ -131,7 +135,7 @@ Deno.test("a plate under a force lands where the moved plate had that force, and
   near((await run({ from: result, duration: 1 })).obstacleMotion(plate).displacement, [0, 0, -3], 5e-3);
 });
 
-Deno.test("a ball that strikes a loose beam keeps momentum and energy", async () => {
+longTest("a ball that strikes a loose beam keeps momentum and energy", async () => {
   const material = elastic(2e9, { density: 1200 }),
     beam = rod([-0.1, 0, 0], [0.1, 0, 0], 0.002, material),
     mass = 0.002,

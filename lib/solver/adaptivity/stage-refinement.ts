@@ -100,8 +100,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   /** Whether a pilot with fibres has seen a net buckle. */
   #branched = false;
   #known?: { model: Problem; space: SpaceError };
- /** Whether the peaks were sketched. */
- #sketched = false;
+  /** Whether the peaks were sketched. */
+  #sketched = false;
 
   constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
     const { beams, plan, previous } = job,
