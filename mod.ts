@@ -89,6 +89,7 @@ export type { Showable } from "./lib/math/showable.ts";
 export type { Vec3, Vector } from "./lib/math/vector.ts";
 export { homogenize, type Homogenized, type HomogenizeOptions } from "./lib/analysis/homogenize.ts";
 export type {
+  Actuation,
   ConditionOptions,
   DistributedLoad,
   Freedom,
@@ -101,6 +102,7 @@ export type {
   Spring,
   Support,
 } from "./lib/model/conditions.ts";
+export type { Heat, HeatSource, TemperatureField } from "./lib/model/heat/heat.ts";
 export type { Energy, HistoryRow, StructuralResponse } from "./lib/model/response/response.ts";
 export type { Acting, Forces } from "./lib/model/response/acting.ts";
 export type { LayerState, Station } from "./lib/model/response/station.ts";

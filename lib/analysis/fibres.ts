@@ -1,6 +1,7 @@
 /** What a run with materials that yield or transform checks, and how many fibres it gives a section. */
 import { flag } from "../math/check.ts";
 import type { BeamList } from "../model/conditions.ts";
+import { materialLabel } from "../model/material/material.ts";
 import { interpolate } from "../model/material/temperature-rows.ts";
 import { checkSuperelastic } from "../model/material/transformation.ts";
 import { Amplitude } from "../solver/assembly/amplitude.ts";
@@ -57,7 +58,7 @@ function checkTemperatures(beams: BeamList, { temperature, start, end }: Plan): 
   const amplitude = temperature && new Amplitude(temperature, start, end), seen = new Set();
   beams.all.forEach(({ materials }, i) => {
     for (const material of materials.filter((own) => !seen.has(own))) {
-      const { plastic, transformation } = material, what = `simulate: the material of ${beams.label(i)}`;
+      const { plastic, transformation } = material, what = `simulate: ${materialLabel(material, beams.label(i))}`;
       seen.add(material);
       if (plastic?.temperature && !amplitude) {
         throw new TypeError(`${what} yields at a stress that depends on the temperature. Give a \`temperature\``);

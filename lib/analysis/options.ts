@@ -1,6 +1,7 @@
 /** The options of `simulate`. */
 import type { Beam, Place } from "../model/beam.ts";
 import { CONDITION_OPTIONS, type ConditionOptions } from "../model/conditions.ts";
+import type { Heat, TemperatureField } from "../model/heat/heat.ts";
 import type { History, HistorySource } from "../model/history.ts";
 import type { Obstacle } from "../model/obstacles/obstacle.ts";
 import type { Integrator } from "../solver/constitutive/maxwell.ts";
@@ -58,8 +59,13 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
   inertia?: boolean;
   /** With inertia, the rigid motion at the start. Without it a run starts from rest, and a stage as the one before ended. */
   initial?: InitialMotion;
-  /** The temperature, uniform in space. Without it, materials are at their reference temperature. */
-  temperature?: number | History | HistorySource;
+  /**
+   * The temperature: uniform in space, or a function of the time and of a position in the initial shape. Without it or
+   * `heat`, materials are at their reference temperature.
+   */
+  temperature?: number | History | Exclude<HistorySource, (t: number) => number> | TemperatureField;
+  /** Finds the temperature by conduction, from a bath or the air and from heaters. */
+  heat?: Heat;
   /**
    * An earlier result, whose end this stage starts from; the clock runs on. What is left out stays as it was, except
    * `dt` and `store`. Without a `duration`, a result that was `stopped` is finished instead.
@@ -76,6 +82,6 @@ export interface SimulateOptions extends ConditionOptions, RunControl {
 export const OPTIONS: (keyof SimulateOptions)[] = [
   ...CONDITION_OPTIONS,
   ...["beams", "duration", "dt", "formulation", "integrator", "accuracy", "obstacles", "contact"] as const,
-  ...["inertia", "initial", "thickCurves"] as const,
+  ...["inertia", "initial", "thickCurves", "heat"] as const,
   ...["instability", "temperature", "from", "store", "checkpoint", "signal", "onProgress", "onWarning"] as const,
 ];

@@ -1,8 +1,8 @@
 /** Checks the options of `simulate` and turns them into the solver's plan. */
 import { finite, list, nonNegative, oneOf, options, positive, show } from "../math/check.ts";
 import { BeamList, checkConditions, CONDITION_OPTIONS, type ConditionOptions, scaledOf } from "../model/conditions.ts";
+import { succeedingActuation } from "../model/conditions/actuation.ts";
 import { succeeding } from "../model/conditions/varying.ts";
-import { asHistory, type History } from "../model/history.ts";
 import { checkContact, checkFree } from "../model/obstacles/staged.ts";
 import type { Job } from "../solver/adaptivity/run.ts";
 import { checkLimit, MAX_STEPS } from "../solver/limits.ts";
@@ -14,6 +14,7 @@ import { expands, heatWarnings } from "./heat.ts";
 import { inertiaOf } from "./inertia.ts";
 import type { SimulateOptions, StoreOptions } from "./options.ts";
 import { RunResult } from "./results/result.ts";
+import { temperatureOf } from "./thermal.ts";
 
 /** A checked request: the job, the finished stages that come before it, and warnings about the request itself. */
 export interface Request {
@@ -71,13 +72,19 @@ export function checkRequest(given: SimulateOptions): Request {
       "simulate: accuracy",
       given.accuracy ?? (touches ? 5e-3 : before?.accuracy) ?? (beams.all.some(yields) ? 1e-3 : 1e-4),
     ),
-    temperature: given.temperature === undefined ? before?.temperature : temperatureOf(given.temperature),
+    temperature: undefined,
     ...given.store === undefined && unfinished
       ? { keeping: unfinished.plan.keeping, places: unfinished.plan.places }
       : storeOf(beams, given.store ?? {}, start, end),
   };
   const instability = given.instability ?? (before?.follows || touches ? "follow" : "report");
   if (oneOf("simulate: instability", instability, ["report", "follow"]) === "follow") plan.follows = true;
+  const { warnings: ofField, ...warmth } = temperatureOf(beams, given, plan, {
+    before,
+    previous: earlier.at(-1),
+    resumed: unfinished !== undefined,
+  });
+  Object.assign(plan, warmth);
   const first = before?.firstTemperature ?? firstTemperature(beams, plan);
   if (first !== undefined) plan.firstTemperature = first;
   Object.assign(plan, inertiaOf(beams, given, plan, before, unfinished !== undefined));
@@ -86,7 +93,7 @@ export function checkRequest(given: SimulateOptions): Request {
   if (fibres) plan.fibres = fibres;
   if (before) checkUnchanged(plan, before, unfinished !== undefined);
   const job = { beams, plan, previous: earlier.at(-1), unfinished };
-  const ofHeat = given.temperature === undefined ? [] : heatWarnings(beams, plan, before);
+  const ofHeat = given.temperature === undefined || plan.thermal ? ofField : heatWarnings(beams, plan, before);
   return {
     job,
     earlier,
@@ -116,6 +123,9 @@ export function conditionsOf(
   const varying = succeeding(old.varying ?? [], own.varying ?? []), merged = { ...old };
   if (given.loads !== undefined) {
     Object.assign(merged, { loads: own.loads, distributed: own.distributed }, varying.length > 0 && { varying });
+    if (old.actuation || own.actuation) {
+      merged.actuation = succeedingActuation(old.actuation ?? [], own.actuation ?? []);
+    }
   }
   for (const name of CONDITION_OPTIONS) if (given[name] !== undefined) Object.assign(merged, { [name]: own[name] });
   const lasting = ({ joints, links, periodic, merge }: typeof old) => ({
@@ -134,13 +144,6 @@ export function conditionsOf(
 /** The temperature at which there is no thermal strain, if any material has some. */
 function firstTemperature({ all }: BeamList, { temperature, start }: Plan): number | undefined {
   return all.some(expands) ? temperature?.before(start) : undefined;
-}
-
-function temperatureOf(value: unknown): History {
-  return asHistory(
-    "simulate: temperature",
-    typeof value === "number" ? [[0, finite("simulate: temperature", value)]] : value,
-  );
 }
 
 function storeOf(beams: BeamList, store: StoreOptions, start: number, end: number): Pick<Plan, "keeping" | "places"> {
@@ -164,14 +167,15 @@ function checkUnchanged(plan: Plan, before: Plan, resumed: boolean): void {
     formulation: rest.formulation,
     ...resumed && {
       ...Object.fromEntries(CONDITION_OPTIONS.map((name) => [name, others[name as keyof typeof others]])),
-      loads: [loads, distributed, varying],
+      loads: [loads, distributed, varying, others.actuation],
       obstacles: rest.contact?.obstacles.map(({ id }) => id),
       contact: rest.contact?.between,
       dt: rest.dt,
       inertia: rest.inertia,
       initial: rest.initial,
       integrator: rest.integrator,
-      temperature: rest.temperature,
+      temperature: [rest.temperature, rest.thermal?.field !== undefined],
+      heat: rest.thermal?.heat,
       store: [rest.keeping, rest.places],
     },
   });

@@ -1,6 +1,7 @@
 /** All that holds the beams, acts on them and ties them together: the options that every analysis shares. */
 import { brief, list, nonNegative } from "../math/check.ts";
 import type { Place } from "./beam.ts";
+import { type Actuation, checkActuation, type CheckedActuation, isActuation } from "./conditions/actuation.ts";
 import {
   type CheckedMass,
   type CheckedSpring,
@@ -28,6 +29,7 @@ import type { History } from "./history.ts";
 
 export { BeamList, FREEDOMS };
 export type {
+  Actuation,
   DistributedLoad,
   Freedom,
   Gravity,
@@ -47,7 +49,7 @@ export interface ConditionOptions {
   /** The supports. Needed unless springs hold the model, it is periodic, or it goes on from an earlier stage. */
   supports?: readonly Support[];
   /** The loads. */
-  loads?: readonly (PointLoad | DistributedLoad | Gravity)[];
+  loads?: readonly (PointLoad | DistributedLoad | Gravity | Actuation)[];
   /** Joints where beams cross, and joints with releases. */
   joints?: readonly Joint[];
   /** Point masses, which have weight under gravity, and inertia. */
@@ -78,6 +80,7 @@ export const CONDITION_OPTIONS: readonly (keyof ConditionOptions)[] = [
 export interface Conditions extends Loads {
   supports: CheckedSupport[];
   joints: CheckedJoint[];
+  actuation?: CheckedActuation[];
   masses?: CheckedMass[];
   springs?: CheckedSpring[];
   links?: Spot[][];
@@ -118,7 +121,10 @@ export function checkConditions(
       conditions.supports.push(index === conditions.supports.length ? own : { ...own, index });
     }
   });
-  each("loads", (what, beams, load, index) => addLoad(what, beams, load, index, conditions));
+  each("loads", (what, beams, load, index) => {
+    if (isActuation(load)) (conditions.actuation ??= []).push(checkActuation(what, beams, load));
+    else addLoad(what, beams, load, index, conditions);
+  });
   if (given.inertia !== true) each("loads", checkWeights);
   conditions.joints = each("joints", checkJoint);
   const masses = each("masses", checkMass).flat(),
@@ -136,7 +142,7 @@ export function checkConditions(
 
 /** All that a history or a load factor scales: whether it `acts` (is not zero), and whether it is a prescribed `motion`. */
 export function scaledOf(
-  { supports, loads, distributed, varying = [], periodic }: Conditions,
+  { supports, loads, distributed, varying = [], actuation = [], periodic }: Conditions,
 ): (Pick<Scaled, "history"> & { acts: boolean; motion: boolean })[] {
   const item = (motion: boolean, values: readonly (number | null)[], history?: History) => ({
     history,
@@ -148,6 +154,9 @@ export function scaledOf(
   return [
     ...supports.map(({ value, history }) => item(true, value, history)),
     ...periodic ? [item(true, periodic.strain.flat(), periodic.history)] : [],
+    ...actuation.filter(({ dropped }) => !dropped).map((own) =>
+      item(true, [own.strain, ...own.curvature], own.history)
+    ),
     ...[...loads, ...distributed].map(({ value, history }) => item(false, value, history)),
     ...varying.filter(({ dropped }) => !dropped).map((load) => item(false, numbers(load), load.history)),
   ];

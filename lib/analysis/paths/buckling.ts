@@ -3,6 +3,7 @@ import { brief, finite, integer, list, options } from "../../math/check.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
 import { BeamList, checkConditions, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
+import { refuseActuation } from "../../model/conditions/actuation.ts";
 import { imperfectBeams } from "../../model/imperfection.ts";
 import { table } from "../../plot/table.ts";
 import { estimateOf } from "../../solver/adaptivity/refine.ts";
@@ -90,6 +91,7 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
   const plan = { ...TIMELESS, conditions: checkConditions(verb, beams, settings), accuracy };
   refuseHistories(verb, settings, CONDITION_OPTIONS);
   refusePrestrain(verb, beams);
+  refuseActuation(verb, settings.loads, "followPath or simulate finds where it loses stability");
   refuseFibres(
     verb,
     beams,

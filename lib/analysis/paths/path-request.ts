@@ -8,6 +8,7 @@ import type { Plan, Stage } from "../../solver/stepping/stage.ts";
 import { refuseFibres } from "../fibres.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
+import { refuseThermal } from "../thermal.ts";
 import { type PathResult, SolvedPath } from "./path-result.ts";
 import { isRelaxed, type ProportionalOptions, refuseHistories, refusePrestrain, TIMELESS } from "./proportional.ts";
 
@@ -64,7 +65,9 @@ export function checkPathRequest(given: FollowPathOptions): Omit<PathJob, "stopp
 }
 
 /** A path has neither inertia nor contact, and must not drop those of the run that it starts from. */
-function checkStart({ inertia, contact }: Plan): void {
+function checkStart(plan: Plan): void {
+  const { inertia, contact } = plan;
+  refuseThermal(VERB, plan, "Go on with simulate, which follows snaps");
   if (inertia) {
     throw new RangeError(
       `${VERB}: \`from\` ends in motion, and a path starts from rest. ` +

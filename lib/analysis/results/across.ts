@@ -62,6 +62,12 @@ export function fibresAcross(what: string, past: { reader: StageReader; site: Si
   if (section.data.kind === "custom") {
     throw new RangeError(`${what}: a custom section has no outline, so its stress is not known`);
   }
+  if (final.stage.plan.thermal) {
+    throw new RangeError(
+      `${what} cannot follow fibres under \`heat\` or a \`temperature\` that varies in space. ` +
+        "`station` has the peak stress, and that on the faces of each layer",
+    );
+  }
   const materials = beam.layerMaterials ?? [beam.material], [prestrain] = beam.prestrainAt(own.fraction);
   const lines = linesOf(section).map((line) =>
     line.map((fibre) => ({
@@ -92,7 +98,7 @@ export function fibresAcross(what: string, past: { reader: StageReader; site: Si
       );
       for (const fibre of lines.flat()) {
         const { y, z, layer } = fibre;
-        fibre.specimen.strainTo(fibre.strain = strains.at(y, z, layer), fibre.lever * strains.curvature[0], {
+        fibre.specimen.strainTo(fibre.strain = strains.at(y, z, layer), fibre.lever * strains.twist(layer), {
           step: steps[layer],
           temperature: temperature?.at(time),
           prestrain: prestrain + (section.layers?.[layer].prestrain ?? 0),

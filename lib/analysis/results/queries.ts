@@ -146,6 +146,22 @@ export class Queries implements StructuralResponse {
     return reader.station(site, instant);
   }
 
+  temperature(at: Places, t?: number): number {
+    const spots = this.#list.spots("temperature: at", at), [reader, instant] = this.reading("temperature", t);
+    // The beams of a joint have one temperature there, so any of them will do.
+    const values = spots.map((spot) => {
+      const site = reader.locator.find("temperature: at", spot),
+        own = site.segment < 0 ? undefined : reader.temperature(site, instant);
+      if (own !== undefined) return own;
+      throw new RangeError(
+        site.segment < 0
+          ? `temperature: ${coordinates(spot.position)} is on no beam. Ask at a place on one`
+          : `temperature: the run has none at t = ${brief(instant.time)}. Give \`temperature\` or \`heat\` to simulate`,
+      );
+    });
+    return values.reduce((a, b) => a + b) / values.length;
+  }
+
   history(at: Places): HistoryRow[] {
     return showRows(this.#rows("history", at, (reader, sites, instant) => {
       const [u1, u2, u3] = mean(sites.map((site) => reader.displacement(site, instant)));

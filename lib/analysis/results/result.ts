@@ -47,6 +47,8 @@ export interface Result extends Solution, ContactQueries {
   readonly instabilities: readonly Instability[];
   /** The velocity of a place, or the mean of a list. Without inertia it is the rate of creep and loading. */
   velocity(at: Places, t?: number): Vec3;
+  /** The mean temperature of the section at a place, or the mean of a list. */
+  temperature(at: Places, t?: number): number;
   /** The energy that is stored and kinetic, and that has been dissipated and released. */
   energy(t?: number): RunEnergy;
   /** The mean strain and the amplitude of the outer fibres, in a cycle between the states at two times. */

@@ -5,7 +5,7 @@ import { CurvedBar } from "../../model/section/curved.ts";
 import type { Section } from "../../model/section/section.ts";
 import { fibresOf, strainOfLayer } from "../../solver/assembly/fibres.ts";
 import { FIBRES, INELASTIC, TOLD } from "../../solver/constitutive/fibres/section.ts";
-import { THERMAL_STRAIN } from "../../solver/constitutive/section-law.ts";
+import { FREE_STRAIN, THERMAL_STRAIN } from "../../solver/constitutive/section-law.ts";
 import type { Field } from "../../solver/elements/data/field.ts";
 import { POINT } from "../../solver/elements/data/snapshot.ts";
 
@@ -13,6 +13,8 @@ import { POINT } from "../../solver/elements/data/snapshot.ts";
 export interface PatchOutputs {
   output(name: string): Float64Array;
   thick: boolean;
+  /** The temperature, if it is uniform. */
+  temperature?: number;
 }
 
 const directors = new Float64Array(9), constants = new Float64Array(12);
@@ -26,6 +28,8 @@ export class SectionStrain {
   /** What its fibres tell, if any near it has left its linear range. */
   readonly told?: Record<"stress" | "plasticStrain" | "martensite", number>;
   readonly #thermal: Float64Array;
+  /** `FREE_STRAIN` here. */
+  readonly #free: Float64Array;
   readonly #bar?: CurvedBar;
   /** The part of Γ₁, K₂ and K₃ that is Winkler's own. */
   readonly #own: number[];
@@ -46,6 +50,7 @@ export class SectionStrain {
     );
     this.section = beam.sectionAt(fraction, fromLeft);
     this.#thermal = output(THERMAL_STRAIN.name);
+    this.#free = field.valuesAt(output(FREE_STRAIN.name), field.grid.parameterAt(fraction));
     if (!path.straight) {
       // At a corner of the curvature, each patch has that of its own side.
       const inside = path.parameterAt((fraction + 1e-9 * (segment.from + segment.to - 2 * fraction)) * beam.length);
@@ -59,7 +64,7 @@ export class SectionStrain {
     const between = (values: Float64Array, size: number, k: number) =>
       (1 - share) * values[size * i + k] + share * values[size * (i + 1) + k];
     const linear = inelastic.subarray(4 * i, 4 * i + 8).every((value) => value === 0);
-    this.#own = linear ? [0, 0, 0] : thick ? this.#mechanical : [0, 2, 3].map((k) => between(inelastic, 4, k));
+    this.#own = linear ? [0, 0, 0] : thick ? this.#mechanical(0) : [0, 2, 3].map((k) => between(inelastic, 4, k));
     if (linear) return;
     const told = (k: number) => Math.max(0, between(output(FIBRES.name), TOLD.size, k));
     this.told = {
@@ -71,15 +76,18 @@ export class SectionStrain {
 
   /** The mechanical strain of the fibre at (y, z), which is in this layer. */
   at(y: number, z: number, layer = 0): number {
-    const { strain: [axial], curvature: [, k2, k3] } = this;
-    return this.#strained?.at(y, z) ?? axial - (this.#thermal[layer] ?? 0) + z * k2 - y * k3;
+    const [axial, k2, k3] = this.#mechanical(layer);
+    return this.#strained?.at(y, z) ?? axial + z * k2 - y * k3;
   }
 
-  /** The largest size of that in a layer. */
+  /** The mechanical twist of a layer. */
+  twist(layer: number): number {
+    return this.curvature[0] - (this.#free[4 * layer + 1] ?? 0);
+  }
+
+  /** The largest size of the mechanical strain in a layer. */
   peak(layer: number): number {
-    const { strain: [axial], curvature: [, k2, k3] } = this;
-    return this.#strained?.peak ??
-      strainOfLayer(fibresOf(this.section), layer, axial - (this.#thermal[layer] ?? 0), k2, k3);
+    return this.#strained?.peak ?? strainOfLayer(fibresOf(this.section), layer, ...this.#mechanical(layer));
   }
 
   /** The peak von Mises stress of a plain, linear section under these resultants. */
@@ -91,11 +99,13 @@ export class SectionStrain {
     return section.peakStress([more * axial, ...shears], [torque, more * m2, more * m3]);
   }
 
-  get #mechanical(): Vec3 {
-    return [this.strain[0] - (this.#thermal[0] ?? 0), this.curvature[1], this.curvature[2]];
+  /** Γ₁, K₂ and K₃, less what heat and actuation would make of a free layer. */
+  #mechanical(layer: number): Vec3 {
+    const [axial = 0, , k2 = 0, k3 = 0] = this.#free.subarray(4 * layer, 4 * layer + 4);
+    return [this.strain[0] - (this.#thermal[layer] ?? 0) - axial, this.curvature[1] - k2, this.curvature[2] - k3];
   }
 
   get #strained(): CurvedBar | undefined {
-    return this.#bar?.strained(...this.#mechanical, this.#own);
+    return this.#bar?.strained(...this.#mechanical(0), this.#own);
   }
 }

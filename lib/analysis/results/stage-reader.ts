@@ -1,3 +1,4 @@
+import { isUnsaved } from "../../io/runs/run.ts";
 import { add, norm, type Vec3, vectorAt } from "../../math/vector.ts";
 import type { BeamList, Spot } from "../../model/conditions.ts";
 import { carries, intensityOn } from "../../model/conditions/varying.ts";
@@ -8,6 +9,7 @@ import type { Energy } from "../../model/response/response.ts";
 import type { Station } from "../../model/response/station.ts";
 import { overheldLinks } from "../../solver/assembly/constraints/links.ts";
 import { restraintsOf } from "../../solver/assembly/constraints/supports.ts";
+import { TEMPERATURE } from "../../solver/constitutive/graded/section.ts";
 import type { Discretisation } from "../../solver/elements/data/discretisation.ts";
 import { Field } from "../../solver/elements/data/field.ts";
 import { METRIC, WEIGHT } from "../../solver/elements/data/grid.ts";
@@ -57,7 +59,30 @@ export class StageReader {
   station(site: Site, instant: Instant): Station {
     const field = this.#field(site.segment, instant), snapshot = this.#snapshot!;
     const outputs = this.#outputs(site);
+    outputs.temperature = this.#uniformTemperature(instant);
     return stationAt(field, snapshot, site, outputs.output(LINE_LOAD.name), outputs);
+  }
+
+  /** The mean temperature of a section, if the stage has any. */
+  temperature(site: Site, instant: Instant): number | undefined {
+    const { temperature, thermal } = this.stage.plan;
+    if (!thermal) return temperature && this.#uniformTemperature(instant, true);
+    const field = this.#field(site.segment, instant);
+    return field.valuesAt(this.#outputs(site).output(TEMPERATURE.name), field.grid.parameterAt(site.fraction)).at(-1);
+  }
+
+  /** A saved run has lost a function, which is an error only if the temperature is `needed`. A path's clock stands still. */
+  #uniformTemperature({ time, step }: Instant, needed = false): number | undefined {
+    const { plan: { temperature, start, end }, recording: { times } } = this.stage;
+    if (!temperature) return;
+    if (!isUnsaved(temperature)) {
+      return times[step + 1] === time ? temperature.before(time) : temperature.at(Math.max(start, Math.min(end, time)));
+    }
+    if (needed) {
+      throw new RangeError(
+        "temperature: that of the loaded run was a function, which a file cannot hold. Call the function",
+      );
+    }
   }
 
   strains(site: Site, instant: Instant): SectionStrain {

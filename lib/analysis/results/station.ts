@@ -6,6 +6,7 @@ import type { Forces } from "../../model/response/acting.ts";
 import type { Station } from "../../model/response/station.ts";
 import { layerStresses } from "../../model/section/layer-stress.ts";
 import { yields } from "../../solver/constitutive/fibres/section.ts";
+import { TEMPERATURE, UNEVEN, UNEVEN_STRESS } from "../../solver/constitutive/graded/section.ts";
 import { LAYER_STRESS } from "../../solver/constitutive/layered.ts";
 import type { Field } from "../../solver/elements/data/field.ts";
 import { METRIC, SPEED } from "../../solver/elements/data/grid.ts";
@@ -50,9 +51,24 @@ export function stationAt(
   const sectionForce = along(deformed, force), sectionMoment = along(deformed, moment);
   const { section: shape, strain: axial, curvature, told } = across, springs = outputs.output(LAYER_STRESS.name);
   const strains = (shape.layers ?? [shape]).map((_, i) => across.peak(i));
+  const [temperatures, uneven] = [TEMPERATURE, UNEVEN_STRESS].map(({ name }) =>
+    field.valuesAt(outputs.output(name), xi)
+  );
+  const temperature = temperatures.at(-1) ?? outputs.temperature;
+  const more = (key: keyof typeof UNEVEN, layer = 0) => uneven[UNEVEN.size * layer + UNEVEN[key]] ?? 0;
+  const plainStress = () => {
+    const linear = across.peakStress(sectionForce, sectionMoment);
+    return linear === undefined ? linear : Math.max(0, linear + more("peak"));
+  };
   const layers = shape.layers && springs.length > 0
-    ? layerStresses(shape.layers, valuesAt(field, springs, xi), sectionForce[2])
-      .map((stress, i) => ({ ...stress, fibreStrain: strains[i] }))
+    ? layerStresses(shape.layers, field.valuesAt(springs, xi), sectionForce[2])
+      .map(({ bottom, top, stress }, i) => ({
+        bottom: bottom + more("bottom", i),
+        top: top + more("top", i),
+        stress: Math.max(0, stress + more("peak", i)),
+        fibreStrain: strains[i],
+        ...temperatures.length > 0 && { temperature: temperatures[i] },
+      }))
     : undefined;
   return {
     fraction,
@@ -67,24 +83,15 @@ export function stationAt(
     strain: axial,
     curvature,
     stress: told?.stress ??
-      (layers ? Math.max(...layers.map(({ stress }) => stress)) : across.peakStress(sectionForce, sectionMoment)),
+      (layers ? Math.max(...layers.map(({ stress }) => stress)) : plainStress()),
     fibreStrain: Math.max(...strains),
+    ...temperature !== undefined && { temperature },
     ...yields(beam) && { plasticStrain: told?.plasticStrain ?? 0, martensite: told?.martensite ?? 0 },
     ...layers &&
       { layers: told ? layers.map((layer) => ({ ...layer, stress: Math.min(layer.stress, told.stress) })) : layers },
     stored: Math.max(0, record[POINT.stored]),
     dissipated: Math.max(0, record[POINT.dissipated]),
   };
-}
-
-const splines = new WeakMap<Field, Float64Array>();
-
-/** The layers' stresses at ξ, from those at the field's points. */
-function valuesAt(field: Field, values: Float64Array, xi: number): Float64Array {
-  const { space } = field.grid, out = new Float64Array(values.length / space.size);
-  if (!splines.has(field)) splines.set(field, space.interpolate(values.slice(), out.length));
-  space.evaluate(splines.get(field)!, out.length, xi, out);
-  return out;
 }
 
 /**

@@ -9,6 +9,7 @@ import {
   type Places,
   scaledOf,
 } from "../../model/conditions.ts";
+import { refuseActuation } from "../../model/conditions/actuation.ts";
 import { asHistory, type History } from "../../model/history.ts";
 import { type BodeOptions, bodePlot } from "../../plot/bode.ts";
 import type { Figure } from "../../plot/figure.ts";
@@ -162,6 +163,7 @@ function withHarmonics(
 ): Conditions {
   const { loads = [], supports = [] } = given;
   const own = checkConditions(VERB, beams, { supports, loads, inertia: true });
+  refuseActuation(VERB, loads, "Drive it with simulate and `inertia: true`");
   if (scaledOf(own).some((item) => item.history)) {
     throw new RangeError(`${VERB}: loads and supports take no \`history\` here. Each is the amplitude of a cosine`);
   }

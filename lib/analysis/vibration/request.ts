@@ -12,6 +12,7 @@ import { checkMass } from "../inertia.ts";
 import { stabilityWarnings } from "../messages.ts";
 import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
+import { refuseThermal } from "../thermal.ts";
 import { settle } from "./settle.ts";
 import { obstacleLabel } from "../../model/obstacles/staged.ts";
 
@@ -59,6 +60,7 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
       "Leave `from` out for the initial shape, or go on with simulate and `inertia: true`",
     );
   }
+  refuseThermal(verb, before, "Run it with a uniform `temperature`, or go on with simulate and `inertia: true`");
   const mounted = previous?.layout.mounts?.[0];
   if (mounted) {
     const label = obstacleLabel(before!.contact!, before!.contact!.obstacles.findIndex(({ id }) => id === mounted.id));

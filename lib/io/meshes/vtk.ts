@@ -43,8 +43,8 @@ const FIELDS: Record<string, (station: Station) => readonly number[]> = {
 };
 
 /** These are written only if a beam has them. */
-const OF_FIBRES = ["plasticStrain", "martensite"] as const;
-for (const name of OF_FIBRES) FIELDS[name] = (station) => [station[name] ?? 0];
+const OPTIONAL = ["plasticStrain", "martensite", "temperature"] as const;
+for (const name of OPTIONAL) FIELDS[name] = (station) => [station[name] ?? 0];
 
 const CELL_FIELDS = ["beam", "layer", "material"] as const;
 
@@ -100,7 +100,7 @@ function grid(meshes: Mesh[], corners: 2 | 3): string {
     first += mesh.stations.length;
   }
   const cellData = CELL_FIELDS.map((name, k) => dataArray(name, cells[k]));
-  const absent: string[] = OF_FIBRES.filter((name) => stations.every((station) => station[name] === undefined));
+  const absent: string[] = OPTIONAL.filter((name) => stations.every((station) => station[name] === undefined));
   const pointData = Object.keys(FIELDS).filter((name) => !absent.includes(name)).map((name) =>
     fieldArray(name, stations)
   );

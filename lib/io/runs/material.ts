@@ -4,7 +4,7 @@ import type { MaterialData, PronyTerm } from "../../model/material/material.ts";
 import type { Plastic } from "../../model/material/plastic.ts";
 import type { Transformation } from "../../model/material/transformation.ts";
 import type { Arrhenius, Shift, Wlf } from "../../model/material/shift.ts";
-import { byKey, choice, listOf, optional, real, record, union } from "./codec.ts";
+import { byKey, choice, listOf, optional, real, record, text, union } from "./codec.ts";
 
 const expansion = union<Expansion>((value) => Array.isArray(value) ? "table" : "coefficient", {
   coefficient: real,
@@ -51,6 +51,9 @@ export const material = record<MaterialData>({
   shift: optional(shift),
   density: optional(real),
   expansion: optional(expansion),
+  conductivity: optional(real),
+  specificHeat: optional(real),
+  name: optional(text),
   plastic: optional(plastic),
   transformation: optional(transformation),
 });

@@ -23,9 +23,12 @@ import {
 } from "./codec.ts";
 import { contact } from "./contact.ts";
 import { varyingLoad } from "./loads.ts";
+import { stretch, thermal } from "./thermal.ts";
 
 /** Gives the codec of the histories that an option of `simulate` holds. */
-export type Histories = (option: "supports" | "loads" | "periodic" | "temperature" | "obstacles") => Codec<History>;
+export type Histories = (
+  option: "supports" | "loads" | "periodic" | "temperature" | "heat" | "obstacles",
+) => Codec<History>;
 
 const counts = listOf(count);
 export const listOr = <T>(name: string, other: Codec<T>) =>
@@ -57,6 +60,14 @@ function conditions(histories: Histories): Codec<Conditions> {
       beams: optional<number[]>(counts),
     })),
     varying: optional<Item<"varying">[]>(listOf(varyingLoad(histories("loads")))),
+    actuation: some<Item<"actuation">>({
+      ...stretch,
+      strain: real,
+      curvature: vector,
+      layer: optional(count),
+      history: optional(histories("loads")),
+      dropped: optional(flag),
+    }),
     masses: some<Item<"masses">>({ at: spot, mass: real, inertia: optional(vector), index: count }),
     springs: some<Item<"springs">>({
       at: spot,
@@ -85,6 +96,7 @@ export const plan = (histories: Histories) =>
     integrator: choice("exponential", "trapezoidal"),
     accuracy: real,
     temperature: optional(histories("temperature")),
+    thermal: optional(thermal(histories("heat"), spot)),
     firstTemperature: optional(real),
     follows: optional(flag),
     contact: optional(contact(histories("obstacles"))),

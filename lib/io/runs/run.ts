@@ -41,15 +41,22 @@ export interface Run {
   path?: Path;
 }
 
+const standIns = new WeakSet<History>();
+
+/** Whether a history only stands in for a function that a file could not hold. */
+export const isUnsaved = (history: History): boolean => standIns.has(history);
+
 /** Stands in for a user's function. Queries never call it; a run that goes on does so at once. */
 function unsaved(corners: readonly number[], options: Set<string>): History {
-  return new History(() => {
+  const history = new History(() => {
     const names = [...options].map((name) => `\`${name}\``).join(" and ");
     throw new TypeError(
       `simulate: a history in ${names} of the loaded run was a function, which a file cannot hold. ` +
         `Give ${names} again, beside \`from\``,
     );
   }, corners);
+  standIns.add(history);
+  return history;
 }
 
 /** The codec of the stages, which name histories by their index in `histories`. Writing adds to it. */

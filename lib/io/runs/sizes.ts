@@ -34,12 +34,15 @@ function checkModel(
   checkIndices(`${where}.layout.segments`, owners, beams);
   checkRising(`the beams of ${where}.layout.segments`, owners);
   checkSize(`the beams of ${where}.layout.segments`, segments.filter(({ to }) => to === 1), beams);
+  if (plan.thermal) checkSize(`${where}.plan.thermal.resolutions`, plan.thermal.resolutions, beams);
   checkSize(`${where}.meshes`, meshes, segments.length);
   checkIndices(`${where}.plan`, [
     ...[...supports, ...loads, ...joints, ...masses, ...springs].map(({ at }) => at.beam),
     ...[...springs.map(({ to }) => to), ...links.flat()].map((spot) => spot?.beam),
     ...varying.flatMap(({ shape }) => shape?.beams ?? []),
-    ...[...joints, ...distributed].flatMap((item) => item.beams ?? []),
+    ...[...joints, ...distributed, ...plan.conditions.actuation ?? [], ...plan.thermal?.heat?.sources ?? []].flatMap((
+      item,
+    ) => item.beams ?? []),
     ...plan.contact?.obstacles.flatMap((own) => own.beams ?? []) ?? [],
     ...plan.places?.map(({ beam }) => beam) ?? [],
   ], beams);

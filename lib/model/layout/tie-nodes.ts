@@ -4,6 +4,7 @@ import { brief } from "../../math/check.ts";
 import { components } from "../../math/union-find.ts";
 import type { Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions } from "../conditions.ts";
+import { liesOn } from "../conditions/stretch.ts";
 import { carries } from "../conditions/varying.ts";
 import type { Images } from "./cell.ts";
 import { type Layout, placeNodes } from "./layout.ts";
@@ -83,6 +84,7 @@ export function makeCell(
   const lineLoads = [
     ...distributed.map((load) => new Set(load.beams)).map((loaded) => (beam: number) => loaded.has(beam)),
     ...varying.map((load) => (beam: number) => carries(load, beam)),
+    ...(conditions.actuation ?? []).map((own) => (beam: number) => liesOn(own, beam)),
   ];
   for (const twins of struts) {
     const names = () => `${beams.labels(twins.map(({ beam }) => beam))} are images of each other in the periodic cell`;

@@ -1,5 +1,5 @@
 /** The generalised Maxwell material. */
-import { brief, finite, list, nonNegative, options, positive } from "../../math/check.ts";
+import { brief, finite, list, nonNegative, options, positive, show } from "../../math/check.ts";
 import { Showable } from "../../math/showable.ts";
 import { type Retardation, retardationSpectrum, viscosity } from "./creep.ts";
 import { checkedExpansion, type Expansion, thermalStrain } from "./expansion.ts";
@@ -28,23 +28,38 @@ export interface PronyOptions {
   density?: number;
   /** The coefficient of linear expansion, or rows `[temperature, thermal strain]`, or a table of them. */
   expansion?: Expansion | Table;
+  /** The thermal conductivity, which `heat` needs, with `specificHeat` and `density`. */
+  conductivity?: number;
+  /** The heat that warms a unit of mass by a degree. */
+  specificHeat?: number;
+  /** What legends and messages call it. */
+  name?: string;
   /** A slider in series with the branches, which makes the material yield. */
   plastic?: Plastic;
 }
 
 /** The options that stand beside the series. */
-export const PROPERTIES = ["poisson", "shift", "density", "expansion"] as const;
+export const PROPERTIES = ["poisson", "shift", "density", "expansion", "conductivity", "specificHeat", "name"] as const;
 
 /** The properties that stand beside the series, checked. */
 export function checkedProperties(
   what: string,
-  { poisson, shift, density, expansion }: Pick<PronyOptions, typeof PROPERTIES[number]>,
+  { poisson, shift, density, expansion, conductivity, specificHeat, name }: Pick<
+    PronyOptions,
+    typeof PROPERTIES[number]
+  >,
 ): Pick<Material, typeof PROPERTIES[number]> {
+  if (name !== undefined && (typeof name !== "string" || name.trim() === "")) {
+    throw new TypeError(`${what}: name must be some text, such as "PLA", got ${show(name)}`);
+  }
   return {
     poisson: checkedPoisson(what, poisson),
     shift: shift === undefined ? undefined : checkedShift(`${what}: shift`, shift),
     density: density === undefined ? undefined : nonNegative(`${what}: density`, density),
     expansion: expansion === undefined ? undefined : checkedExpansion(`${what}: expansion`, expansion),
+    conductivity: conductivity === undefined ? undefined : positive(`${what}: conductivity`, conductivity),
+    specificHeat: specificHeat === undefined ? undefined : positive(`${what}: specificHeat`, specificHeat),
+    name,
   };
 }
 
@@ -54,7 +69,7 @@ export function checkedProperties(
  */
 export type MaterialData = Pick<
   Material,
-  "longTerm" | "instantaneous" | "terms" | "poisson" | "shift" | "density" | "expansion" | "plastic" | "transformation"
+  "longTerm" | "instantaneous" | "terms" | typeof PROPERTIES[number] | "plastic" | "transformation"
 >;
 
 const zeroToInfinity = (what: string, value: number) => value === Infinity ? value : nonNegative(what, value);
@@ -75,6 +90,12 @@ export class Material extends Showable {
   declare readonly density?: number;
   /** The coefficient of linear expansion, or rows `[temperature, thermal strain]`, if either was given. */
   declare readonly expansion?: Expansion;
+  /** The thermal conductivity, if it was given. */
+  declare readonly conductivity?: number;
+  /** The heat that warms a unit of mass by a degree, if it was given. */
+  declare readonly specificHeat?: number;
+  /** What legends and messages call it, if it was named. */
+  declare readonly name?: string;
   /** How it yields, if it does. */
   declare readonly plastic?: Plastic;
   /** How it transforms, if it is superelastic. Its moduli are then the austenite's. */
@@ -91,6 +112,9 @@ export class Material extends Showable {
     this.shift = data.shift;
     if (data.density !== undefined) this.density = data.density;
     if (data.expansion !== undefined) this.expansion = data.expansion;
+    if (data.conductivity !== undefined) this.conductivity = data.conductivity;
+    if (data.specificHeat !== undefined) this.specificHeat = data.specificHeat;
+    if (data.name !== undefined) this.name = data.name;
     if (data.plastic) this.plastic = data.plastic;
     if (data.transformation) this.transformation = data.transformation;
     Object.freeze(this);
@@ -102,6 +126,7 @@ export class Material extends Showable {
    */
   get data(): MaterialData {
     const { longTerm, instantaneous, terms, poisson, shift, density, expansion, plastic, transformation } = this;
+    const { conductivity, specificHeat, name } = this;
     return {
       longTerm,
       instantaneous,
@@ -110,6 +135,9 @@ export class Material extends Showable {
       ...shift && { shift },
       ...density !== undefined && { density },
       ...expansion !== undefined && { expansion },
+      ...conductivity !== undefined && { conductivity },
+      ...specificHeat !== undefined && { specificHeat },
+      ...name !== undefined && { name },
       ...plastic && { plastic },
       ...transformation && { transformation },
     };
@@ -156,6 +184,10 @@ export class Material extends Showable {
     return this.expansion === undefined ? 0 : thermalStrain(this.expansion, temperature);
   }
 }
+
+/** How a message speaks of a material of some `owner`, such as "beams[2]". */
+export const materialLabel = ({ name }: Material, owner: string): string =>
+  `the material ${name === undefined ? "" : `${JSON.stringify(name)} `}of ${owner}`;
 
 /** Poisson's ratio, checked. */
 function checkedPoisson(what: string, value: unknown): number {

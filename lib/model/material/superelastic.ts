@@ -10,7 +10,8 @@ import {
 } from "./transformation.ts";
 
 /** What {@linkcode superelastic} takes. */
-export interface SuperelasticOptions extends Transformation, Pick<PronyOptions, "poisson" | "density" | "expansion"> {
+export interface SuperelasticOptions
+  extends Transformation, Pick<PronyOptions, "poisson" | "density" | "expansion" | "name"> {
   /** Young's modulus of the austenite. */
   modulus: number;
   /** The yield of the martensite, which hardens isotropically. */
@@ -35,7 +36,7 @@ export interface SuperelasticOptions extends Transformation, Pick<PronyOptions, 
  */
 export function superelastic(given: SuperelasticOptions): Material {
   const what = "superelastic";
-  options(what, given, ["modulus", "poisson", ...TRANSFORMATION_OPTIONS, "plastic", "density", "expansion"]);
+  options(what, given, ["modulus", "poisson", ...TRANSFORMATION_OPTIONS, "plastic", "density", "expansion", "name"]);
   const modulus = positive(`${what}: modulus`, given.modulus),
     transformation = checkedTransformation(what, given, modulus);
   if (given.plastic !== undefined) options(`${what}: plastic`, given.plastic, ["hardening", "kinematic"]);

@@ -5,6 +5,8 @@ import type { LayerStress } from "../section/layer-stress.ts";
 export interface LayerState extends LayerStress {
   /** The largest mechanical strain along any of its fibres, in tension or compression. */
   fibreStrain: number;
+  /** Its mean temperature, if that varies in space. */
+  temperature?: number;
 }
 
 /** The state of one cross-section. Vectors have global components unless they say otherwise. */
@@ -34,10 +36,12 @@ export interface Station {
   /** The peak von Mises stress in the section. Undefined for a custom section, whose shape is unknown. */
   stress: number | undefined;
   /**
-   * The largest mechanical strain along any fibre, in tension or compression: that from the initial shape, less the
-   * thermal strain. A custom section counts as the rectangle with its radii of gyration.
+   * The largest mechanical strain along any fibre, in tension or compression: that from the initial shape, less that
+   * of heat and actuation. A custom section counts as the rectangle with its radii of gyration.
    */
   fibreStrain: number;
+  /** The mean temperature of the section, if the run has one. */
+  temperature?: number;
   /** The largest accumulated plastic strain of any fibre, if the beam can yield or transform. */
   plasticStrain?: number;
   /** The mean share of martensite in the section, for such a beam. */

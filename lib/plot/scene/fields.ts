@@ -29,6 +29,7 @@ export type Field =
   | "stress"
   | "plasticStrain"
   | "martensite"
+  | "temperature"
   | "stored"
   | "dissipated";
 
@@ -36,6 +37,8 @@ interface Quantity {
   title: string;
   /** Whether it can be negative. */
   signed: boolean;
+  /** Whether its 0 means nothing, so that its scale runs from its least value. */
+  relative?: boolean;
   of(station: Station): number;
   /** Its value in one layer, if each has its own. */
   ofLayer?(layer: LayerState): number;
@@ -67,6 +70,11 @@ export const FIELDS: Record<Field, Quantity> = {
   stress: { ...size("Peak von Mises stress", (s) => s.stress ?? NaN), ofLayer: (layer) => layer.stress },
   plasticStrain: size("Peak plastic strain", (s) => s.plasticStrain ?? 0),
   martensite: size("Share of martensite", (s) => s.martensite ?? 0),
+  temperature: {
+    ...size("Temperature", (s) => s.temperature ?? NaN),
+    relative: true,
+    ofLayer: (layer) => layer.temperature ?? NaN,
+  },
   stored: size("Stored energy per length", (s) => s.stored),
   dissipated: size("Dissipated energy per length", (s) => s.dissipated),
 };

@@ -21,6 +21,9 @@ export function paletteOf(materials: readonly Material[]): Palette | undefined {
     `E = ${numeral(instantaneous, 3)}${longTerm < instantaneous ? ` → ${numeral(longTerm, 3)}` : ""}`;
   return {
     colorOf: (material) => PALETTE[indexOf.get(material)!],
-    key: distinct.map((material, i) => ({ color: PALETTE[i], label: `Material ${i + 1}: ${modulus(material)}` })),
+    key: distinct.map((material, i) => ({
+      color: PALETTE[i],
+      label: `${material.name ?? `Material ${i + 1}`}: ${modulus(material)}`,
+    })),
   };
 }

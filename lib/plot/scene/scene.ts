@@ -156,7 +156,16 @@ function magnification(stations: Station[]): number {
 
 function colorBar(what: string, { field, range }: Look, stations: Station[]): Scene["bar"] {
   if (!field) return undefined;
-  const { title, signed, of } = FIELDS[field], most = extent(stations.map((station) => Math.abs(of(station))))[1];
+  const { title, signed, relative, of, ofLayer } = FIELDS[field],
+    most = extent(stations.map((station) => Math.abs(of(station))))[1];
+  if (relative) {
+    if (most < 0) {
+      throw new RangeError(`${what}: the run has no temperature. Give \`temperature\` or \`heat\` to simulate`);
+    }
+    const values = stations.flatMap((own) => [of(own), ...own.layers?.map(ofLayer!) ?? []]).filter(Number.isFinite);
+    const [low, high] = extent(values), even = high - low <= 1e-6 * most;
+    return { title, range: range ?? (even ? [low - 1, low + 1] : [low, high]) };
+  }
   if (most < 0) throw new RangeError(`${what}: a custom section has no known stress. Colour by "bending" or "axial"`);
   return { title, range: range ?? [signed ? -(most || 1) : 0, most || 1] };
 }
@@ -193,7 +202,7 @@ export function responseScene(
   const initial = look.ghost && magnify > 0 ? posed(stations[0], 0) : [];
   const sphere = roomFor(beams, [...poses, initial].flat(2), corners), quantity = look.field && FIELDS[look.field];
   const places = (station: Station) => {
-    const ofLayers = quantity?.ofLayer && station.layers?.map(quantity.ofLayer);
+    const ofLayers = quantity?.ofLayer && station.layers?.map(quantity.ofLayer).filter((value) => !Number.isNaN(value));
     return [quantity?.of(station) ?? NaN, ...ofLayers ?? []].map((value) =>
       bar && !Number.isNaN(value) ? Math.max(0, Math.min(1, fractionOf(value, bar.range))) : -1
     );

@@ -1,5 +1,6 @@
 /** From the beams and a plan to a problem that can be solved. */
 import type { BeamList, Spot } from "../../model/conditions.ts";
+import { endsOf } from "../../model/conditions/stretch.ts";
 import { layOut } from "../../model/layout/lay-out.ts";
 import type { Layout, Segment } from "../../model/layout/layout.ts";
 import { checkLinks } from "../assembly/constraints/links.ts";
@@ -36,11 +37,12 @@ export function discretise(
   const kept = previous?.layout.segments.filter(({ to }) => to < 1).map(({ beam, to }): Spot => (
     { beam, fraction: to, position: beams.all[beam].axis.point(to) }
   ));
+  const stretches = [...conditions.actuation ?? [], ...plan.thermal?.heat?.sources ?? []];
   const { layout, warnings } = layOut(
     beams,
     conditions,
     kept,
-    plan.places ?? [],
+    [...plan.places ?? [], ...plan.thermal?.cuts ?? [], ...endsOf(beams, stretches)],
     formulation.breaks,
     mountingsOf(plan.contact),
   );

@@ -35,13 +35,16 @@ const LOOSEST = 2e-3, LOOSEST_MOTION = 0.03;
 const NEAR_PEAK = 1.05, IDLE = 1e-6;
 
 export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "tolerance" | "economy"> {
-  const { conditions: { supports, loads, distributed }, temperature, start, end, accuracy, follows } = plan;
+  const { conditions: { supports, loads, distributed, actuation = [] }, temperature, start, end, accuracy, follows } =
+    plan;
   if (inSubsteps({ apart }, plan)) {
     return { tolerance: Math.min(ECONOMICAL * accuracy, LOOSEST_MOTION), economy: 1 };
   }
   if (plan.inertia) return { tolerance: accuracy, economy: 1 };
   if ((plan.contact && !apart) || plan.fibres) return { tolerance: KINKED * accuracy, economy: 1 };
-  const histories = new Set([...supports, ...loads, ...distributed].map(({ history }) => history)).add(temperature);
+  const histories = new Set([...supports, ...loads, ...distributed, ...actuation].map(({ history }) => history)).add(
+    temperature,
+  );
   const corners = [...histories].map((own) => own?.corners.filter((t) => t > start && t < end).length ?? 0);
   const points = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0);
   const size = points * (1 + corners.reduce((a, b) => Math.max(a, b))) * (follows ? SNAP_COST : 1);
@@ -54,8 +57,11 @@ export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "
  * How many load steps a pilot run takes: until every history has had its peak, and on while they hold. What heat,
  * inertia or yield does later cannot be foreseen.
  */
-export function pilotLoadSteps({ loadSteps, amplitudes }: LoadProgram, { temperature, inertia, fibres }: Plan): number {
-  if (temperature || inertia || fibres) return loadSteps.length;
+export function pilotLoadSteps(
+  { loadSteps, amplitudes }: LoadProgram,
+  { temperature, thermal, inertia, fibres }: Plan,
+): number {
+  if (temperature || thermal || inertia || fibres) return loadSteps.length;
   const peaked = ({ end, jump }: LoadStep, i: number) =>
     (jump || !loadSteps[i + 1]?.jump) && amplitudes.every((own) => own.headroom(end) < NEAR_PEAK);
   const holds = ({ start, end }: LoadStep) => amplitudes.every((own) => own.at(start, true) === own.at(end, false));

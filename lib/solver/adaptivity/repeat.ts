@@ -28,8 +28,8 @@ export interface Pattern {
 const topologyOf = ({ segments, ports }: Layout): string =>
   JSON.stringify([segments.map(({ beam, a, b, ceiling }) => [beam, a, b, +(ceiling !== undefined)]), ports.length]);
 
-/** The answer with contact or yield is no smooth function of the model, and one with inertia needs its replay to be trusted. */
-const repeatable = ({ contact, inertia, fibres }: Plan) => !contact && !inertia && !fibres;
+/** The answer with contact, yield or a field of temperature is no smooth function of the model, and one with inertia needs its replay to be trusted. */
+const repeatable = ({ contact, inertia, fibres, thermal }: Plan) => !contact && !inertia && !fibres && !thermal;
 
 /** The pattern of a finished stage. One that lost its stability has none: where it did so is found only roughly. */
 export function patternOf({ layout, meshes, trace, plan, recording, continues, instabilities }: Stage): Pattern | void {

@@ -1,6 +1,7 @@
 /** Solves one stage, from the beams and a plan to a `Stage` with its error estimate. */
 import type { Problem } from "../assembly/system.ts";
 import { formulationOf } from "../elements/registry.ts";
+import { findTemperatures, forgetTemperatures } from "../heat/temperatures.ts";
 import { noWork } from "../newton/tangent.ts";
 import type { Incrementation } from "../stepping/incrementation.ts";
 import { cutFirst, overruledPoints } from "./contact/cuts.ts";
@@ -8,6 +9,7 @@ import { checkContactPlan } from "./contact/start.ts";
 import { discretise, problemOf } from "./discretise.ts";
 import { effortFor, withMargin } from "./effort.ts";
 import { cutForFibres, inSingleSpans } from "./fibres.ts";
+import { resolvingHeat } from "./heat.ts";
 import type { Job, Outcome, Shared } from "./pass.ts";
 import { estimateOf, refine } from "./refine.ts";
 import { forInertia } from "./short-patches.ts";
@@ -19,9 +21,17 @@ export type { Job, Outcome };
 
 /** Yields as it goes: the incrementation after a step that was recorded, or the share of a pilot that is done. */
 export function* runStage(job: Job): Generator<Incrementation | number | undefined, Outcome> {
+  try {
+    return yield* solveStage(job);
+  } finally {
+    forgetTemperatures(job.plan);
+  }
+}
+
+function* solveStage(job: Job): Generator<Incrementation | number | undefined, Outcome> {
   const { beams, plan, previous, unfinished } = job, began = performance.now();
   const work = { ...noWork(), passes: 0, seconds: 0, ...unfinished?.work };
-  let { model, uncut, warnings } = unfinished ? resumedModel(job) : firstModel(job), resumed = unfinished;
+  let { model, uncut, warnings } = yield* (unfinished ? resumedModel : firstModel)(job), resumed = unfinished;
   if (plan.contact) checkContactPlan(plan, model.layout);
   // Beams are cut for contact once something comes near. That is at once if contact must hold them, or if it cannot be
   // foreseen, as with an obstacle that turns, is free or gives way.
@@ -29,7 +39,7 @@ export function* runStage(job: Job): Generator<Incrementation | number | undefin
     plan.contact?.obstacles.some(({ obstacle }) => obstacle.rotate);
   for (let touches = model.apart && ((model.loose && !plan.inertia) || unforeseen);; touches = true) {
     if (touches) {
-      [model, resumed] = [cutFirst(beams, plan, uncut ?? model), undefined];
+      [model, resumed] = [resolvingHeat(cutFirst(beams, plan, uncut ?? model), plan.accuracy), undefined];
       if (plan.fibres) model = inSingleSpans(beams, plan, model);
       warnings = [...warnings, ...overruledPoints(beams, model)];
     }
@@ -64,8 +74,10 @@ interface Meshed {
   warnings: string[];
 }
 
-function firstModel({ beams, plan, previous }: Job): Meshed {
-  const { model, warnings } = discretise("simulate", beams, plan, previous);
+function* firstModel({ beams, plan, previous }: Job): Generator<undefined, Meshed> {
+  const { model: plain, warnings } = discretise("simulate", beams, plan, previous);
+  yield* findTemperatures(beams.all, plain.layout, plan, previous);
+  const model = resolvingHeat(plain, plan.accuracy);
   // Where beams touch, an end beside another beam is no slip of the pen: one that overlaps it is refused.
   const meant = (warning: string) => plan.contact?.between !== undefined && /nearly meet/.test(warning);
   const cut = plan.fibres && (previous ? inSingleSpans : cutForFibres)(beams, plan, model);
@@ -76,8 +88,9 @@ function firstModel({ beams, plan, previous }: Job): Meshed {
   };
 }
 
-function resumedModel({ beams, plan, unfinished }: Job): Meshed {
-  const { warnings, provisional = 0 } = unfinished!;
+function* resumedModel({ beams, plan, previous, unfinished }: Job): Generator<undefined, Meshed> {
+  const { warnings, provisional = 0, layout } = unfinished!;
+  yield* findTemperatures(beams.all, layout, plan, previous);
   return {
     model: problemOf("simulate", beams, { ...unfinished!, plan }),
     warnings: warnings.slice(0, warnings.length - provisional),

@@ -16,7 +16,7 @@ const HARMLESS = 1e-8;
  */
 export function mayHideBifurcation({ trace, instabilities: [loss], plan }: Stage, error: number): boolean {
   // Heat shortens the increments as much, so only a run that is meant to buckle pays for the doubt.
-  if (error < HARMLESS || (plan.temperature && !plan.follows)) return false;
+  if (error < HARMLESS || ((plan.temperature || plan.thermal) && !plan.follows)) return false;
   // An imperfection ε rounds a pitchfork off over a range of load of about ε to the power 2/3.
   const depth = Math.min(1 / SHRINKING, 100 * error ** (2 / 3));
   let longest = 0, shortest = Infinity;

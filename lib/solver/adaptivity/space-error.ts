@@ -87,10 +87,9 @@ export function* spaceError(
 ): Generator<undefined, SpaceError> {
   // A single span is a polynomial, to which two more degrees add two points.
   const meshes = main.model.meshes.map((mesh) => enriched(mesh, mesh.knots === 1 ? 1 : RICHER, 2));
-  const fine = new System(
-    { ...main.model, meshes, rough: meshes.length >= MANY, physics: { ...main.model.physics, formulation: "mixed" } },
-    main.matrix,
-  );
+  // Its sections take their stress from the sample, so they need no field of temperature.
+  const physics = { ...main.model.physics, formulation: "mixed" as const, thermal: undefined };
+  const fine = new System({ ...main.model, meshes, rough: meshes.length >= MANY, physics }, main.matrix);
   const snapshots = new Snapshots(fine), { offsets } = snapshots.layout;
   const norm = new Norm(main.model, fine.grids, offsets), found: SpaceError = { error: NOTHING };
   for (const sample of samples) {
@@ -144,7 +143,9 @@ function carry(
   layout: SnapshotLayout,
 ): Float64Array {
   const copy = new Float64Array(layout.size);
-  const remembers = ({ layers }: SectionLaw) => !elastic && layers.some(({ step }) => step.moduli.length > 0);
+  const graded = main.model.physics.thermal !== undefined;
+  const remembers = ({ layers }: SectionLaw) =>
+    graded || (!elastic && layers.some(({ step }) => step.moduli.length > 0));
   for (let port = 0, at = 0; port < fine.ports.count; port++, at += PORT.size) {
     fine.ports.read(port, snapshot, at);
     fine.actions.values.set(snapshot.subarray(at + PORT.load, at + PORT.size), PORT_ACTIONS * port);
@@ -167,7 +168,7 @@ function carry(
     }
     section.adopt((name) => resample(main.grids[i], main.layout.output(snapshot, name, i), grid));
   });
-  if (!fine.materials.viscous || elastic) return copy;
+  if (!graded && (!fine.materials.viscous || elastic)) return copy;
   const secant = secantModuli(fine.patches, relaxed);
   for (const { section, grid } of fine.patches) {
     if (!remembers(section)) continue;

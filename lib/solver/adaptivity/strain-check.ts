@@ -16,7 +16,7 @@ import {
   THICK_LIMIT,
 } from "../assembly/fibres.ts";
 import { INELASTIC, yields } from "../constitutive/fibres/section.ts";
-import { THERMAL_STRAIN } from "../constitutive/section-law.ts";
+import { FREE_STRAIN, THERMAL_STRAIN } from "../constitutive/section-law.ts";
 import { Grid } from "../elements/data/grid.ts";
 import type { Problem } from "../assembly/system.ts";
 import type { Mesh } from "../elements/data/discretisation.ts";
@@ -45,8 +45,10 @@ export function extremesOf(
     const gauge = gauges.get(grid) ?? gauges.set(grid, new Gauge(grid, thick)).get(grid)!;
     const strain = { value: 0, beam: grid.segment.beam, fraction: grid.segment.from, patch };
     const at = layout.offsets[patch] + HEADER.size + POINT.strain;
-    const [thermal, inelastic] = [THERMAL_STRAIN, INELASTIC].map(({ name }) => layout.output(snapshot, name, patch));
-    gauge.read(snapshot, at, POINT.size, { thermal, inelastic }, strain, bend);
+    const [thermal, free, inelastic] = [THERMAL_STRAIN, FREE_STRAIN, INELASTIC].map(({ name }) =>
+      layout.output(snapshot, name, patch)
+    );
+    gauge.read(snapshot, at, POINT.size, { thermal, free, inelastic }, strain, bend);
     return strain;
   });
 }

@@ -43,9 +43,10 @@ export interface Extreme {
 
 export const noExtreme = (): Extreme => ({ value: 0, beam: 0, fraction: 0 });
 
-/** The thermal strain of each layer of a patch and, with fibres, the four inelastic strains of each point. */
+/** The thermal strain of each layer of a patch, its `FREE_STRAIN` and, with fibres, the four inelastic strains of each point. */
 interface FreeStrains {
   thermal: Float64Array;
+  free: Float64Array;
   inelastic?: Float64Array;
 }
 
@@ -77,21 +78,27 @@ export class Gauge {
     values: Float64Array,
     at: number,
     stride: number,
-    { thermal, inelastic }: FreeStrains,
+    { thermal, free, inelastic }: FreeStrains,
     strain: Extreme,
     bend: Extreme,
   ) {
     const { curvature, space: { size } } = this.#grid, all = this.#fibres;
     for (let i = 0; i < size; i++, at += stride) {
-      const fibres = all[all.length > 1 ? i : 0], k2 = values[at + 4], k3 = values[at + 5];
+      const fibres = all[all.length > 1 ? i : 0];
       const bar = i < this.#bars.length ? this.#bars[i] : undefined, thick = this.#thick && bar !== undefined;
       for (let layer = 0; 3 * layer < fibres.sizes.length; layer++) {
-        const axial = values[at] - (layer < thermal.length ? thermal[layer] : 0);
+        let axial = values[at] - (layer < thermal.length ? thermal[layer] : 0),
+          k2 = values[at + 4],
+          k3 = values[at + 5];
+        const ratio = 2 * strainOfLayer(fibres, layer, 0, k2 + curvature[3 * i + 1], k3 + curvature[3 * i + 2]);
+        if (free.length > 0) {
+          const own = free.length / size * i + 4 * layer;
+          axial -= free[own], k2 -= free[own + 2], k3 -= free[own + 3];
+        }
         if (thick) own[0] = axial, own[1] = k2, own[2] = k3;
         else if (bar) { for (let k = 0; k < 3; k++) own[k] = inelastic?.length ? inelastic[4 * i + (k && k + 1)] : 0; }
         const peak = bar ? bar.strained(axial, k2, k3, own).peak : strainOfLayer(fibres, layer, axial, k2, k3);
         if (peak > strain.value) this.#raise(strain, peak, i);
-        const ratio = 2 * strainOfLayer(fibres, layer, 0, k2 + curvature[3 * i + 1], k3 + curvature[3 * i + 2]);
         if (ratio > bend.value && (!thick || ratio > THICK_LIMIT)) this.#raise(bend, ratio, i);
       }
     }
@@ -142,7 +149,7 @@ export class StrainWatch {
         section.strain,
         0,
         6,
-        { thermal: section.thermalStrains(), inelastic: section.pointwise?.unknowns },
+        { thermal: section.thermalStrains(), free: section.freeStrains(), inelastic: section.pointwise?.unknowns },
         strain,
         bend,
       );

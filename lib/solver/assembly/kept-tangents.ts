@@ -6,6 +6,7 @@ import type { Patch } from "../elements/patch.ts";
 interface Factored {
   patches: readonly Patch[];
   actions: Actions;
+  materials: { heating?: { drift: number } };
   coordinates: Float64Array;
   angles: Float64Array;
 }
@@ -26,8 +27,9 @@ export class KeptTangents {
 
   /** Whether they serve the present state, within an angle. If not, they are taken to be made anew at it. */
   serves(stiffening: number, slack: number): boolean {
-    const { patches, actions, coordinates, angles } = this.#system, before = this.#laws;
+    const { patches, actions, coordinates, angles, materials } = this.#system, before = this.#laws;
     const laws = [stiffening, actions.timeStep, ...patches.map(({ section }) => section.rigidities[0])];
+    if (materials.heating) laws.push(1 + materials.heating.drift);
     const same = laws.every((value, k) => Math.abs(value - before[k]) <= 1e-6 * value);
     if (same && largest(angles, coordinates, this.#coordinates) < slack) return true;
     this.#laws = laws;

@@ -1,4 +1,5 @@
 import type { Material } from "../../model/material/material.ts";
+import { Heating } from "../constitutive/graded/heating.ts";
 import type { Layer } from "../constitutive/layer.ts";
 import { MaxwellStep } from "../constitutive/maxwell.ts";
 import type { Actions } from "../elements/data/actions.ts";
@@ -9,6 +10,8 @@ import type { Patch } from "../elements/patch.ts";
 /** The materials of a system, each with its coefficients and its thermal strain for the present increment. */
 export class Materials {
   readonly steps: MaxwellStep[] = [];
+  /** If the temperature varies in space, each section has coefficients of its own, which follow from this. */
+  readonly heating?: Heating;
   readonly #byMaterial = new Map<Material, MaxwellStep>();
   readonly #model: Discretisation;
   readonly #actions: Actions;
@@ -21,6 +24,7 @@ export class Materials {
   constructor(model: Discretisation, actions: Actions) {
     this.#model = model;
     this.#actions = actions;
+    if (model.physics.thermal) this.heating = new Heating(model.physics.thermal.resolutions);
     if (!model.beams.some(({ prestrained }) => prestrained)) return;
     const description = "The share of the prestrain that has been released";
     this.#prestrain = actions.declare({ name: "prestrainShare", description, value: () => 1 });

@@ -38,6 +38,9 @@ const MEASURED = [POINT.displacement, POINT.quaternion + 1, POINT.resultants, PO
 /** With inertia and contact, no peak counts as less than this share of the thickness. Less is the ringing of the contacts. */
 const LEAST_MOTION = 0.01;
 
+/** A front of temperature leaves about this share of the stress that would undo the motion of the softest beam. */
+const SELF_STRESS = 0.1;
+
 /** Measures the snapshots of one discretisation. */
 export class Norm {
   readonly #grids: readonly Grid[];
@@ -49,6 +52,9 @@ export class Norm {
   /** The largest EA. */
   readonly #axialStiffness: number = 0;
 
+  /** In a field of temperature, sections are stressed within. No couple counts as less than this times the motion. */
+  readonly #selfStress: number = 0;
+
   /** The least peak of the displacements. */
   readonly leastMotion: number = 0;
 
@@ -59,6 +65,12 @@ export class Norm {
     if (physics.inertia && physics.contact && !apart) {
       const thicknesses = grids.map(({ beam }) => thicknessOf(beam.sectionAt(0.5)));
       this.leastMotion = LEAST_MOTION * thicknesses.reduce((a, b) => Math.min(a, b));
+    }
+    if (physics.thermal) {
+      const stiffnessOf = ({ beam, stiffness: c }: Grid) =>
+        beam.material.instantaneous * Math.min(c[4], c[5]) / beam.length;
+      this.#selfStress = SELF_STRESS * grids.reduce((least, grid) => Math.min(least, stiffnessOf(grid)), Infinity) /
+        layout.size;
     }
     for (const { beam: { material: { instantaneous } }, stiffness: c, length } of grids) {
       const bending = 1e-7 * Math.min(c[4], c[5]) / Math.max(length, 0.01 * layout.size) ** 2;
@@ -120,9 +132,10 @@ export class Norm {
     return {
       displacement: over(e.displacement, Math.max(displacement, 1e-3 * size * peak.rotation)),
       rotation: over(e.rotation, Math.max(peak.rotation, displacement / size)),
-      force: peak.force < this.#axialNoise * motion
-        ? 0
-        : over(Math.max(0, e.force - (this.#bendingNoise + this.#axialNoise / 40) * motion), peak.force),
+      force: peak.force < this.#axialNoise * motion ? 0 : over(
+        Math.max(0, e.force - (this.#bendingNoise + this.#axialNoise / 40) * motion),
+        Math.max(peak.force, this.#selfStress * motion),
+      ),
     };
   }
 }

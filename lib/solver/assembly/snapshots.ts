@@ -51,11 +51,11 @@ export class Snapshots {
 
   /** The snapshot of the committed state. A `partial` one of it is completed in place. */
   whole(given?: Float64Array): Float64Array {
-    // Velocities are outputs that only the commit makes.
-    const { patches } = this.#system, partial = given ? this.#withOutputs(given) : this.partial();
+    const { patches, materials } = this.#system, partial = given ?? this.partial();
     this.writePorts(partial, 0);
     for (let i = 0; i < patches.length; i++) patches[i].addEnergies(partial, this.layout.offsets[i]);
-    return partial;
+    // Velocities are outputs that only the commit makes, and the stresses of cells come with their energies.
+    return given || materials.heating ? this.#withOutputs(partial) : partial;
   }
 
   /** Gives the system the motion of a snapshot, if its formulation can. */

@@ -15,6 +15,7 @@ import type { Patch } from "../elements/patch.ts";
 import { formulationOf, gridsOf } from "../elements/registry.ts";
 import type { Interaction } from "../interactions/interaction.ts";
 import { INTERACTIONS } from "../interactions/registry.ts";
+import { actuatorsOf } from "./actuators.ts";
 import { Constraints } from "./constraints/constraints.ts";
 import type { Restraint } from "./constraints/supports.ts";
 import { Joints } from "./joints.ts";
@@ -77,9 +78,10 @@ export class System {
     const formulation = this.formulation = formulationOf(physics), { strainSlopes } = formulation;
     const grids = this.grids = gridsOf(model), actions = this.actions = new Actions(count, beams.length);
     const own = [PORT_COORDINATES * count, PORT_CARRIED * count, 0],
-      sizes = grids.map(({ space: { size: n }, beam }) => {
+      sizes = grids.map(({ space: { size: n }, beam, segment }) => {
+        const resolution = physics.thermal?.resolutions[segment.beam];
         const { coordinates, carried } = formulation.sizes(n);
-        return [coordinates, carried, sectionKindOf(beam, physics).stateSize(beam, n, strainSlopes)];
+        return [coordinates, carried, sectionKindOf(beam, physics).stateSize(beam, n, strainSlopes, resolution)];
       });
     const lineLoads = LINE_LOADS.map((kind) => kind(physics, actions));
     const loadings = grids.map((grid) => new Loading(grid, actions, lineLoads.flatMap((loadsOn) => loadsOn(grid))));
@@ -106,7 +108,8 @@ export class System {
     };
     const ofPorts = share(own);
     this.ports = new Ports(layout, ofPorts.coordinates, ofPorts.delta, ofPorts.carried);
-    const { stepOf } = this.materials = new Materials(model, actions);
+    const { stepOf, heating } = this.materials = new Materials(model, actions);
+    const actuatorsOn = actuatorsOf(physics.conditions, actions);
     let length = 0, stiffness = 0;
     this.patches = grids.map((grid, i) => {
       const from = next[0], { coordinates, carried, delta, state } = share(sizes[i]);
@@ -115,7 +118,9 @@ export class System {
         strainSlopes,
         stepOf,
         state,
+        heating,
         fibres: physics.fibres,
+        actuators: actuatorsOn(grid.segment),
       });
       const patch = formulation.create({ grid, section, loading: loadings[i], coordinates, delta, carried, rough });
       patch.initialise(this.lengths.subarray(from, next[0]), this.angles.subarray(from, next[0]));
@@ -289,8 +294,7 @@ export class System {
   #views(): View[] {
     const views = this.ports.views();
     for (const patch of this.patches) {
-      views.push(...patch.views(), ...patch.section.pointwise?.views() ?? []);
-      for (const { branches } of patch.section.layers) views.push(...branches.views());
+      views.push(...patch.views(), ...patch.section.pointwise?.views() ?? [], ...patch.section.stateViews());
     }
     return views;
   }

@@ -1,11 +1,13 @@
 /** Carries a state from one mesh to another, for the next stage of a run and for the estimate of its error. */
 import { distance } from "../../math/vector.ts";
+import { GradedSection } from "../constitutive/graded/section.ts";
 import type { Layer, LayerShape } from "../constitutive/layer.ts";
 import { Field, toGlobal, toSection } from "../elements/data/field.ts";
 import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import type { Patch } from "../elements/patch.ts";
 
+import { carryGraded } from "./graded-transfer.ts";
 import type { System } from "./system.ts";
 import { mountedNodes, placeNodes } from "../../model/layout/layout.ts";
 
@@ -64,7 +66,7 @@ export const patchOfBeams = (grids: readonly Grid[]): number[] =>
 
 /** Gives `next` the committed state of `last`, whose snapshot this is. Its segments lie within those of `last`. */
 export function carryOver(last: System, snapshot: Float64Array, layout: SnapshotLayout, next: System): void {
-  const remeshed: Patch[] = [], placed = new Map<number, ArrayLike<number>>();
+  const remeshed: [Patch, Float64Array][] = [], placed = new Map<number, ArrayLike<number>>();
   const recordOf = (port: number) => snapshot.subarray(PORT.size * port, PORT.size * (port + 1));
   let index = 0;
   for (const patch of next.patches) {
@@ -74,7 +76,10 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
     patch.loading.dependent?.inherit(old.loading.dependent);
     if (to === segment.to) placed.set(segment.b, recordOf(b));
     if (from === segment.from) placed.set(segment.a, recordOf(a));
-    if (from === segment.from && to === segment.to && sameKnots(old.grid, patch.grid)) {
+    const graded = patch.section instanceof GradedSection ? patch.section : undefined;
+    const twin = old.section instanceof GradedSection && old.section.nodes === graded?.nodes ? old.section : undefined;
+    if (from === segment.from && to === segment.to && sameKnots(old.grid, patch.grid) && (!graded || twin)) {
+      graded?.state.set(twin!.state);
       patch.coordinates.set(old.coordinates);
       patch.carried.set(old.carried);
       patch.section.layers.forEach(({ branches }, k) => branches.state.set(old.section.layers[k].branches.state));
@@ -93,7 +98,8 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
     }
     patch.section.layers.forEach((layer, k) => carryBranches(old.grid, old.section.layers[k], patch.grid, layer));
     if (patch.section.pointwise) carryFibres(old, patch);
-    remeshed.push(patch);
+    if (graded) carryGraded(old.section, graded, patch.grid, (rows) => resample(old.grid, rows, patch.grid));
+    remeshed.push([patch, resampled]);
   }
   placeBareNodes(last, next, placed, recordOf);
   for (const [port, record] of placed) next.ports.read(port, record, 0);
@@ -101,8 +107,8 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
   next.begin();
   next.evaluate();
   // The new mesh's own strains stand as the last ones: the small difference must not act as a sudden strain.
-  for (const layer of remeshed.flatMap(({ section }) => section.layers)) {
-    if (layer.branches.state.length > 0) layer.branches.state.set(layer.mechanicalStrain());
+  for (const [{ section }, records] of remeshed) {
+    section.settle((i) => records[HEADER.size + POINT.size * i + POINT.dissipated]);
   }
   next.begin();
   next.evaluate();

@@ -21,12 +21,16 @@ class HomogeneousSection extends SectionLaw {
   /** The modulus that `rigidities` is of. */
   #modulus = NaN;
 
-  constructor({ points, strainSlopes, stepOf, state }: SectionContext) {
-    super();
+  constructor(context: SectionContext) {
+    super(context);
+    const { points, strainSlopes, stepOf, state, actuators } = context;
     const { beam, stiffness, slope } = points, size = strainsOn(stiffness.length / 6, strainSlopes);
     const [strain, resultants, rigidities, memory] = carve(size, size, stiffness.length, size);
     [this.strain, this.resultants, this.rigidities] = [strain, resultants, rigidities];
-    const shape = { stiffness, slope, prestrain: beam.prestrained ? prestrainOf(points, size) : undefined };
+    const actuation = actuators?.map(({ strain: own, factor }) => (
+      { strain: strain.map((_, e) => e < stiffness.length ? own[e % 6] : 0), factor }
+    ));
+    const shape = { stiffness, slope, prestrain: beam.prestrained ? prestrainOf(points, size) : undefined, actuation };
     this.layers = [new Layer(stepOf(beam.material), shape, strain, memory, state)];
     this.refresh();
   }

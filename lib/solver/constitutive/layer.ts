@@ -9,6 +9,8 @@ export interface LayerShape {
   slope: Float64Array;
   /** The prestrain, as a strain array. */
   prestrain?: Float64Array;
+  /** What actuation would make of it if it were free: strain arrays, each with its factor. */
+  actuation?: { strain: Float64Array; factor(): number }[];
   /** Whether all six strains are shears, which heat leaves alone. */
   sheared?: boolean;
 }
@@ -26,6 +28,8 @@ export class Layer {
   readonly branches: Branches;
   modulus: number;
   #scratch?: Float64Array;
+  /** The sum of its actuation, as of the last `begin`. */
+  readonly #free?: Float64Array;
 
   /** `memory` has the size of `strain`, and `state` that which `Branches` asks for. */
   constructor(step: MaxwellStep, shape: LayerShape, strain: Float64Array, memory: Float64Array, state: Float64Array) {
@@ -35,13 +39,14 @@ export class Layer {
     this.memory = memory;
     this.modulus = step.modulus;
     this.branches = new Branches(step, state, strain.length, shape.stiffness.length);
+    if (shape.actuation?.length) this.#free = new Float64Array(strain.length);
   }
 
   get #thermalStrain(): number {
     return this.shape.sheared ? 0 : this.step.thermalStrain;
   }
 
-  /** Takes the coming increment's law. Heat strains every spring, and the prestrain only the long-term one. */
+  /** Takes the coming increment's law. Heat and actuation strain every spring, and the prestrain only the long-term one. */
   begin(): void {
     const { step, memory, shape: { prestrain, stiffness } } = this;
     this.modulus = step.modulus;
@@ -49,9 +54,17 @@ export class Layer {
     if (this.#thermalStrain !== 0) {
       for (let e = 0; e < stiffness.length; e += 6) memory[e] -= step.modulus * step.thermalStrain;
     }
+    if (this.#free) this.#actuate(this.#free.fill(0));
     if (!prestrain) return;
     const modulus = step.material.longTerm * step.prestrainShare;
     for (let e = 0; e < prestrain.length; e++) memory[e] += modulus * prestrain[e];
+  }
+
+  #actuate(free: Float64Array): void {
+    for (const { strain, factor } of this.shape.actuation!) {
+      for (let e = 0, share = factor(); e < free.length; e++) free[e] += share * strain[e];
+    }
+    for (let e = 0; e < free.length; e++) this.memory[e] -= this.modulus * free[e];
   }
 
   endSubstep(): void {
@@ -74,13 +87,15 @@ export class Layer {
     return this.modulus * this.strain[e] + this.memory[e];
   }
 
-  /** The strain less the thermal strain. It is valid until the next call. */
+  /** The strain less that of heat and actuation. It is valid until the next call. */
   mechanicalStrain(): Float64Array {
     const { strain } = this, thermalStrain = this.#thermalStrain;
-    if (thermalStrain === 0) return strain;
+    const free = this.#free;
+    if (thermalStrain === 0 && !free) return strain;
     const out = this.#scratch ??= strain.slice();
     out.set(strain);
     for (let e = 0; e < this.shape.stiffness.length; e += 6) out[e] -= thermalStrain;
+    for (let e = 0; free && e < out.length; e++) out[e] -= free[e];
     return out;
   }
 

@@ -3,94 +3,25 @@
  * branches. Over an increment a spring's stress is `modulus · strain + memory`, so the resultants are C (Γ, K) + P.
  */
 import { carve } from "../../math/arrays.ts";
-import { networksOf, SLOT } from "../../model/section/laminate.ts";
-import { condense, condensedSize, type Network } from "../../model/section/network.ts";
+import { SLOT } from "../../model/section/laminate.ts";
+import { condensedSize } from "../../model/section/network.ts";
 import { Layer, type LayerShape } from "./layer.ts";
 import { Branches } from "./maxwell.ts";
 import type { Quantity, View } from "./named.ts";
 import {
+  type Actuator,
   type SectionContext,
   type SectionKind,
   SectionLaw,
   type SectionPoints,
   type SectionTangent,
 } from "./section-law.ts";
+import { Stack } from "./stack.ts";
 
 export const LAYER_STRESS: Quantity = {
   name: "layerStress",
   description: "At each point of a layered patch, for each layer, the stress per unit stiffness of its 12 springs",
 };
-
-/** The networks of the section at a point, condensed for the present moduli, with the derivatives by arc length. */
-class Stack {
-  readonly networks: Network[];
-  /** What `condense` writes, for each network in turn. */
-  readonly rows: Float64Array;
-  readonly rowSlopes: Float64Array;
-  /** The 6 × 6 stiffness C. */
-  readonly matrix = new Float64Array(36);
-  readonly matrixSlope = new Float64Array(36);
-  /** The derivative of each spring's stiffness, by layer and slot. */
-  readonly slopes: Float64Array;
-  readonly #beside?: { before: Network[]; after: Network[]; distance: number };
-
-  constructor({ beam, stiffness }: SectionPoints, i: number, fraction: number, fromLeft: boolean) {
-    const layers = beam.sectionAt(fraction, fromLeft).layers!, beside = beam.layerRates(fraction, fromLeft)?.beside;
-    // A beam that stands for a rigid body may have been softened.
-    beam.properties(fraction, constants, fromLeft);
-    const softening = Math.max(...[0, 4, 5].map((k) => stiffness[6 * i + k] / constants[k]));
-    const networks = (own: typeof layers) => {
-      const made = networksOf(own);
-      for (const { springs } of made) for (const spring of springs) spring.stiffness *= softening;
-      return made;
-    };
-    this.networks = networks(layers);
-    const size = this.networks.reduce((sum, network) => sum + condensedSize(network), 0);
-    [this.rows, this.rowSlopes, this.slopes] = carve(size, size, SLOT.count * layers.length);
-    if (!beside) return;
-    const { before, after, distance } = this.#beside = {
-      before: networks(beside.before),
-      after: networks(beside.after),
-      distance: 2 * beside.step * beam.length,
-    };
-    after.forEach(({ springs }, k) =>
-      springs.forEach(({ layer, slot, stiffness }, e) => {
-        this.slopes[SLOT.count * layer + slot] = (stiffness - before[k].springs[e].stiffness) / distance;
-      })
-    );
-  }
-
-  condense(moduli: Float64Array): void {
-    const { rows, rowSlopes, matrix, matrixSlope, slopes } = this, beside = this.#beside;
-    if (beside) {
-      condenseAll(beside.before, moduli, rows);
-      condenseAll(beside.after, moduli, rowSlopes);
-      for (let k = 0; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / beside.distance;
-    }
-    condenseAll(this.networks, moduli, rows);
-    matrix.fill(0), matrixSlope.fill(0);
-    let at = 0;
-    for (const { strains, springs } of this.networks) {
-      for (const { layer, slot, stiffness } of springs) {
-        const rigidity = moduli[layer] * stiffness, slope = moduli[layer] * slopes[SLOT.count * layer + slot];
-        for (let p = 0; p < strains.length; p++) {
-          for (let q = 0; q < strains.length; q++) {
-            const a = rows[at + p], b = rows[at + q], entry = 6 * strains[p] + strains[q];
-            matrix[entry] += rigidity * a * b;
-            matrixSlope[entry] += slope * a * b + rigidity * (rowSlopes[at + p] * b + a * rowSlopes[at + q]);
-          }
-        }
-        at += strains.length + springs.length;
-      }
-    }
-  }
-}
-
-function condenseAll(networks: readonly Network[], moduli: Float64Array, out: Float64Array): void {
-  networks.reduce((at, network) => (condense(network, moduli, out, at), at + condensedSize(network)), 0);
-}
-
-const constants = new Float64Array(12);
 
 /** The entry of K that couples with each entry of Γ: the layers are centred on director 3. */
 const PARTNER = [4, 3, 5];
@@ -115,8 +46,9 @@ class LayeredSection extends SectionLaw {
   readonly #strains: Float64Array[];
   readonly #stresses: Float64Array;
 
-  constructor({ points, stepOf, state }: SectionContext) {
-    super();
+  constructor(context: SectionContext) {
+    super(context);
+    const { points, stepOf, state, actuators = [] } = context;
     const { beam } = points, n = this.#count = points.stiffness.length / 6, materials = beam.layerMaterials!;
     [this.strain, this.resultants, this.#prestress, this.rigidities, this.#stresses] = carve(
       ...[12 * n, 12 * n, 12 * n, 6 * n, SLOT.count * materials.length * n],
@@ -129,6 +61,7 @@ class LayeredSection extends SectionLaw {
       })
     );
     this.#measure(points, shapes);
+    for (const actuator of actuators) this.#actuate(actuator, shapes);
     let next = 0;
     this.layers = shapes.map((shape, k) => {
       const material = materials[k >> 1], size = Branches.stateSize(material.terms.length, 12 * n, 6 * n);
@@ -161,6 +94,20 @@ class LayeredSection extends SectionLaw {
         prestrain[this.#slopeOf(i, 0)] = commonSlope + (rates?.prestrains[k] ?? 0) / beam.length;
       });
     }
+  }
+
+  /** Gives the springs of the layers that an actuator changes the strains that go with its shape. */
+  #actuate({ strain, layer: only, factor }: Actuator, shapes: LayerShape[]): void {
+    const arrays = shapes.map(() => new Float64Array(this.strain.length));
+    this.#stacks.forEach((stack, i) => {
+      for (const { layer, slot, value, slope } of stack.strainsOf(strain)) {
+        const array = arrays[partOf(layer, slot)];
+        array[6 * i + slot % 6] = value, array[this.#slopeOf(i, slot % 6)] = slope;
+      }
+    });
+    shapes.forEach((shape, k) => {
+      if (only === undefined || only === k >> 1) (shape.actuation ??= []).push({ strain: arrays[k], factor });
+    });
   }
 
   /** Where a strain array has the derivative of entry k of point i. */

@@ -1,5 +1,8 @@
 import type { Beam } from "../../model/beam.ts";
+import type { Thermal } from "../../model/heat/heat.ts";
+import type { Resolution } from "../../model/heat/nodes.ts";
 import type { Material } from "../../model/material/material.ts";
+import type { Heating } from "./graded/heating.ts";
 import type { Layer } from "./layer.ts";
 import type { MaxwellStep } from "./maxwell.ts";
 import type { Quantity, View } from "./named.ts";
@@ -8,6 +11,23 @@ export const THERMAL_STRAIN: Quantity = {
   name: "layerThermalStrain",
   description: "For each patch that has a material with an expansion, the thermal strain of each of its layers",
 };
+
+export const FREE_STRAIN: Quantity = {
+  name: "freeStrain",
+  description:
+    "At each point of a patch with actuation or a field of temperature, for each layer, the axial strain on " +
+    "the beam's axis, the twist and the two curvatures that would leave it without stress",
+};
+
+/** Where those four stand among a point's six strains. */
+export const FREE = [0, 3, 4, 5];
+
+/** A change of the shape that is free of stress: Γ and K of the section, or of one `layer`, times a factor. */
+export interface Actuator {
+  strain: readonly number[];
+  layer?: number;
+  factor(): number;
+}
 
 /** The points of a patch, as a section law sees them. */
 export interface SectionPoints {
@@ -19,6 +39,9 @@ export interface SectionPoints {
   readonly curvature: Float64Array;
   /** The fraction of the beam's length at point i. */
   fractionOf(i: number): number;
+  /** Only a law in a field of temperature needs these: its beam's index, and the slopes by arc length of rows at the points. */
+  readonly segment?: { beam: number };
+  differentiate?(rows: Float64Array, out: Float64Array): void;
 }
 
 /** How a run that is not linear treats its sections: the fibres in a quadrant, and whether curved bars are thick. */
@@ -31,6 +54,8 @@ export interface Fibres {
 export interface SectionContext {
   fibres?: Fibres;
   points: SectionPoints;
+  actuators?: readonly Actuator[];
+  heating?: Heating;
   /** Whether the formulation needs Γ,s. A law may keep it in any case. */
   strainSlopes: boolean;
   stepOf(material: Material): MaxwellStep;
@@ -40,11 +65,11 @@ export interface SectionContext {
 
 /** A kind of section law. */
 export interface SectionKind {
-  accepts(beam: Beam, physics?: { fibres?: Fibres }): boolean;
+  accepts(beam: Beam, physics?: { fibres?: Fibres; thermal?: Thermal }): boolean;
   /** Whether its laws are `pointwise`. */
   pointwise?: boolean;
   /** The numbers in its state, on n points. */
-  stateSize(beam: Beam, n: number, strainSlopes: boolean): number;
+  stateSize(beam: Beam, n: number, strainSlopes: boolean, resolution?: Resolution): number;
   create(context: SectionContext): SectionLaw;
 }
 
@@ -90,6 +115,12 @@ export interface Pointwise {
   inherit(old: Pointwise, places: readonly (readonly [point: number, share: number])[]): void;
 }
 
+/** A change to other moduli that has yet to be made, and the largest relative change of any. */
+export interface Softening {
+  change: number;
+  apply(): void;
+}
+
 const NONE = new Float64Array(0);
 
 /** The law of the sections of one patch: from their strains and its own state, resultants, tangent and energies. */
@@ -107,6 +138,13 @@ export abstract class SectionLaw implements Deformable {
   declare readonly pointwise?: Pointwise;
 
   #thermal?: Float64Array;
+  readonly #actuated?: { actuators: readonly Actuator[]; layers: number; free: Float64Array };
+
+  constructor(context?: SectionContext) {
+    if (!context?.actuators?.length) return;
+    const { actuators, points: { beam, stiffness } } = context, layers = beam.layerMaterials?.length ?? 1;
+    this.#actuated = { actuators, layers, free: new Float64Array(FREE.length * layers * stiffness.length / 6) };
+  }
 
   /** From all the strains, all the resultants. */
   abstract respond(): void;
@@ -124,8 +162,23 @@ export abstract class SectionLaw implements Deformable {
 
   /** What it adds to a snapshot. */
   outputs(): View[] {
-    const array = this.thermalStrains();
-    return array.length > 0 ? [{ quantity: THERMAL_STRAIN, array }] : [];
+    const array = this.thermalStrains(), free = this.freeStrains();
+    const views: View[] = array.length > 0 ? [{ quantity: THERMAL_STRAIN, array }] : [];
+    if (free.length > 0) views.push({ quantity: FREE_STRAIN, array: free });
+    return views;
+  }
+
+  /** `FREE_STRAIN`, or none. It is valid until the next call. */
+  freeStrains(): Float64Array {
+    if (!this.#actuated) return NONE;
+    const { actuators, layers, free } = this.#actuated;
+    free.fill(0);
+    for (const { strain, layer, factor } of actuators) {
+      for (let at = 4 * (layer ?? 0), share = factor(); at < free.length; at += layer === undefined ? 4 : 4 * layers) {
+        for (let k = 0; k < 4; k++) free[at + k] += share * strain[FREE[k]];
+      }
+    }
+    return free;
   }
 
   /** The thermal strain of each layer of the section, or none if no material expands. It is valid until the next call. */
@@ -163,6 +216,42 @@ export abstract class SectionLaw implements Deformable {
   rescale(modulusOf: (layer: Layer) => number): void {
     for (const layer of this.layers) layer.rescale(modulusOf(layer));
     this.refresh();
+  }
+
+  /**
+   * The change to secant moduli times a `factor`, which keeps the evaluated stress until the next `begin`. `secant` has
+   * those of layers. A law that finds its own keeps them above the `least`.
+   */
+  softening(secant: (layer: Layer) => number, _least: (material: Material) => number, factor: number): Softening {
+    const modulusOf = (layer: Layer) => factor * secant(layer);
+    const change = this.layers.reduce(
+      (most, layer) => Math.max(most, Math.abs(modulusOf(layer) / layer.modulus - 1)),
+      0,
+    );
+    return { change, apply: () => this.rescale(modulusOf) };
+  }
+
+  /** As `addStress`, and moves the dashpots so that the stress lasts. */
+  disturb(mode: Float64Array, at: number, k: number): void {
+    const memories = this.layers.map(({ memory }) => memory.slice());
+    this.addStress(mode, at, k);
+    this.layers.forEach(({ memory, modulus, branches, step }, index) => {
+      for (let e = 2 * memory.length; e < (2 + step.moduli.length) * memory.length; e++) {
+        branches.state[e] += (memory[e % memory.length] - memories[index][e % memory.length]) / modulus;
+      }
+    });
+  }
+
+  /** On a new mesh, takes the evaluated strains for the last ones. So much had been dissipated at each point. */
+  settle(_dissipated: (i: number) => number): void {
+    for (const layer of this.layers) {
+      if (layer.branches.state.length > 0) layer.branches.state.set(layer.mechanicalStrain());
+    }
+  }
+
+  /** Its share of the system's state, by name. */
+  stateViews(): View[] {
+    return this.layers.flatMap(({ branches }) => branches.views());
   }
 
   stiffen(factor: number): void {

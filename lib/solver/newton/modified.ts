@@ -51,6 +51,7 @@ export class ModifiedNewton implements Method {
   /** The laws' moduli and the time step for which a factorisation was last asked. */
   readonly #moduli: Float64Array;
   #timeStep = NaN;
+  #drift = -Infinity;
   /** The fewest iterations that a solve has taken with this factorisation, and the sum of those beyond that. */
   #fewest = Infinity;
   #excess = 0;
@@ -85,9 +86,10 @@ export class ModifiedNewton implements Method {
   }
 
   begin(report: Report): void {
-    const { tangent } = this, { materials: { steps }, actions, model, delta } = this.#system;
+    const { tangent } = this, { materials: { steps, heating }, actions, model, delta } = this.#system;
     const timeStep = actions.timeStep * (actions.substep > 0 ? DIAGONAL : 1);
-    for (let i = 0; i < steps.length; i++) {
+    if (heating && heating.drift - this.#drift >= MODULUS_SLACK) this.#drift = heating.drift, tangent.stale = true;
+    for (let i = 0; !heating && i < steps.length; i++) {
       if (Math.abs(steps[i].modulus - this.#moduli[i]) < MODULUS_SLACK * steps[i].modulus) continue;
       this.#moduli[i] = steps[i].modulus;
       tangent.stale = true;

@@ -5,7 +5,6 @@ import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
-import type { Layer } from "../constitutive/layer.ts";
 import { Field } from "../elements/data/field.ts";
 import { MODULUS_SLACK } from "../newton/modified.ts";
 import type { Newton } from "../newton/newton.ts";
@@ -168,13 +167,11 @@ export class Stability {
   toSecant({ least, factor }: Secant): number {
     const { patches, materials } = this.#system;
     if (!materials.viscous) return 0;
-    const moduli = secantModuli(patches, least), secant = (layer: Layer) => factor * moduli(layer);
-    let change = 0;
-    for (const { section } of patches) {
-      for (const layer of section.layers) change = Math.max(change, Math.abs(secant(layer) / layer.modulus - 1));
-    }
+    const moduli = secantModuli(patches, least),
+      all = patches.map(({ section }) => section.softening(moduli, least, factor));
+    const change = all.reduce((most, own) => Math.max(most, own.change), 0);
     if (change < SAME_MODULUS) return 0;
-    for (const { section } of patches) section.rescale(secant);
+    for (const own of all) own.apply();
     return change;
   }
 

@@ -93,13 +93,7 @@ export function snapOf(balance: EnergyBalance, after: Float64Array, way: keyof t
 export function disturb({ patches }: System, mode: Float64Array): void {
   let at = 0;
   for (const { section } of patches) {
-    const memories = section.layers.map(({ memory }) => memory.slice());
-    section.addStress(mode, at, -DISTURBANCE);
-    section.layers.forEach(({ memory, modulus, branches, step }, k) => {
-      for (let e = 2 * memory.length; e < (2 + step.moduli.length) * memory.length; e++) {
-        branches.state[e] += (memory[e % memory.length] - memories[k][e % memory.length]) / modulus;
-      }
-    });
+    section.disturb(mode, at, -DISTURBANCE);
     at += section.strain.length;
   }
 }

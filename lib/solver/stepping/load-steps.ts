@@ -1,4 +1,5 @@
 import { SHARES, SUBSTEPS } from "../../math/runge-kutta.ts";
+import type { Thermal } from "../../model/heat/heat.ts";
 import type { History } from "../../model/history.ts";
 import type { Material } from "../../model/material/material.ts";
 import { reducedTime, shiftRate } from "../../model/material/shift.ts";
@@ -6,6 +7,7 @@ import { Amplitude } from "../assembly/amplitude.ts";
 import type { Schedule } from "../assembly/schedule.ts";
 import type { System } from "../assembly/system.ts";
 import type { Integrator } from "../constitutive/maxwell.ts";
+import { temperaturesOf } from "../heat/temperatures.ts";
 import { anyContactOf } from "../interactions/contact/contact.ts";
 
 /**
@@ -23,18 +25,23 @@ export interface LoadStep {
 /** A branch has forgotten a corner after so many τ. Those that count as relaxed may use this share of `accuracy`. */
 const FORGOTTEN = 20, RETARDATION = 0.5;
 
+/** A step that does not resolve a field of temperature is shortened by this factor at a time. */
+const SHORTER = 0.8;
+
 /** The span of a stage and how its materials age. */
 export interface Timing {
   start: number;
   end: number;
   integrator: Integrator;
   temperature?: History;
+  thermal?: Thermal;
   accuracy: number;
 }
 
-/** Each material's relaxation modulus after this much time at the temperature of that time. */
-export function relaxedBy({ temperature, start }: Timing, time: number): (material: Material) => number {
-  const now = time > start ? temperature?.before(time) : temperature?.at(time);
+/** Each material's relaxation modulus after this much time at the temperature of that time, or at the highest. */
+export function relaxedBy({ temperature, thermal, start }: Timing, time: number): (material: Material) => number {
+  const now = temperaturesOf({ thermal })?.hottest(time) ??
+    (time > start ? temperature?.before(time) : temperature?.at(time));
   return (material) => material.relaxation(time * (now === undefined ? 1 : shiftRate(material, now)));
 }
 
@@ -62,11 +69,14 @@ export class LoadProgram {
     const apart = temperature && !schedule.amplitudes.some(({ history }) => history === temperature);
     this.amplitudes = apart ? [...schedule.amplitudes, new Amplitude(temperature, start, end)] : schedule.amplitudes;
     if (initial) this.loadSteps.push({ start, end: start, jump: true, length: 1 });
-    const corners = new Set([...this.amplitudes.flatMap((amplitude) => amplitude.corners), ...marks, end]);
+    const field = system.materials.heating?.temperatures;
+    const corners = new Set([...this.amplitudes.flatMap((own) => own.corners), ...field?.corners ?? [], ...marks, end]);
     let last = start;
     for (const t of [...corners].filter((t) => t > start && t <= end).sort((a, b) => a - b)) {
       this.loadSteps.push({ start: last, end: t, jump: false, length: t - last });
-      if (schedule.amplitudes.some((amplitude) => amplitude.at(t, false) !== amplitude.at(t, true))) {
+      if (
+        field?.jumpsAt(t) || schedule.amplitudes.some((amplitude) => amplitude.at(t, false) !== amplitude.at(t, true))
+      ) {
         this.loadSteps.push({ start: t, end: t, jump: true, length: 1 });
       }
       last = t;
@@ -76,7 +86,9 @@ export class LoadProgram {
   /** How many times larger the actions get in the stage than they have been up to a time. It is 1 if some are constant. */
   headroom(time: number): number {
     const { amplitudes, steady } = this.#schedule;
-    return steady ? 1 : amplitudes.reduce((least, own) => Math.min(least, own.headroom(time)), Infinity);
+    if (steady) return 1;
+    const ofField = this.#system.materials.heating?.temperatures?.headroom(time) ?? Infinity;
+    return amplitudes.reduce((least, own) => Math.min(least, own.headroom(time)), ofField);
   }
 
   /** The same at an offset in a load step. */
@@ -87,14 +99,18 @@ export class LoadProgram {
   /** The longest increment from `offset`, of `size` or less, in which the histories are polynomials of a `degree`. */
   resolving(loadStep: LoadStep, offset: number, size: number, degree: number): number {
     const from = this.timeAt(loadStep, offset);
-    const sees = (amplitude: Amplitude) => amplitude.resolvedBy(from, this.timeAt(loadStep, offset + size), degree);
+    const sees = (own: Pick<Amplitude, "resolvedBy">) =>
+      own.resolvedBy(from, this.timeAt(loadStep, offset + size), degree);
     while (!this.amplitudes.every(sees)) size /= 2;
+    const field = this.#system.materials.heating?.temperatures;
+    while (field && !sees(field)) size *= SHORTER;
     return size;
   }
 
   /** Whether a load step is a jump that moves and loads nothing. */
   idle(loadStep: LoadStep): boolean {
-    if (!loadStep.jump) return false;
+    const { thermal } = this.#timing;
+    if (!loadStep.jump || (thermal && !thermal.heat)) return false;
     const { before, after } = this.#sides(loadStep), setting = anyContactOf(this.#system)?.setting;
     return after.every((value, k) => k === setting || value === before[k]);
   }
@@ -125,6 +141,14 @@ export class LoadProgram {
       const relaxed = time > this.relaxedFrom() ? this.fastest(laws[i].material, loadStep, from, time) : 0;
       laws[i].prepare(step, this.#timing.integrator, before?.[i] ?? 0, relaxed);
     }
+    const { heating } = system.materials;
+    if (heating) {
+      [heating.start, heating.end] = [this.timeAt(loadStep, from), time];
+      [heating.duration, heating.share] = loadStep.jump
+        ? [0, to > from ? (to - from) / (1 - from) : 0]
+        : [to - from, 0];
+      [heating.integrator, heating.parabola] = [this.#timing.integrator, before !== undefined];
+    }
     system.actions.timeStep = loadStep.jump ? 0 : to - from;
     system.actions.substep = 0;
     system.begin();
@@ -154,6 +178,7 @@ export class LoadProgram {
   fastest(material: Material, { length, jump }: LoadStep, offset: number, time: number): number {
     const { temperature, accuracy } = this.#timing,
       rate = temperature ? shiftRate(material, temperature.before(time)) : 1;
+    if (this.#timing.thermal) return 0;
     let viscosity = 0, rest = material.instantaneous, fastest = 0;
     for (const { modulus, tau } of material.terms.toSorted((a, b) => a.tau - b.tau)) {
       viscosity += modulus * tau, rest -= modulus;

@@ -98,8 +98,10 @@ const KINK = 1 / 6;
 const WAVES = 5;
 
 /** Whether a stage takes Runge–Kutta steps. They pay where the motion is smooth, and the steps are free to be long. */
-export const inSubsteps = ({ apart }: Pick<Discretisation, "apart">, { inertia, dt, contact, fibres }: Plan): boolean =>
-  inertia === true && dt === undefined && !fibres && (!contact || apart === true);
+export const inSubsteps = (
+  { apart }: Pick<Discretisation, "apart">,
+  { inertia, dt, contact, fibres, thermal }: Plan,
+): boolean => inertia === true && dt === undefined && !fibres && !thermal && (!contact || apart === true);
 
 /**
  * A Runge–Kutta step damps no wave that it follows. So the forces raise its error by at most this factor, which halves the
@@ -213,11 +215,12 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
 export const shortestTransit = ({ grids }: System): number =>
   grids.reduce((least, grid) => Math.min(least, transitTime(grid)), Infinity) / 10;
 
-/** The shortest relaxation time of any material, at the temperature of this time. */
+/** The shortest relaxation time of any material, at the highest temperature of this time. */
 export function fastestRelaxation({ materials }: System, { temperature }: Plan, time: number): number {
+  const now = materials.heating?.temperatures?.hottest(time) ?? temperature?.at(time);
   let least = Infinity;
   for (const { material } of materials.steps) {
-    const rate = temperature ? shiftRate(material, temperature.at(time)) : 1;
+    const rate = now === undefined ? 1 : shiftRate(material, now);
     for (const { tau } of material.terms) least = Math.min(least, tau / rate);
   }
   return least;

@@ -7,9 +7,11 @@ import { Schedule } from "../assembly/schedule.ts";
 import { Snapshots } from "../assembly/snapshots.ts";
 import { type Problem, System } from "../assembly/system.ts";
 import { carryOver } from "../assembly/transfer.ts";
+import { GradedSection } from "../constitutive/graded/section.ts";
 import { DEAD, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
 import type { Discretisation, Physics } from "../elements/data/discretisation.ts";
 import { PORT } from "../elements/data/snapshot.ts";
+import { temperaturesOf, uniformAtEnd } from "../heat/temperatures.ts";
 import { contactOf } from "../interactions/contact/contact.ts";
 import { LoadProgram } from "./load-steps.ts";
 import { layoutOf } from "./record.ts";
@@ -45,6 +47,7 @@ export function modelOf(
 export function setUp(beams: BeamList, problem: Problem, plan: Plan, previous?: Stage, matrix?: SparseLU): Setup {
   const { layout, locator } = problem, system = new System(problem, matrix), snapshots = new Snapshots(system);
   const schedule = new Schedule(system, plan.start, plan.end);
+  if (plan.thermal) warm(system, plan, previous?.plan);
   let initial: Float64Array | undefined = system.actions.values.slice();
   if (previous) initial = inherit(beams, previous, system, schedule, plan);
   else system.evaluate();
@@ -66,6 +69,15 @@ export function setUp(beams: BeamList, problem: Problem, plan: Plan, previous?: 
     plan.fibres !== undefined;
   const norm = new Norm(problem, system.grids, snapshots.layout.offsets);
   return { system, snapshots, schedule, program, norm, watched: [...new Set(watched)], releases, remembers };
+}
+
+/** Gives the sections the stage's temperatures, and those at its start unless the stage `before` has left its own. */
+function warm({ materials, patches }: System, plan: Plan, before?: Plan): void {
+  const now = uniformAtEnd(before, plan.start), first = before?.firstTemperature ?? now;
+  materials.heating!.temperatures = temperaturesOf(plan);
+  for (const { section } of before?.thermal ? [] : patches) {
+    if (section instanceof GradedSection) section.startAt(plan.start, now === undefined ? now : { now, first: first! });
+  }
 }
 
 /** Gives the system the end of the previous stage. Returns the actions that hold it there, unless the new ones do. */
@@ -94,7 +106,7 @@ function inherit(
     }
   }
   const held = values.slice();
-  if (plan.end === plan.start || !unchanged(previous, snapshot, system, wanted)) return held;
+  if (plan.end === plan.start || plan.thermal || !unchanged(previous, snapshot, system, wanted)) return held;
   values.set(wanted);
 }
 

@@ -77,7 +77,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
   #preload?: Float64Array;
 
   constructor(context: SectionContext) {
-    super();
+    super(context);
     const { points: { beam, stiffness }, stepOf } = this.#context = context, n = stiffness.length / 6;
     this.#linear = linearKindOf(beam).create(context);
     ({ rigidities: this.rigidities, layers: this.layers } = this.#linear);

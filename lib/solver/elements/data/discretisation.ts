@@ -1,6 +1,7 @@
 import type { Vec3 } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { Conditions } from "../../../model/conditions.ts";
+import type { Thermal } from "../../../model/heat/heat.ts";
 import type { History } from "../../../model/history.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { Locator } from "../../../model/layout/locator.ts";
@@ -25,6 +26,8 @@ export interface Physics {
   conditions: Conditions;
   formulation: FormulationName;
   temperature?: History;
+  /** Once the temperature has varied in space. */
+  thermal?: Thermal;
   /** The run's first temperature, at which there is no thermal strain. */
   firstTemperature?: number;
   /** When it starts. */

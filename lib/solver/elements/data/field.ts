@@ -32,6 +32,8 @@ export class Field {
   readonly #first: number;
   /** The rotation vector at each point. */
   #rotations?: Vec3[];
+  /** The spline coefficients of its snapshot's outputs, by where those start. */
+  #outputs?: Map<number, Float64Array>;
 
   /** The patch starts at `snapshot[at]`. */
   constructor(grid: Grid, snapshot: Float64Array, at: number) {
@@ -54,6 +56,16 @@ export class Field {
     this.grid.space.evaluate(this.#coefficients, POINT.size, xi, out);
     normalise(out, POINT.quaternion);
     return out;
+  }
+
+  /** The row at ξ of an output of its snapshot that has one for each point. */
+  valuesAt(output: Float64Array, xi: number): Float64Array {
+    if (output.length === 0) return output;
+    const { space } = this.grid,
+      out = new Float64Array(output.length / space.size),
+      known = this.#outputs ??= new Map();
+    if (!known.has(output.byteOffset)) known.set(output.byteOffset, space.interpolate(output.slice(), out.length));
+    return space.evaluate(known.get(output.byteOffset)!, out.length, xi, out);
   }
 
   /** The displacement of collocation point i. */

@@ -111,6 +111,22 @@ export class Grid {
     return Math.max(0, Math.min(1, (u - this.#u0) / (this.#u1 - this.#u0)));
   }
 
+  /** Writes the derivatives by arc length of the splines through rows of values at the points. */
+  differentiate(rows: Float64Array, out: Float64Array): void {
+    const { space, metric } = this,
+      { size, first, table } = space,
+      width = rows.length / size,
+      count = space.degree + 1;
+    const coefficients = space.interpolate(rows.slice(), width);
+    out.fill(0);
+    for (let i = 0; i < size; i++) {
+      for (let k = 0, from = width * first[i]; k < count; k++) {
+        const slope = table[(3 * i + 1) * count + k] / metric[METRIC * i + SPEED];
+        for (let to = width * i; to < width * (i + 1); to++) out[to] += slope * coefficients[from++];
+      }
+    }
+  }
+
   /** Half the arc length between the neighbours of point i. */
   spacing(i: number): number {
     return this.metric[METRIC * i + SPACING];

@@ -19,7 +19,18 @@ export interface Context {
   warn(message: string): void;
 }
 
-const MATERIAL_OPTIONS = ["longTerm", "instantaneous", "terms", "poisson", "shift", "density", "expansion"];
+const MATERIAL_OPTIONS = [
+  "longTerm",
+  "instantaneous",
+  "terms",
+  "poisson",
+  "shift",
+  "density",
+  "expansion",
+  "conductivity",
+  "specificHeat",
+  "name",
+];
 
 function materialLines(
   what: string,

@@ -9,6 +9,7 @@ import {
   type Spot,
 } from "../../../../model/conditions.ts";
 
+import { isField } from "../../../../model/heat/heat.ts";
 import { asHistory, type History, type HistorySource } from "../../../../model/history.ts";
 import { layOut } from "../../../../model/layout/lay-out.ts";
 import { Locator } from "../../../../model/layout/locator.ts";
@@ -87,6 +88,9 @@ function modelOf(caller: string, program: Program, source: Beam | readonly Beam[
     );
   }
   const { supports = [], dt, temperature } = given, what = `${caller}: temperature`;
+  if (isField(temperature)) {
+    throw new RangeError(`${what} varies in space, which the file cannot hold. Give a uniform one`);
+  }
   return {
     beams,
     conditions: checkConditions(caller, beams, { ...given, supports }),

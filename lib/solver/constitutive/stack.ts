@@ -1,0 +1,109 @@
+import { carve } from "../../math/arrays.ts";
+import { networksOf, SLOT } from "../../model/section/laminate.ts";
+import { condense, condensedSize, type Network } from "../../model/section/network.ts";
+import type { SectionPoints } from "./section-law.ts";
+
+/** The relative change of the moduli over which slopes are taken. */
+const NUDGE = 1e-4;
+
+/** The networks of the section at a point, condensed for the present moduli, with the derivatives by arc length. */
+export class Stack {
+  readonly networks: Network[];
+  /** What `condense` writes, for each network in turn. */
+  readonly rows: Float64Array;
+  readonly rowSlopes: Float64Array;
+  /** The 6 × 6 stiffness C. */
+  readonly matrix = new Float64Array(36);
+  readonly matrixSlope = new Float64Array(36);
+  /** The derivative of each spring's stiffness, by layer and slot. */
+  readonly slopes: Float64Array;
+  /** Where each network's rows start. */
+  readonly starts: number[] = [0];
+  readonly #beside?: { before: Network[]; after: Network[]; distance: number };
+
+  constructor({ beam, stiffness }: SectionPoints, i: number, fraction: number, fromLeft: boolean) {
+    const layers = beam.sectionAt(fraction, fromLeft).layers!, beside = beam.layerRates(fraction, fromLeft)?.beside;
+    // A beam that stands for a rigid body may have been softened.
+    beam.properties(fraction, constants, fromLeft);
+    const softening = Math.max(...[0, 4, 5].map((k) => stiffness[6 * i + k] / constants[k]));
+    const networks = (own: typeof layers) => {
+      const made = networksOf(own);
+      for (const { springs } of made) for (const spring of springs) spring.stiffness *= softening;
+      return made;
+    };
+    this.networks = networks(layers);
+    for (const network of this.networks) this.starts.push(this.starts.at(-1)! + condensedSize(network));
+    const size = this.starts.at(-1)!;
+    [this.rows, this.rowSlopes, this.slopes] = carve(size, size, SLOT.count * layers.length);
+    if (!beside) return;
+    const { before, after, distance } = this.#beside = {
+      before: networks(beside.before),
+      after: networks(beside.after),
+      distance: 2 * beside.step * beam.length,
+    };
+    after.forEach(({ springs }, k) =>
+      springs.forEach(({ layer, slot, stiffness }, e) => {
+        this.slopes[SLOT.count * layer + slot] = (stiffness - before[k].springs[e].stiffness) / distance;
+      })
+    );
+  }
+
+  /** Each spring's strain, and its derivative, under uniform strains of the section with no internal unknown moved. */
+  strainsOf(strain: readonly number[]): { layer: number; slot: number; value: number; slope: number }[] {
+    const beside = this.#beside;
+    return this.networks.flatMap(({ strains, springs }, k) =>
+      springs.map(({ layer, slot }, e) => {
+        const of = (own: Network[]) => strains.reduce((sum, p, j) => sum + own[k].springs[e].row[j] * strain[p], 0);
+        const slope = beside ? (of(beside.after) - of(beside.before)) / beside.distance : 0;
+        return { layer, slot, value: of(this.networks), slope };
+      })
+    );
+  }
+
+  /** Writes only the rows, of the networks from the `first` on, for moduli that have slopes by arc length. */
+  condenseGraded(moduli: readonly number[], slopes: readonly number[], first: number): void {
+    const { rows, rowSlopes, networks, starts } = this,
+      steepest = Math.max(...slopes.map((own, k) => Math.abs(own / moduli[k])));
+    const { before = networks, after = networks, distance = NUDGE / steepest } = this.#beside ?? {};
+    const condenseAt = (own: Network[], way: number, out: Float64Array) => {
+      const there = way === 0 ? moduli : moduli.map((modulus, k) => modulus * Math.exp(way * slopes[k] / modulus));
+      for (let k = first; k < own.length; k++) condense(own[k], there, out, starts[k]);
+    };
+    if (distance < Infinity) {
+      condenseAt(before, -distance / 2, rows), condenseAt(after, distance / 2, rowSlopes);
+      for (let k = starts[first]; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / distance;
+    } else rowSlopes.fill(0);
+    condenseAt(networks, 0, rows);
+  }
+
+  condense(moduli: Float64Array): void {
+    const { rows, rowSlopes, matrix, matrixSlope, slopes } = this, beside = this.#beside;
+    if (beside) {
+      condenseAll(beside.before, moduli, rows);
+      condenseAll(beside.after, moduli, rowSlopes);
+      for (let k = 0; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / beside.distance;
+    }
+    condenseAll(this.networks, moduli, rows);
+    matrix.fill(0), matrixSlope.fill(0);
+    let at = 0;
+    for (const { strains, springs } of this.networks) {
+      for (const { layer, slot, stiffness } of springs) {
+        const rigidity = moduli[layer] * stiffness, slope = moduli[layer] * slopes[SLOT.count * layer + slot];
+        for (let p = 0; p < strains.length; p++) {
+          for (let q = 0; q < strains.length; q++) {
+            const a = rows[at + p], b = rows[at + q], entry = 6 * strains[p] + strains[q];
+            matrix[entry] += rigidity * a * b;
+            matrixSlope[entry] += slope * a * b + rigidity * (rowSlopes[at + p] * b + a * rowSlopes[at + q]);
+          }
+        }
+        at += strains.length + springs.length;
+      }
+    }
+  }
+}
+
+function condenseAll(networks: readonly Network[], moduli: Float64Array, out: Float64Array): void {
+  networks.reduce((at, network) => (condense(network, moduli, out, at), at + condensedSize(network)), 0);
+}
+
+const constants = new Float64Array(12);
