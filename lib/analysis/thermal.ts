@@ -58,6 +58,7 @@ export function temperatureOf(
   const thermal: Thermal = {
     ...heat && { heat },
     ...field && { field },
+    ...(field || old?.fronts) && { fronts: true },
     resolutions: old?.resolutions ?? [],
     cuts: old?.cuts ?? [],
   };

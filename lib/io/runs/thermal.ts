@@ -30,5 +30,6 @@ export const thermal = (history: Codec<History>, spot: Codec<Spot>): Codec<Therm
       edges: tuple<[number, number]>(real, 2),
       symmetric: flag,
     })),
+    fronts: optional(flag),
     cuts: listOf(spot),
   });

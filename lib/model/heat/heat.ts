@@ -50,6 +50,8 @@ export interface Thermal {
   field?: TemperatureField;
   /** The nodes across each beam. */
   resolutions: Resolution[];
+  /** Whether it may have varied along a beam too. Conduction sets it, once that has been solved. */
+  fronts?: boolean;
   /** Where a given field jumps along a beam. */
   cuts: Spot[];
 }

@@ -8,7 +8,7 @@ import { holdAll } from "../assembly/constraints/mechanism.ts";
 import { softenRigidMembers } from "../assembly/constraints/rigid-members.ts";
 import { restraintsOf } from "../assembly/constraints/supports.ts";
 import type { Problem } from "../assembly/system.ts";
-import { type Mesh, pointsOf, spansOf } from "../elements/data/discretisation.ts";
+import { hasFronts, type Mesh, pointsOf, spansOf } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
 import { checkLimit, MAX_BEAMS, MAX_POINTS } from "../limits.ts";
 import { modelOf } from "../stepping/setup.ts";
@@ -47,7 +47,7 @@ export function discretise(
     mountingsOf(plan.contact),
   );
   let meshes = previous ? inheritedMeshes(previous, layout) : firstMeshes(beams.all, layout, accuracy);
-  if (conditions.varying && !plan.fibres && (!previous || formulation.pose)) {
+  if (conditions.varying && !hasFronts(plan) && (!previous || formulation.pose)) {
     meshes = meshes.map((mesh, i) =>
       resolvingLoads(beams.all, layout.segments[i], mesh, conditions.varying!, accuracy)
     );
@@ -119,7 +119,7 @@ function inheritedMeshes(
   return segments.map(({ beam, from, to, u0, u1 }) => {
     while (old[i].beam < beam || old[i].to < to) i++;
     const mesh = meshes[i], range = old[i].u1 - old[i].u0;
-    if ((old[i].from === from && old[i].to === to) || plan.fibres) return mesh;
+    if ((old[i].from === from && old[i].to === to) || hasFronts(plan)) return mesh;
     const edges = typeof mesh.knots === "number" ? [0, 1 / mesh.knots] : [0, ...mesh.knots, 1];
     const finest = edges.reduce((least, edge, k) => k === 0 ? least : Math.min(least, edge - edges[k - 1]), 1);
     return { degree: mesh.degree, knots: Math.min(Math.ceil((u1 - u0) / range / finest) + 1, 4 * spansOf(mesh)) };

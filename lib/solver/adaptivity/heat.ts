@@ -1,57 +1,51 @@
-/** Refines a mesh until it resolves the temperatures along the beams, which are known before the motion. */
+/** Cuts segments of one span until they resolve the temperatures along the beams, which are known before the motion. */
+import { lagrange } from "../../math/arrays.ts";
+import type { BeamList } from "../../model/conditions.ts";
 import { SectionNodes } from "../../model/heat/nodes.ts";
-import { halfSizesOf } from "../../model/heat/probes.ts";
+import { halfSizesOf, placesAlong } from "../../model/heat/probes.ts";
+import type { Segment } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
-import type { Mesh } from "../elements/data/discretisation.ts";
-import { Grid } from "../elements/data/grid.ts";
 import { temperaturesOf } from "../heat/temperatures.ts";
-import { enriched, refined, roughness } from "./mesh.ts";
+import type { Plan } from "../stepping/stage.ts";
+import { partsOf } from "./contact/cuts.ts";
+import { inPieces } from "./discretise.ts";
+import { SHORT } from "./fibres.ts";
 
-/** A span's error, times the root of its share of the segment, may be this share of `accuracy`. */
-const RESOLVED = 0.3;
+/** A segment's polynomial may miss the temperatures by so many times `accuracy`, of their range. */
+const RESOLVED = 3;
 
-/** No span is cut that is shorter than this share of the section's least half size. */
-const SHORTEST = 0.5;
+/** No segment is halved that is shorter than this share of its section's least half size. */
+const SHORTEST = 1;
 
-/** Each round makes a span up to four times shorter. */
-const MOST_ROUNDS = 12;
+const POINTS = Array.from({ length: SHORT.degree + 1 }, (_, i) => i / SHORT.degree);
 
-export function resolvingHeat(model: Problem, accuracy: number): Problem {
-  const { beams, layout: { segments }, physics } = model, temperatures = temperaturesOf(physics);
-  if (!temperatures || temperatures.range === 0 || temperatures.samples.length === 0) return model;
+export function cutForHeat(list: BeamList, plan: Plan, model: Problem): Problem {
+  const { beams, layout: { segments } } = model, temperatures = temperaturesOf(plan);
+  if (!temperatures?.range) return model;
   const { samples, range } = temperatures;
-  const meshes = model.meshes.map((mesh, index) => {
-    const segment = segments[index], beam = beams[segment.beam];
-    if (beam.points !== undefined) return mesh;
-    const { length: cells } = SectionNodes.of(beam.sectionAt(0.5), physics.thermal!.resolutions[segment.beam]).cells;
-    const shortest = SHORTEST * Math.min(...halfSizesOf(beam, (segment.from + segment.to) / 2));
-    // The first cell and the last: a corner and the core, or the two faces of a stack.
-    const watched = [0, cells - 1], width = watched.length * samples.length;
-    function errorsOn(own: Mesh): number[] {
-      const fine = new Grid(beam, segment, enriched(own, 2, 0)), n = fine.space.size;
-      const read = temperatures!.on(segment.beam, Array.from(fine.space.points, (_, i) => fine.fractionOf(i)));
-      const rows = new Float64Array(n * cells), field = new Float64Array(n * width);
-      let varies = false;
-      samples.forEach((t, k) => {
-        read(t, true, rows, cells);
-        for (let i = 0; i < n; i++) {
-          for (let c = 0; c < watched.length; c++) {
-            const value = (rows[cells * i + watched[c]] - rows[watched[c]]) / range;
-            field[width * i + watched.length * k + c] = value, varies ||= Math.abs(value) > RESOLVED * accuracy / 10;
-          }
-        }
+  function resolves({ beam: index, from, to }: Segment): boolean {
+    const beam = beams[index];
+    if ((to - from) * beam.length <= SHORTEST * Math.min(...halfSizesOf(beam, (from + to) / 2))) return true;
+    const { length: cells } = SectionNodes.of(beam.sectionAt(0.5), plan.thermal!.resolutions[index]).cells;
+    const between = Math.max(2, Math.ceil(placesAlong(beams) * (to - from) / SHORT.degree)),
+      count = between * SHORT.degree;
+    const shares = Array.from({ length: count + 1 }, (_, k) => k / count),
+      weights = shares.map((own) => lagrange(POINTS, own));
+    const read = temperatures!.on(index, shares.map((share) => share === 1 ? to : from + share * (to - from)));
+    const rows = new Float64Array(shares.length * cells);
+    return samples.every((t) => {
+      read(t, true, rows, cells);
+      return rows.every((value, e) => {
+        const fitted = weights[Math.floor(e / cells)].reduce(
+          (sum, w, j) => sum + w * rows[cells * between * j + e % cells],
+          0,
+        );
+        return Math.abs(fitted - value) <= RESOLVED * plan.accuracy * range;
       });
-      if (!varies) return [];
-      const coarse = new Grid(beam, segment, own), edges = coarse.space.knots.subarray(own.degree);
-      return roughness(coarse, fine, field, width).map((error, k) => {
-        const share = edges[k + 1] - edges[k];
-        return share * coarse.length > shortest ? error / Math.sqrt(share) : 0;
-      });
-    }
-    for (let round = 0, last; mesh !== last && round < MOST_ROUNDS; round++) {
-      mesh = refined(last = mesh, errorsOn(mesh), RESOLVED * accuracy);
-    }
-    return mesh;
-  });
-  return { ...model, meshes };
+    });
+  }
+  const halved = (segment: Segment): Segment[] =>
+    resolves(segment) ? [segment] : partsOf(beams[segment.beam], segment, [1], 2).flatMap(halved);
+  const pieces = segments.flatMap(halved).map((segment) => ({ segment, mesh: SHORT }));
+  return pieces.length === segments.length ? model : inPieces("simulate", list, plan, model, pieces);
 }

@@ -1,5 +1,6 @@
 /** Solves one stage, from the beams and a plan to a `Stage` with its error estimate. */
 import type { Problem } from "../assembly/system.ts";
+import { hasFronts } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
 import { findTemperatures, forgetTemperatures } from "../heat/temperatures.ts";
 import { noWork } from "../newton/tangent.ts";
@@ -9,7 +10,7 @@ import { checkContactPlan } from "./contact/start.ts";
 import { discretise, problemOf } from "./discretise.ts";
 import { effortFor, withMargin } from "./effort.ts";
 import { cutForFibres, inSingleSpans } from "./fibres.ts";
-import { resolvingHeat } from "./heat.ts";
+import { cutForHeat } from "./heat.ts";
 import type { Job, Outcome, Shared } from "./pass.ts";
 import { estimateOf, refine } from "./refine.ts";
 import { forInertia } from "./short-patches.ts";
@@ -39,13 +40,13 @@ function* solveStage(job: Job): Generator<Incrementation | number | undefined, O
     plan.contact?.obstacles.some(({ obstacle }) => obstacle.rotate);
   for (let touches = model.apart && ((model.loose && !plan.inertia) || unforeseen);; touches = true) {
     if (touches) {
-      [model, resumed] = [resolvingHeat(cutFirst(beams, plan, uncut ?? model), plan.accuracy), undefined];
-      if (plan.fibres) model = inSingleSpans(beams, plan, model);
+      [model, resumed] = [cutFirst(beams, plan, uncut ?? model), undefined];
+      if (hasFronts(plan)) model = cutForHeat(beams, plan, inSingleSpans(beams, plan, model));
       warnings = [...warnings, ...overruledPoints(beams, model)];
     }
     const { tolerance, economy } = resumed ?? effortFor(model, plan),
       shared: Shared = { tolerance, economy, work, warnings };
-    const plain = previous || resumed || plan.inertia || plan.fibres || (plan.contact && !model.apart);
+    const plain = previous || resumed || plan.inertia || hasFronts(plan) || (plan.contact && !model.apart);
     const refinement = new StageRefinement(job, plain ? model : withMargin(model, plan, economy), shared, resumed);
     const refined = yield* refine(refinement), { stage, touches: near } = refined.value;
     work.passes += refined.passes;
@@ -69,18 +70,19 @@ function* solveStage(job: Job): Generator<Incrementation | number | undefined, O
 
 interface Meshed {
   model: Problem;
-  /** Before its cuts for fibres. Those for contact replace them. */
+  /** Before its cuts for fronts. Those for contact replace them. */
   uncut?: Problem;
   warnings: string[];
 }
 
 function* firstModel({ beams, plan, previous }: Job): Generator<undefined, Meshed> {
-  const { model: plain, warnings } = discretise("simulate", beams, plan, previous);
-  yield* findTemperatures(beams.all, plain.layout, plan, previous);
-  const model = resolvingHeat(plain, plan.accuracy);
+  const { model, warnings } = discretise("simulate", beams, plan, previous);
+  yield* findTemperatures(beams.all, model.layout, plan, previous);
   // Where beams touch, an end beside another beam is no slip of the pen: one that overlaps it is refused.
   const meant = (warning: string) => plan.contact?.between !== undefined && /nearly meet/.test(warning);
-  const cut = plan.fibres && (previous ? inSingleSpans : cutForFibres)(beams, plan, model);
+  const cut = hasFronts(plan)
+    ? cutForHeat(beams, plan, (previous ? inSingleSpans : cutForFibres)(beams, plan, model))
+    : undefined;
   return {
     model: cut ?? (plan.inertia ? forInertia(beams, model, plan) : model),
     uncut: cut && !previous && !plan.conditions.varying?.length ? model : undefined,

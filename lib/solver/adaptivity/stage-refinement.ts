@@ -4,7 +4,7 @@ import { SUBSTEPS } from "../../math/runge-kutta.ts";
 import { hasFriction } from "../../model/obstacles/staged.ts";
 import { type Magnitudes, NOTHING, sum, widest, worst } from "../assembly/norm.ts";
 import type { Problem } from "../assembly/system.ts";
-import { type Mesh, pointsOf } from "../elements/data/discretisation.ts";
+import { hasFronts, type Mesh, pointsOf } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
 import { MAX_STEPS } from "../limits.ts";
 import type { Incrementation } from "../stepping/incrementation.ts";
@@ -40,6 +40,9 @@ const TRUSTED = 50, SNAP_MARGIN = 10;
 
 /** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
 const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
+
+/** Steps that follow a cubic, as with fronts of temperature, are as long at this tolerance. */
+const SMOOTH_FRONTS_TOLERANCE = 0.01;
 
 /** It has this share of the fibres, whose error its twin shares. */
 const FRONTS_FIBRES = 0.37;
@@ -103,24 +106,25 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   constructor(job: Job, readonly model: Problem, shared: Shared, resumed?: Stage) {
     const { beams, plan, previous } = job,
       { inertia, follows, fibres, start, end } = plan,
-      large = shared.economy === 1;
+      large = shared.economy === 1,
+      fronts = hasFronts(plan);
     [this.#job, this.#shared, this.#resumed] = [job, shared, resumed];
     this.#cut = plan.contact !== undefined && !model.apart;
     [this.accuracy, this.allowance, this.economy] = [plan.accuracy, allowanceOf(model), shared.economy];
     this.restep = plan.dt === undefined;
     const margin = large && follows && !this.#cut ? SNAP_MARGIN : 1;
     const maker = inertia ? byWavelength(beams, plan) : byIndicators(margin);
-    if (fibres) this.maker = byCuts(beams, plan);
+    if (fronts) this.maker = byCuts(beams, plan);
     else if (previous && !formulationOf(plan).pose) this.maker = FIXED;
     else this.maker = this.#cut ? withCuts(beams, plan, maker) : maker;
     // A motion that is sensitive to its past, as that of loose or bouncing parts, gains nothing from more work.
-    if (inertia || this.#cut || fibres) {
+    if (inertia || this.#cut || fronts) {
       this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
     }
     if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
-    else if (fibres) {
-      const pays = !resumed && shared.tolerance < FRONTS_TOLERANCE / PILOT_PAYS;
+    else if (fronts) {
+      const pays = !resumed && shared.tolerance < this.#frontsTolerance / PILOT_PAYS;
       this.probe = !pays ? undefined : { run: (next) => this.#probeFronts(next), trusted: FRONTS_TRUSTED };
     } else if (
       large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)
@@ -163,7 +167,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     if (plan.inertia || this.#cut) this.#last = { stage, solved };
     const errors = yield* this.#unlessStopped(this.#estimate(model, stage, solved, remembers));
     if (!errors) return { value, cutShort: true };
-    const smooth = !plan.inertia && !this.#cut && !plan.fibres;
+    const smooth = !plan.inertia && !this.#cut && !hasFronts(plan);
     return {
       value,
       errors,
@@ -197,11 +201,12 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
   *#estimate(model: Problem, stage: Stage, solved: Solved, remembers: boolean): Pausing<Errors> {
     const job = this.#job, { plan } = job, lasts = plan.end > plan.start, { between, peak } = stage.position;
     let space = this.#known?.model === model ? this.#known.space : undefined, time = NOTHING;
-    if (!space && !plan.inertia && !plan.fibres) {
+    if (!space && !plan.inertia && !hasFronts(plan)) {
       const thorough = model.beams.some(({ points }) => points === undefined) && this.economy < 1;
       space = yield* this.#meshError(stage, solved, thorough, 1);
     }
-    if (remembers && (lasts || ((this.#cut || plan.fibres) && !plan.inertia))) {
+    const replays = remembers && (lasts || ((this.#cut || plan.fibres) && !plan.inertia));
+    if (replays || (plan.thermal?.fronts && !space)) {
       const found = yield* this.#replay(new Replay(startOf(job, model, solved), stage, job.plain), stage, {
         twin: !space,
       });
@@ -232,7 +237,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     stage: Stage,
     { twin = true, own = true },
   ): Pausing<{ time: Magnitudes; space?: SpaceError }> {
-    const model = replay.setup.system.model, room = twin && stage.plan.fibres && roomOf(model, stage);
+    const model = replay.setup.system.model, room = twin && hasFronts(stage.plan) && roomOf(model, stage);
     const richer = (mesh: Mesh, i: number) =>
       room ? room[i] > 0 ? RICHER : mesh : enriched(mesh, this.#cut && mesh.knots === 1 ? 1 : TWIN, 2);
     const other = twin
@@ -243,13 +248,17 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     return { time, space: twin ? this.#known!.space : undefined };
   }
 
-  /** With fibres, the error of a mesh from a pilot and its twin. */
+  get #frontsTolerance(): number {
+    return this.#job.plan.fibres || this.#cut ? FRONTS_TOLERANCE : SMOOTH_FRONTS_TOLERANCE;
+  }
+
+  /** With fronts, the error of a mesh from a pilot and its twin. */
   *#probeFronts(model: Problem): Generator<Progress, SpaceError | undefined> {
     const { plan: { accuracy, fibres }, previous } = this.#job,
-      tolerance = Math.max(this.#shared.tolerance, FRONTS_TOLERANCE);
+      tolerance = Math.max(this.#shared.tolerance, this.#frontsTolerance);
     // The past of an earlier stage is that of its own fibres.
-    const count = previous ? fibres!.count : Math.ceil(FRONTS_FIBRES * fibres!.count);
-    const rough = { ...model, physics: { ...model.physics, fibres: { ...fibres, count } } };
+    const fewer = fibres && !previous ? { ...fibres, count: Math.ceil(FRONTS_FIBRES * fibres.count) } : fibres;
+    const rough = { ...model, physics: { ...model.physics, fibres: fewer } };
     const pilot = yield* this.#pilot(rough, tolerance, Math.max(accuracy, tolerance / 10));
     if (!pilot) return;
     const replay = new Replay(startOf(this.#job, rough, pilot.solved), pilot.stage);
@@ -281,7 +290,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
       else if (accuracy < DYNAMIC_PILOT_TOLERANCE / 3) yield* this.#pilot(model, DYNAMIC_PILOT_TOLERANCE, accuracy);
       return;
     }
-    if (this.#cut || job.plan.fibres) return;
+    if (this.#cut || hasFronts(job.plan)) return;
     return (yield* this.#unlessStopped(this.#replay(new Replay(startOf(job, model), stage), stage, { own: false })))
       ?.space;
   }

@@ -18,6 +18,7 @@ import type { Scheme } from "../stepping/scheme.ts";
 import { RULE, type Rule, type Stage, TRACE } from "../stepping/stage.ts";
 import type { Goal, Replay } from "./replay.ts";
 import { fittedTo } from "./rigid-fit.ts";
+import { hasFronts } from "../elements/data/discretisation.ts";
 import { freeBodiesOf } from "../elements/data/mounts.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 
@@ -82,6 +83,9 @@ export function* replayErrors(
       replay.nearSnap = leap !== undefined;
       // A jump goes the way it went, so as to end on the same branch.
       for (const goal of judged(loadStep) || leap ? [] : stretch) for (const each of all) yield* each.reach(goal);
+      if (stage.plan.thermal && twin && !judged(loadStep) && !leap && !all.some(({ lost }) => lost)) {
+        space = widest(space, comparison.fromTwin(twin, true));
+      }
       for (let i = 0; judged(loadStep) && i < stretch.length && !all.some(({ lost }) => lost); i += group) {
         const some = stretch.slice(i, i + group), last = some.at(-1)!;
         if (ratio < 1 || scheme.dynamic) {
@@ -208,7 +212,7 @@ class Comparison {
 
   fromTwin(twin: Replay, whole: boolean): Magnitudes {
     const { setup } = this.#replay, snapshot = whole ? twin.snapshotOn(setup) : undefined;
-    if (snapshot && this.#stage.plan.fibres) this.#blame(snapshot);
+    if (snapshot && hasFronts(this.#stage.plan)) this.#blame(snapshot);
     const found = this.#apart(this.#replay.ports(), twin.ports(), snapshot);
     return this.#replay.scheme.touches ? { ...found, force: 0 } : found;
   }
@@ -227,7 +231,7 @@ class Comparison {
 
   #apart(ports: Float64Array, others: Float64Array, snapshot?: Float64Array): Magnitudes {
     const { setup } = this.#replay, { snapshots, norm } = setup, { plan } = this.#stage;
-    if (plan.fibres && setup.system.model.floats && !plan.inertia && !hasFriction(plan.contact)) {
+    if (hasFronts(plan) && setup.system.model.floats && !plan.inertia && !hasFriction(plan.contact)) {
       const own = snapshots.partial();
       return snapshot ? norm.ofBlend([own, fittedTo(own, snapshot, setup)], [1, -1]) : NOTHING;
     }

@@ -30,21 +30,23 @@ export function carryGraded(old: SectionLaw, section: GradedSection, grid: Grid,
     return;
   }
   const weights = section.nodes.weightsFrom(old.nodes), { width } = section.thermals;
-  for (const [key, slopes] of [["last", "lastSlope"], ["first", "firstSlope"]] as const) {
+  for (const key of ["last", "first"] as const) {
     const rows = move(old.thermals[key]), out = section.thermals[key];
     for (let i = 0; i < grid.space.size; i++) {
       const own = rows.subarray(old.thermals.width * i).subarray(0, old.nodes.cells.length);
       out.set(across(own, 1, weights, 0, own.length), width * i);
       section.addMeans(out, width * i);
     }
-    grid.differentiate(out, section.thermals[slopes]);
   }
   section.groups.forEach((group, k) => {
     if (group.history.length === 0) return;
-    const { column, cells, normal, width, material } = group.shape, source = old.groups[k], was = source.shape;
+    const { column, cells, normal, width, size, material } = group.shape, source = old.groups[k], was = source.shape;
     const own = normal ? weights.slice(column, column + cells) : [Float64Array.of(1)], first = normal ? was.column : 0;
     const moved = (rows: Float64Array, size: number) => across(move(rows), size, own, first, was.cells);
-    group.history.set(moved(source.history, 2 * width * (material.terms.length + 2)));
+    const rows = moved(source.history, was.size * (material.terms.length + 2));
+    for (let row = 0; row < rows.length / was.size; row++) {
+      for (let e = 0; e < width; e++) group.history[size * row + e] = rows[was.size * row + e];
+    }
     // Reduced time spans many decades. The last step is forgotten, as at any corner.
     const logs = moved(source.clocks.map((time) => Math.log(Math.max(1e-100, time))), 2);
     group.clocks.set(logs.map((log, e) => e % 2 === 0 ? 0 : Math.exp(Math.min(log, 600))));
@@ -54,7 +56,7 @@ export function carryGraded(old: SectionLaw, section: GradedSection, grid: Grid,
 
 /** Every cell gets the branches of its layer. */
 function carryUniform(old: SectionLaw, section: GradedSection, group: CellGroup, grid: Grid, move: Move): void {
-  const { layer, at, width, cells, material } = group.shape, arrays = material.terms.length + 2;
+  const { layer, at, width, size, cells, material } = group.shape, arrays = material.terms.length + 2;
   for (let e = 0; e < width; e++) {
     const spring = at % SLOT.count + e, slot = SLOTS[spring];
     const { branches: { state }, strain: { length }, shape } = old.layers[2 * layer + Math.floor(slot / 6)];
@@ -66,15 +68,16 @@ function carryUniform(old: SectionLaw, section: GradedSection, group: CellGroup,
     section.linkages.forEach(({ layers }, i) => {
       const scale = layers[layer].radii[spring - 1] ?? 1;
       for (let row = 0; row < cells * arrays; row++) {
-        group.history[2 * width * (cells * arrays * i + row) + e] = scale * rows[arrays * i + row % arrays];
+        group.history[size * (cells * arrays * i + row) + e] = scale * rows[arrays * i + row % arrays];
       }
     });
   }
   differentiate(group, grid);
 }
 
-/** Makes the slopes of a group's history from its values. */
-function differentiate({ history, shape: { width } }: CellGroup, grid: Grid): void {
+/** Makes the slopes of a group's history from its values, if it keeps any. */
+function differentiate({ history, shape: { width, size } }: CellGroup, grid: Grid): void {
+  if (size === width) return;
   const slopes = new Float64Array(history.length);
   grid.differentiate(history, slopes);
   for (let at = 0; at < history.length; at += 2 * width) history.set(slopes.subarray(at, at + width), at + width);

@@ -24,7 +24,7 @@ export class Materials {
   constructor(model: Discretisation, actions: Actions) {
     this.#model = model;
     this.#actions = actions;
-    if (model.physics.thermal) this.heating = new Heating(model.physics.thermal.resolutions);
+    if (model.physics.thermal) this.heating = new Heating(model.physics.thermal);
     if (!model.beams.some(({ prestrained }) => prestrained)) return;
     const description = "The share of the prestrain that has been released";
     this.#prestrain = actions.declare({ name: "prestrainShare", description, value: () => 1 });

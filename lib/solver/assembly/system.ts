@@ -79,9 +79,10 @@ export class System {
     const grids = this.grids = gridsOf(model), actions = this.actions = new Actions(count, beams.length);
     const own = [PORT_COORDINATES * count, PORT_CARRIED * count, 0],
       sizes = grids.map(({ space: { size: n }, beam, segment }) => {
-        const resolution = physics.thermal?.resolutions[segment.beam];
+        const thermal = physics.thermal &&
+          { resolution: physics.thermal.resolutions[segment.beam], fronts: physics.thermal.fronts };
         const { coordinates, carried } = formulation.sizes(n);
-        return [coordinates, carried, sectionKindOf(beam, physics).stateSize(beam, n, strainSlopes, resolution)];
+        return [coordinates, carried, sectionKindOf(beam, physics).stateSize(beam, n, strainSlopes, thermal)];
       });
     const lineLoads = LINE_LOADS.map((kind) => kind(physics, actions));
     const loadings = grids.map((grid) => new Loading(grid, actions, lineLoads.flatMap((loadsOn) => loadsOn(grid))));

@@ -77,7 +77,10 @@ export function carryOver(last: System, snapshot: Float64Array, layout: Snapshot
     if (to === segment.to) placed.set(segment.b, recordOf(b));
     if (from === segment.from) placed.set(segment.a, recordOf(a));
     const graded = patch.section instanceof GradedSection ? patch.section : undefined;
-    const twin = old.section instanceof GradedSection && old.section.nodes === graded?.nodes ? old.section : undefined;
+    const twin = old.section instanceof GradedSection && old.section.nodes === graded?.nodes &&
+        old.section.projected === graded.projected
+      ? old.section
+      : undefined;
     if (from === segment.from && to === segment.to && sameKnots(old.grid, patch.grid) && (!graded || twin)) {
       graded?.state.set(twin!.state);
       patch.coordinates.set(old.coordinates);

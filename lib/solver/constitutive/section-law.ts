@@ -39,9 +39,8 @@ export interface SectionPoints {
   readonly curvature: Float64Array;
   /** The fraction of the beam's length at point i. */
   fractionOf(i: number): number;
-  /** Only a law in a field of temperature needs these: its beam's index, and the slopes by arc length of rows at the points. */
+  /** Its beam's index, which a law in a field of temperature needs. */
   readonly segment?: { beam: number };
-  differentiate?(rows: Float64Array, out: Float64Array): void;
 }
 
 /** How a run that is not linear treats its sections: the fibres in a quadrant, and whether curved bars are thick. */
@@ -69,7 +68,12 @@ export interface SectionKind {
   /** Whether its laws are `pointwise`. */
   pointwise?: boolean;
   /** The numbers in its state, on n points. */
-  stateSize(beam: Beam, n: number, strainSlopes: boolean, resolution?: Resolution): number;
+  stateSize(
+    beam: Beam,
+    n: number,
+    strainSlopes: boolean,
+    thermal?: { resolution: Resolution; fronts?: boolean },
+  ): number;
   create(context: SectionContext): SectionLaw;
 }
 
@@ -136,6 +140,11 @@ export abstract class SectionLaw implements Deformable {
   abstract readonly coupled: boolean;
 
   declare readonly pointwise?: Pointwise;
+
+  /** Whether it gives no derivatives along the beam, so that its patch balances the projection of its couples. */
+  get projected(): boolean {
+    return this.pointwise !== undefined;
+  }
 
   #thermal?: Float64Array;
   readonly #actuated?: { actuators: readonly Actuator[]; layers: number; free: Float64Array };

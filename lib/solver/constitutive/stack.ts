@@ -3,9 +3,6 @@ import { networksOf, SLOT } from "../../model/section/laminate.ts";
 import { condense, condensedSize, type Network } from "../../model/section/network.ts";
 import type { SectionPoints } from "./section-law.ts";
 
-/** The relative change of the moduli over which slopes are taken. */
-const NUDGE = 1e-4;
-
 /** The networks of the section at a point, condensed for the present moduli, with the derivatives by arc length. */
 export class Stack {
   readonly networks: Network[];
@@ -60,30 +57,22 @@ export class Stack {
     );
   }
 
-  /** Writes only the rows, of the networks from the `first` on, for moduli that have slopes by arc length. */
-  condenseGraded(moduli: readonly number[], slopes: readonly number[], first: number): void {
-    const { rows, rowSlopes, networks, starts } = this,
-      steepest = Math.max(...slopes.map((own, k) => Math.abs(own / moduli[k])));
-    const { before = networks, after = networks, distance = NUDGE / steepest } = this.#beside ?? {};
-    const condenseAt = (own: Network[], way: number, out: Float64Array) => {
-      const there = way === 0 ? moduli : moduli.map((modulus, k) => modulus * Math.exp(way * slopes[k] / modulus));
-      for (let k = first; k < own.length; k++) condense(own[k], there, out, starts[k]);
+  /** Writes the rows of the networks from the `first` on. */
+  condenseRows(moduli: ArrayLike<number>, first = 0): void {
+    const { rows, rowSlopes, starts } = this, beside = this.#beside;
+    const condenseAll = (networks: Network[], out: Float64Array) => {
+      for (let k = first; k < networks.length; k++) condense(networks[k], moduli, out, starts[k]);
     };
-    if (distance < Infinity) {
-      condenseAt(before, -distance / 2, rows), condenseAt(after, distance / 2, rowSlopes);
-      for (let k = starts[first]; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / distance;
-    } else rowSlopes.fill(0);
-    condenseAt(networks, 0, rows);
+    if (beside) {
+      condenseAll(beside.before, rows), condenseAll(beside.after, rowSlopes);
+      for (let k = starts[first]; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / beside.distance;
+    }
+    condenseAll(this.networks, rows);
   }
 
   condense(moduli: Float64Array): void {
-    const { rows, rowSlopes, matrix, matrixSlope, slopes } = this, beside = this.#beside;
-    if (beside) {
-      condenseAll(beside.before, moduli, rows);
-      condenseAll(beside.after, moduli, rowSlopes);
-      for (let k = 0; k < rows.length; k++) rowSlopes[k] = (rowSlopes[k] - rows[k]) / beside.distance;
-    }
-    condenseAll(this.networks, moduli, rows);
+    const { rows, rowSlopes, matrix, matrixSlope, slopes } = this;
+    this.condenseRows(moduli);
     matrix.fill(0), matrixSlope.fill(0);
     let at = 0;
     for (const { strains, springs } of this.networks) {
@@ -100,10 +89,6 @@ export class Stack {
       }
     }
   }
-}
-
-function condenseAll(networks: readonly Network[], moduli: Float64Array, out: Float64Array): void {
-  networks.reduce((at, network) => (condense(network, moduli, out, at), at + condensedSize(network)), 0);
 }
 
 const constants = new Float64Array(12);

@@ -10,6 +10,9 @@ const STRAIGHT = 0.1;
 /** No step is cut below this share of the stage. */
 const SHORTEST = 1e-9;
 
+/** Differences along a beam below this share of `accuracy` are none. */
+const EVEN = 1e-3;
+
 /** So many times show how the temperatures vary in space. */
 const SAMPLES = 12;
 
@@ -59,6 +62,20 @@ export class Conducted implements Temperatures {
       (_, k) => first + Math.round(k / (SAMPLES - 1) * (times.length - 1 - first)),
     );
     this.samples = [...new Set([0, ...records])].map((k) => times[k]);
+  }
+
+  /** Whether any beam has had other temperatures at one section than at another. */
+  get variesAlong(): boolean {
+    const allowed = EVEN * this.#solution.accuracy * this.range;
+    return this.#solution.elements.some(({ extent, records, cells }) => {
+      const [first] = this.#ofBeam.get(extent.beam)!;
+      return records.some((record, k) => {
+        for (let e = 0; e < NODES * cells; e++) {
+          if (Math.abs(record[e] - first.records[k][e % cells]) > allowed) return true;
+        }
+        return false;
+      });
+    });
   }
 
   /** Polynomials overshoot a little, where a table of the material may end. */

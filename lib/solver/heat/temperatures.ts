@@ -52,10 +52,9 @@ export function* findTemperatures(
   const initial: Initial = previous?.plan.thermal
     ? leftBy(previous, beams, plan)
     : (beam) => new Float64Array(cells(beam)).fill(uniform!);
-  found.set(
-    thermal,
-    yield* new Conduction({ beams, layout, heat, resolutions, initial, start, end, accuracy }).solve(),
-  );
+  const conducted = yield* new Conduction({ beams, layout, heat, resolutions, initial, start, end, accuracy }).solve();
+  if (conducted.variesAlong) thermal.fronts = true;
+  found.set(thermal, conducted);
 }
 
 /** The temperature with which a stage ended at that time, if it never varied in space. */

@@ -46,14 +46,14 @@ export interface Scheme {
 
 /**
  * The errors that count as meeting an `accuracy` of 1. Rotations and forces are derivatives of the displacements. Each point
- * of contact and each plastic front bends a beam sharply, and a sudden load sets modes ringing that count the more in them the higher they are.
+ * of contact and each front bends a beam sharply, and a sudden load sets modes ringing that count the more in them the higher they are.
  */
 export function allowanceOf(
-  { physics: { inertia, contact, fibres }, apart }: Pick<Discretisation, "physics" | "apart">,
+  { physics: { inertia, contact, fibres, thermal }, apart }: Pick<Discretisation, "physics" | "apart">,
 ): Magnitudes {
   return {
     displacement: 1,
-    rotation: inertia || fibres || (contact && !apart) ? 10 : 2,
+    rotation: inertia || fibres || thermal?.fronts || (contact && !apart) ? 10 : 2,
     force: inertia ? Infinity : 2,
   };
 }

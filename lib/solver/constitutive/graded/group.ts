@@ -1,11 +1,10 @@
 /**
  * Cells of one material along a patch, which share some strains and each relax at their own temperature. Each has the
- * Maxwell branches of maxwell.ts. Collocation needs the derivative of the stress by arc length, so every value has its
- * slope beside it, and the coefficients have theirs through that of the temperature.
+ * Maxwell branches of maxwell.ts. Where the temperatures are the same all along, it keeps the slopes by arc length too.
  */
 import type { Material } from "../../../model/material/material.ts";
 import { logShift } from "../../../model/material/shift.ts";
-import { MaxwellStep } from "../maxwell.ts";
+import type { MaxwellStep } from "../maxwell.ts";
 import { CROSS, WEIGHT } from "./cells.ts";
 import type { Heating } from "./heating.ts";
 
@@ -13,12 +12,9 @@ import type { Heating } from "./heating.ts";
 export interface Thermals {
   width: number;
   last: Float64Array;
-  lastSlope: Float64Array;
   middle: Float64Array;
   now: Float64Array;
-  nowSlope: Float64Array;
   first: Float64Array;
-  firstSlope: Float64Array;
 }
 
 /** What a section has at one point for each of its springs. Each array has the values and then, `count` later, the slopes. */
@@ -28,7 +24,7 @@ export interface Springs {
   strain: Float64Array;
   /** The strain that actuation would give it. */
   free: Float64Array;
-  /** Its stress is `modulus · strain + memory`. A layer's three normal springs have `cross` moduli too, with their slopes. */
+  /** Its stress is `modulus · strain + memory`. A layer's three normal springs have `cross` moduli too. No modulus has a slope. */
   modulus: Float64Array;
   cross: Float64Array;
   memory: Float64Array;
@@ -41,6 +37,8 @@ export interface GroupShape {
   at: number;
   width: number;
   normal: boolean;
+  /** The numbers in a row of strains: `width`, or twice that with the slopes. */
+  size: number;
   /** Its first column of the temperatures, and its cells. Their `weights` are rows of `WEIGHT`. */
   column: number;
   cells: number;
@@ -48,14 +46,11 @@ export interface GroupShape {
 }
 
 /** Columns of a cell's coefficients, and of those of each branch after them. */
-const STEP = 0, MODULUS = 1, MODULUS_SLOPE = 2, THERMAL = 3, THERMAL_SLOPE = 4, OF_CELL = 5;
-const DECAY = 0, GAIN = 1, LAG = 2, DECAY_SLOPE = 3, GAIN_SLOPE = 4, MEAN = 5, RAMP = 6, OF_BRANCH = 7;
+const STEP = 0, MODULUS = 1, THERMAL = 2, OF_CELL = 3;
+const DECAY = 0, GAIN = 1, LAG = 2, MEAN = 3, RAMP = 4, OF_BRANCH = 5;
 
 /** The natural logarithm of a material's rate is kept within this. */
 const EXTREME = 340;
-
-/** The change of temperature over which slopes by it are taken, as a share of its size. */
-const NUDGE = 1e-7;
 
 const stress = new Float64Array(18), weighted = new Float64Array(9), change = new Float64Array(18);
 
@@ -66,15 +61,16 @@ const logRate = ({ shift }: Material, temperature: number) =>
 const logMean = (a: number, b: number) =>
   Math.exp(Math.max(a, b)) * (a === b ? 1 : -Math.expm1(-Math.abs(a - b)) / Math.abs(a - b));
 
-/** The slope of a function of temperature, taken toward another at which it is known to be defined. */
-function slopeOf(f: (temperature: number) => number, temperature: number, toward: number): number {
-  const nudge = (toward < temperature ? -NUDGE : NUDGE) * (Math.abs(temperature) + Math.abs(toward) || 1);
-  return (f(temperature + nudge) - f(temperature)) / nudge;
+/** The mean rate of reduced time over a step. Its logarithm is a parabola, which lies a sixth of its bow above two chords. */
+function meanRate(material: Material, last: number, middle: number, now: number): number {
+  if (!material.shift) return 1;
+  const a = logRate(material, last), b = logRate(material, middle), z = logRate(material, now);
+  return (logMean(a, b) + logMean(b, z)) / 2 * Math.exp(Math.max(-1, Math.min(1, b - (a + z) / 2)) / 6);
 }
 
 export class CellGroup {
   readonly shape: GroupShape;
-  /** For each cell of each point: εⁿ⁻¹, εⁿ⁻¹ − εⁿ⁻² and h of each branch, each as its values and then their slopes. */
+  /** For each cell of each point: εⁿ⁻¹, εⁿ⁻¹ − εⁿ⁻² and h of each branch, each as a row of strains. */
   readonly history: Float64Array;
   /** For each cell of each point: its last step in reduced time, and the sum of all. */
   readonly clocks: Float64Array;
@@ -86,11 +82,9 @@ export class CellGroup {
   readonly #owned: Float64Array[] = [];
   /** Each cell's weight for each spring. */
   readonly #diagonal: Float64Array;
-  readonly #logRate: (temperature: number) => number;
-  readonly #expansion: (temperature: number) => number;
 
-  static stateSize({ material: { terms: { length } }, width, cells }: GroupShape, n: number): number {
-    return length && n * cells * (2 * width * (length + 2) + 2);
+  static stateSize({ material: { terms: { length } }, size, cells }: GroupShape, n: number): number {
+    return length && n * cells * (size * (length + 2) + 2);
   }
 
   /** `step` is only worked in. */
@@ -103,8 +97,6 @@ export class CellGroup {
       const e = k % width, column = !normal ? 0 : e < 3 ? e : e < 5 ? 0 : WEIGHT.twist;
       return weights[WEIGHT.size * Math.floor(k / width) + column];
     });
-    this.#logRate = (temperature) => logRate(material, temperature);
-    this.#expansion = (temperature) => material.thermalStrain(temperature);
   }
 
   /** Writes its springs' moduli and memories at point i, whose temperatures may be `alike` those of the one before. */
@@ -114,50 +106,39 @@ export class CellGroup {
       alike = clocks[2 * (cells * i + c)] === clocks[2 * (cells * (i - 1) + c)];
     }
     const own = this.#coefficients[i] = alike ? this.#coefficients[i - 1] : this.#prepare(i, heating);
-    const { moduli } = this.#step, { free, memory, count: slopes } = springs, size = 2 * width;
+    const { moduli } = this.#step, { free, memory, count: slopes } = springs, { size } = this.shape;
     for (let c = 0, o = 0; c < cells; c++, o += OF_CELL + OF_BRANCH * count) {
-      const modulus = own[o + MODULUS], slope = own[o + MODULUS_SLOPE], last = (cells * i + c) * size * (count + 2);
-      for (let e = 0; e < width; e++) {
-        stress[e] = -modulus * free[at + e];
-        stress[width + e] = -modulus * free[slopes + at + e] - slope * free[at + e];
-      }
-      if (normal) {
-        stress[0] -= modulus * own[o + THERMAL];
-        stress[width] -= modulus * own[o + THERMAL_SLOPE] + slope * own[o + THERMAL];
-      }
+      const modulus = own[o + MODULUS], last = (cells * i + c) * size * (count + 2);
+      for (let e = 0; e < width; e++) stress[e] = -modulus * free[at + e];
+      for (let e = width; e < size; e++) stress[e] = -modulus * free[slopes + at + e - width];
+      if (normal) stress[0] -= modulus * own[o + THERMAL];
       let gain = 0, lag = 0;
       for (let k = 0, b = o + OF_CELL, h = last + 2 * size; k < count; k++, b += OF_BRANCH, h += size) {
-        const decay = moduli[k] * own[b + DECAY], decaySlope = moduli[k] * own[b + DECAY_SLOPE];
+        const decay = moduli[k] * own[b + DECAY];
         gain += moduli[k] * own[b + GAIN], lag += moduli[k] * own[b + LAG];
-        for (let e = 0; e < width; e++) {
-          stress[e] += decay * history[h + e];
-          stress[width + e] += decay * history[h + width + e] + decaySlope * history[h + e];
-        }
+        for (let e = 0; e < size; e++) stress[e] += decay * history[h + e];
       }
-      for (let e = 0, h = last; count > 0 && e < width; e++, h++) {
-        stress[e] -= gain * history[h] + lag * history[h + size];
-        stress[width + e] -= gain * history[h + width] + slope * history[h] + lag * history[h + size + width];
+      for (let e = 0; count > 0 && e < size; e++) {
+        stress[e] -= gain * history[last + e] + lag * history[last + size + e];
       }
       this.#addWeighted(c, stress, 0, memory, at);
-      this.#addWeighted(c, stress, width, memory, slopes + at);
-      this.#addModulus(c, modulus, slope, springs);
+      if (size > width) this.#addWeighted(c, stress, width, memory, slopes + at);
+      this.#addModulus(c, modulus, springs);
     }
   }
 
   /** Writes the moduli at point i with which each cell has crept so far, but no less than `least`, times a `factor`. */
   secant(i: number, elapsed: number, least: number, factor: number, springs: Springs): void {
-    const { material, cells, column } = this.shape, { width, now, nowSlope, first } = this.#thermals;
+    const { material, cells, column } = this.shape, { width, now } = this.#thermals;
     for (let c = 0, t = width * i + column; c < cells; c++, t++) {
-      const crept = Math.min(this.clocks[2 * (cells * i + c) + 1] ?? 0, elapsed * Math.exp(this.#logRate(now[t])));
-      const [modulus, later] = [1, 1 + NUDGE].map((more) => Math.max(least, 1 / material.creep(more * crept)));
-      const slope = nowSlope[t] && nowSlope[t] * slopeOf(this.#logRate, now[t], first[t]) * (later - modulus) / NUDGE;
-      this.#addModulus(c, factor * modulus, factor * slope, springs);
+      const crept = Math.min(this.clocks[2 * (cells * i + c) + 1] ?? 0, elapsed * Math.exp(logRate(material, now[t])));
+      this.#addModulus(c, factor * Math.max(least, 1 / material.creep(crept)), springs);
     }
   }
 
   /** Ends the increment at point i, at the springs' strains. Returns the work done on the branches, per unit length. */
   commit(i: number, springs: Springs): number {
-    const { cells, width, at } = this.shape, { history, clocks } = this, count = this.#branches, size = 2 * width;
+    const { cells, width, size, at } = this.shape, { history, clocks } = this, count = this.#branches;
     const own = this.#coefficients[i], { moduli } = this.#step;
     let work = 0;
     for (let c = 0, o = 0; count > 0 && c < cells; c++, o += OF_CELL + OF_BRANCH * count) {
@@ -167,14 +148,10 @@ export class CellGroup {
       for (let e = 0; e < width; e++) stress[e] = weighted[e] = 0;
       for (let k = 0, b = o + OF_CELL, h = before + size; k < count; k++, b += OF_BRANCH, h += size) {
         const decay = own[b + DECAY], gain = own[b + GAIN], lag = own[b + LAG];
-        const decaySlope = own[b + DECAY_SLOPE], gainSlope = own[b + GAIN_SLOPE];
         const mean = moduli[k] * own[b + MEAN], ramp = moduli[k] * own[b + RAMP];
-        for (let e = 0, s = width; e < width; e++, s++) {
-          const old = history[h + e];
-          stress[e] += mean * old + ramp * change[e];
-          history[h + e] = decay * old + gain * change[e] - lag * history[before + e];
-          history[h + s] = decay * history[h + s] + gain * change[s] - lag * history[before + s] +
-            decaySlope * old + gainSlope * change[e];
+        for (let e = 0; e < width; e++) stress[e] += mean * history[h + e] + ramp * change[e];
+        for (let e = 0; e < size; e++) {
+          history[h + e] = decay * history[h + e] + gain * change[e] - lag * history[before + e];
         }
       }
       for (let e = 0; e < size; e++) history[before + e] = change[e];
@@ -187,19 +164,18 @@ export class CellGroup {
 
   /** Takes the springs' strains for the last ones at point i, and leaves the branches as they are. */
   settle(i: number, springs: Springs): void {
-    const { cells, width } = this.shape, count = this.#branches;
+    const { cells, size } = this.shape, count = this.#branches;
     for (let c = 0; count > 0 && c < cells; c++) {
-      this.#mechanical(i, c, springs, this.history.subarray((cells * i + c) * 2 * width * (count + 2)));
+      this.#mechanical(i, c, springs, this.history.subarray((cells * i + c) * size * (count + 2)));
     }
   }
 
   /** Moves every dashpot at point i, so that the branches are strained by k times the springs' strains more. */
   disturb(i: number, { strain, count: slopes }: Springs, k: number): void {
-    const { cells, width, at } = this.shape, arrays = this.#branches + 2;
+    const { cells, width, size, at } = this.shape, arrays = this.#branches + 2;
     for (let row = arrays * cells * i; arrays > 2 && row < arrays * cells * (i + 1); row++) {
-      for (let e = 0; row % arrays >= 2 && e < width; e++) {
-        this.history[2 * width * row + e] += k * strain[at + e];
-        this.history[2 * width * row + width + e] += k * strain[slopes + at + e];
+      for (let e = 0; row % arrays >= 2 && e < size; e++) {
+        this.history[size * row + e] += k * strain[at + (e < width ? e : slopes + e - width)];
       }
     }
   }
@@ -209,13 +185,13 @@ export class CellGroup {
    * writes each cell's three normal stresses. The long-term springs have a `prestrain`.
    */
   tell(i: number, springs: Springs, prestrain: number, energies: Float64Array, stresses: Float64Array): void {
-    const { material, cells, width, at, normal } = this.shape, count = this.#branches, { moduli } = this.#step;
+    const { material, cells, width, size, at, normal } = this.shape, count = this.#branches, { moduli } = this.#step;
     for (let c = 0; c < cells; c++) {
       this.#mechanical(i, c, springs, change);
       if (normal) change[0] += prestrain, stresses[3 * c] = stresses[3 * c + 1] = stresses[3 * c + 2] = 0;
       for (let k = -1; k < count; k++) {
         const strain = k < 0 ? change : this.history, modulus = k < 0 ? material.longTerm : moduli[k];
-        const h = k < 0 ? 0 : 2 * width * ((cells * i + c) * (count + 2) + k + 2);
+        const h = k < 0 ? 0 : size * ((cells * i + c) * (count + 2) + k + 2);
         let sum = 0;
         for (let e = 0; e < width; e++) weighted[e] = 0;
         this.#addWeighted(c, strain, h, weighted, 0);
@@ -247,13 +223,12 @@ export class CellGroup {
     }
   }
 
-  /** A cell's strains and their slopes, less those of heat and actuation. */
+  /** A cell's row of strains, less those of heat and actuation. */
   #mechanical(i: number, c: number, { strain, free, count }: Springs, out: Float64Array): void {
-    const { width, at, normal } = this.shape, o = c * (OF_CELL + OF_BRANCH * this.#branches);
-    for (let e = 0, s = at; e < width; e++, s++) {
-      out[e] = strain[s] - free[s], out[width + e] = strain[count + s] - free[count + s];
-    }
-    if (normal) out[0] -= this.#coefficients[i][o + THERMAL], out[width] -= this.#coefficients[i][o + THERMAL_SLOPE];
+    const { width, size, at, normal } = this.shape;
+    for (let e = 0; e < width; e++) out[e] = strain[at + e] - free[at + e];
+    for (let e = width, s = count + at; e < size; e++, s++) out[e] = strain[s] - free[s];
+    if (normal) out[0] -= this.#coefficients[i][c * (OF_CELL + OF_BRANCH * this.#branches) + THERMAL];
   }
 
   /** Adds cell c's weights times the values from `values[from]` on. */
@@ -267,57 +242,31 @@ export class CellGroup {
     out[to + 2] += w02 * values[from] + w12 * values[from + 1];
   }
 
-  #addModulus(c: number, value: number, slope: number, { modulus, cross, count }: Springs): void {
+  #addModulus(c: number, value: number, { modulus, cross }: Springs): void {
     const { width, at, normal, layer, weights } = this.shape, diagonal = this.#diagonal;
-    for (let e = 0; e < width; e++) {
-      modulus[at + e] += diagonal[width * c + e] * value, modulus[count + at + e] += diagonal[width * c + e] * slope;
-    }
+    for (let e = 0; e < width; e++) modulus[at + e] += diagonal[width * c + e] * value;
     for (let k = 0; normal && k < CROSS.length; k++) {
-      const weight = weights[WEIGHT.size * c + WEIGHT.cross + k];
-      cross[6 * layer + k] += weight * value, cross[6 * layer + 3 + k] += weight * slope;
+      cross[3 * layer + k] += weights[WEIGHT.size * c + WEIGHT.cross + k] * value;
     }
   }
 
   /** The coefficients of every cell of point i. */
   #prepare(i: number, { duration, integrator, parabola }: Heating): Float64Array {
     const { material, cells, column, normal } = this.shape, count = this.#branches, step = this.#step;
-    const { width, last, lastSlope, middle, now, nowSlope, first, firstSlope } = this.#thermals;
+    const { width, last, middle, now, first } = this.#thermals, expands = normal && material.expansion !== undefined;
     const own = this.#owned[i] ??= new Float64Array(cells * (OF_CELL + OF_BRANCH * count));
     for (let c = 0, o = 0, t = width * i + column; c < cells; c++, t++, o += OF_CELL + OF_BRANCH * count) {
-      own[o + THERMAL] = own[o + THERMAL_SLOPE] = 0;
-      if (normal && material.expansion !== undefined && (now[t] !== first[t] || nowSlope[t] !== firstSlope[t])) {
-        const expansion = this.#expansion;
-        own[o + THERMAL] = expansion(now[t]) - expansion(first[t]);
-        own[o + THERMAL_SLOPE] = typeof material.expansion === "number"
-          ? material.expansion * (nowSlope[t] - firstSlope[t])
-          : (nowSlope[t] && nowSlope[t] * slopeOf(expansion, now[t], first[t])) -
-            (firstSlope[t] && firstSlope[t] * slopeOf(expansion, first[t], now[t]));
-      }
-      // The step in reduced time, and the slope of its logarithm.
-      let reduced = duration, growth = 0;
-      if (material.shift && count > 0 && duration > 0) {
-        const a = logRate(material, last[t]), b = logRate(material, middle[t]), z = logRate(material, now[t]);
-        // The logarithm of the rate is a parabola, whose mean lies a sixth of its bow above two chords.
-        const early = logMean(a, b), late = logMean(b, z), bow = Math.max(-1, Math.min(1, b - (a + z) / 2));
-        reduced *= (early + late) / 2 * Math.exp(bow / 6);
-        if (lastSlope[t] !== 0 || nowSlope[t] !== 0) {
-          const share = Math.max(0, Math.min(1, (late / (early + late) - 0.5) * 2 / 3 + 0.5));
-          const [temperature, slope] = [
-            middle[t] + (share - 0.5) * (now[t] - last[t]),
-            lastSlope[t] + share * (nowSlope[t] - lastSlope[t]),
-          ];
-          growth = slope * slopeOf(this.#logRate, temperature, first[t]);
-        }
-      }
-      step.prepare(reduced, integrator, parabola && count > 0 ? this.clocks[2 * (cells * i + c)] : 0);
-      own[o + STEP] = reduced, own[o + MODULUS] = step.modulus, own[o + MODULUS_SLOPE] = 0;
+      own[o + THERMAL] = expands && now[t] !== first[t]
+        ? material.thermalStrain(now[t]) - material.thermalStrain(first[t])
+        : 0;
+      own[o + MODULUS] = material.longTerm;
+      if (count === 0) continue;
+      own[o + STEP] = duration && duration * meanRate(material, last[t], middle[t], now[t]);
+      step.prepare(own[o + STEP], integrator, parabola ? this.clocks[2 * (cells * i + c)] : 0);
+      own[o + MODULUS] = step.modulus;
       for (let k = 0, b = o + OF_CELL; k < count; k++, b += OF_BRANCH) {
-        const x = Math.min(reduced / material.terms[k].tau, 1e100), decay = step.decay[k], mean = step.meanOfOld[k];
-        own[b + DECAY] = decay, own[b + GAIN] = step.gain[k], own[b + LAG] = step.lag[k];
-        own[b + MEAN] = mean, own[b + RAMP] = step.meanOfChange[k];
-        own[b + DECAY_SLOPE] = -growth * x * (integrator === "exponential" ? decay : mean * mean);
-        own[b + GAIN_SLOPE] = integrator === "exponential" ? growth * (decay - mean) : own[b + DECAY_SLOPE] / 2;
-        own[o + MODULUS_SLOPE] += step.moduli[k] * own[b + GAIN_SLOPE];
+        own[b + DECAY] = step.decay[k], own[b + GAIN] = step.gain[k], own[b + LAG] = step.lag[k];
+        own[b + MEAN] = step.meanOfOld[k], own[b + RAMP] = step.meanOfChange[k];
       }
     }
     return own;

@@ -1,5 +1,5 @@
 /** What sections must know of a temperature that varies in space. */
-import type { Resolution } from "../../../model/heat/nodes.ts";
+import type { Thermal } from "../../../model/heat/heat.ts";
 import type { Integrator } from "../maxwell.ts";
 
 /** Writes the temperature of each cell of some sections, a row for each: just `after` a jump, or just before. */
@@ -38,7 +38,7 @@ export class Heating {
   #drift = 0;
   #change = 0;
 
-  constructor(readonly resolutions: readonly Resolution[]) {}
+  constructor(readonly thermal: Thermal) {}
 
   /** Is told of a relative change of a stiffness. */
   changed(share: number): void {

@@ -86,8 +86,7 @@ export class Linkage {
   condense({ modulus }: Springs): void {
     const stack = this.#stack, links = this.#links;
     if (!stack) return;
-    const of = (from: number) => this.layers.map((_, layer) => modulus[from + SLOT.count * layer + 3]);
-    stack.condenseGraded(of(0), of(this.#count), FIRST_SHEARED);
+    stack.condenseRows(this.layers.map((_, layer) => modulus[SLOT.count * layer + 3]), FIRST_SHEARED);
     links.length = this.#fixed;
     this.#eachSheared((strains, springs, first) =>
       springs.forEach((spring, e) =>
@@ -110,12 +109,12 @@ export class Linkage {
       // The links of a layer's normal springs stand together, and so do those of any other spring.
       const reach = (own < 3 ? 3 : 1) * LINK;
       for (let m = Math.max(0, l - reach); m <= l + reach && m < links.length; m += LINK) {
-        const b = links[m + SPRING], other = b - SLOT.count * layer, pair = 6 * layer + own + other - 1;
+        const b = links[m + SPRING], other = b - SLOT.count * layer, pair = 3 * layer + own + other - 1;
         if (a !== b && !(own < 3 && other >= 0 && other < 3)) continue;
-        const value = a === b ? modulus[a] : cross[pair], slope = a === b ? modulus[count + a] : cross[pair + 3];
+        const value = a === b ? modulus[a] : cross[pair];
         const entry = 6 * links[l + STRAIN] + links[m + STRAIN];
         out[entry] += lever * value * links[m + FACTOR];
-        out[36 + entry] += (leverSlope * value + lever * slope) * links[m + FACTOR] + lever * value * links[m + SLOPE];
+        out[36 + entry] += value * (leverSlope * links[m + FACTOR] + lever * links[m + SLOPE]);
       }
     }
   }

@@ -1,6 +1,7 @@
 /**
  * A section whose temperature varies across it and along the beam. Its cells relax and expand each at their own, so over an
  * increment the resultants are C (Γ, K) + P, with a C of each point that may couple stretching with both bendings.
+ * Where fronts move along the beam, the patch is projected and the slopes that it writes are not used.
  */
 import { carve } from "../../../math/arrays.ts";
 import type { Beam } from "../../../model/beam.ts";
@@ -42,12 +43,11 @@ export const CELL_TEMPERATURE = ofCells(
   "cellTemperature",
   "At each point, the temperature of each cell of its section, and then the mean of each layer",
 );
-const CELL_SLOPE = ofCells("cellTemperatureSlope", "The derivatives of cellTemperature by arc length");
-const FIRST = ofCells("firstCellTemperature", "cellTemperature when the run began, and then its derivatives");
+const FIRST = ofCells("firstCellTemperature", "cellTemperature when the run began");
 const WORK = ofCells("branchWork", "The work done on the Maxwell branches at each point, per unit length");
 const HISTORY = ofCells(
   "cellBranchStrain",
-  "For each cell of each point: its last strains, their last change, and those of each branch's spring, each with its slopes",
+  "For each cell of each point: its last strains, their last change, and those of each branch's spring, each with its slopes unless the run has fronts",
 );
 const CLOCKS = ofCells(
   "cellReducedTime",
@@ -62,14 +62,15 @@ const local = new Float64Array(12), before = new Float64Array(72), energies = ne
 const three = new Float64Array(3);
 
 /** The nodes, the cells and the groups of a beam. Shear and torsion of a layer go by its mean temperature. */
-function designOf(beam: Beam, resolution: Resolution) {
+function designOf(beam: Beam, resolution: Resolution, fronts?: boolean) {
   const section = beam.sectionAt(0.5), nodes = SectionNodes.of(section, resolution), layers = cellsOf(section, nodes);
   const groups = layers.flatMap(({ first, count, weights }, layer): GroupShape[] => {
     const material = beam.layerMaterials?.[layer] ?? beam.material, at = SLOT.count * layer;
-    const normal = { material, layer, at, width: 3, normal: true, column: first, cells: count, weights };
-    if (!beam.layerMaterials) return [{ ...normal, width: 6 }];
+    const spanning = (width: number) => ({ width, size: fronts ? width : 2 * width });
+    const normal = { material, layer, at, ...spanning(3), normal: true, column: first, cells: count, weights };
+    if (!beam.layerMaterials) return [{ ...normal, ...spanning(6) }];
     const column = nodes.cells.length + layer;
-    return [normal, { material, layer, at: at + 3, width: 9, normal: false, column, cells: 1, weights: WHOLE }];
+    return [normal, { material, layer, at: at + 3, ...spanning(9), normal: false, column, cells: 1, weights: WHOLE }];
   });
   return { nodes, layers, groups, width: nodes.cells.length + layers.length };
 }
@@ -114,16 +115,16 @@ export class GradedSection extends SectionLaw {
     super(context);
     const { points, state, stepOf, heating, actuators = [] } = this.#context = context, { beam } = points;
     const n = this.#count = points.stiffness.length / 6, steps = beam.materials.map(stepOf);
-    const { nodes, layers, groups, width } = designOf(beam, heating!.resolutions[points.segment!.beam]);
+    const { nodes, layers, groups, width } = designOf(
+      beam,
+      heating!.thermal.resolutions[points.segment!.beam],
+      heating!.thermal.fronts,
+    );
     [this.nodes, this.cells, this.state, this.#heating] = [nodes, layers, state, heating!];
     this.#released = () => steps[0].prestrainShare;
     let next = 0;
-    const take = (size: number) => state.subarray(next, next += size),
-      [middle, now, nowSlope] = carve(
-        ...[width * n, width * n, width * n],
-      );
-    const [last, lastSlope, first, firstSlope] = [0, 1, 2, 3].map(() => take(width * n));
-    this.thermals = { width, last, lastSlope, middle, now, nowSlope, first, firstSlope };
+    const take = (size: number) => state.subarray(next, next += size), [middle, now] = carve(width * n, width * n);
+    this.thermals = { width, last: take(width * n), first: take(width * n), middle, now };
     this.#work = take(n);
     this.groups = groups.map((shape) =>
       new CellGroup(shape, workbenchOf(shape.material), this.thermals, n, take(CellGroup.stateSize(shape, n)))
@@ -137,12 +138,7 @@ export class GradedSection extends SectionLaw {
     this.linkages = Array.from({ length: n }, (_, i) => shared ?? new Linkage(points, i));
     const [strain, none] = carve(2 * count, 2 * count);
     this.#springs = this.linkages.map(({ stiffness }) => {
-      const [free, modulus, cross, memory] = carve(
-        actuators.length && 2 * count,
-        2 * count,
-        6 * layers.length,
-        2 * count,
-      );
+      const [free, modulus, cross, memory] = carve(actuators.length && 2 * count, count, 3 * layers.length, 2 * count);
       return { count, stiffness, strain, free: actuators.length > 0 ? free : none, modulus, cross, memory };
     });
     [this.#matrices, this.#prestresses] = [72, 12].map((size) => carve(...new Array(n).fill(size)));
@@ -157,6 +153,10 @@ export class GradedSection extends SectionLaw {
     for (let i = 0; i < n; i++) this.#beginAt(i, i > 0);
   }
 
+  override get projected(): boolean {
+    return this.#heating.thermal.fronts === true;
+  }
+
   #prestrainsAt(i: number): number[][] {
     const { points } = this.#context, { beam } = points, fraction = points.fractionOf(i), last = i === this.#count - 1;
     const [common, slope] = beam.prestrainAt(fraction, last), rates = beam.layerRates(fraction, last);
@@ -168,28 +168,26 @@ export class GradedSection extends SectionLaw {
 
   /** Gives a new section the temperatures of a time or, after a stage that had a `uniform` one, that and the run's first. */
   startAt(time: number, uniform?: { now: number; first: number }): void {
-    const { last, lastSlope, first, firstSlope } = this.thermals;
+    const { last, first, now } = this.thermals;
     if (uniform) last.fill(uniform.now), first.fill(uniform.first);
-    else this.#read(time, false, last, lastSlope), first.set(last), firstSlope.set(lastSlope);
-    this.thermals.now.set(last);
+    else this.#read(time, false, last), first.set(last);
+    now.set(last);
   }
 
   /** Reads the cells' temperatures, and completes the rows with the layers' means. */
-  #read(time: number, after: boolean, out: Float64Array, slopes?: Float64Array): void {
+  #read(time: number, after: boolean, out: Float64Array): void {
     const { points } = this.#context, { width } = this.thermals, temperatures = this.#heating.temperatures!;
     this.#thermometer ??= temperatures.on(points.segment!.beam, this.linkages.map((_, i) => points.fractionOf(i)));
     this.#thermometer(time, after, out, width);
     const cells = this.nodes.cells.length;
     let alike = true;
-    for (let row = width; alike && row < out.length; row += width) {
+    for (let row = width; this.projected && alike && row < out.length; row += width) {
       for (let c = 0; c < cells; c++) alike &&= Math.abs(out[row + c] - out[c]) <= ALIKE * temperatures.range;
     }
     for (let row = 0; row < out.length; row += width) {
       if (alike && row > 0) { for (let c = 0; c < width; c++) out[row + c] = out[c]; }
       else this.addMeans(out, row);
     }
-    if (alike) slopes?.fill(0);
-    else if (slopes) points.differentiate!(out, slopes);
   }
 
   /** Completes the row of temperatures that starts there. */
@@ -203,21 +201,17 @@ export class GradedSection extends SectionLaw {
   }
 
   override begin(): void {
-    const { start, end, duration, share } = this.#heating,
-      { width, last, lastSlope, middle, now, nowSlope, first, firstSlope } = this.thermals;
-    if (duration > 0) this.#read((start + end) / 2, false, middle), this.#read(end, false, now, nowSlope);
+    const { start, end, duration, share } = this.#heating, { width, last, middle, now, first } = this.thermals;
+    if (duration > 0) this.#read((start + end) / 2, false, middle), this.#read(end, false, now);
     else if (share > 0) {
-      this.#read(end, true, now, nowSlope);
-      for (let k = 0; k < now.length; k++) {
-        now[k] += (1 - share) * (last[k] - now[k]), nowSlope[k] += (1 - share) * (lastSlope[k] - nowSlope[k]);
-      }
-    } else now.set(last), nowSlope.set(lastSlope);
+      this.#read(end, true, now);
+      for (let k = 0; k < now.length; k++) now[k] += (1 - share) * (last[k] - now[k]);
+    } else now.set(last);
     const factors = this.#context.actuators?.map(({ factor }) => factor()) ?? [];
     for (let i = 0; i < this.#count; i++) {
       let alike = i > 0;
       for (let k = width * i, j = k - width; alike && j < width * i; j++, k++) {
-        alike = now[k] === now[j] && last[k] === last[j] && middle[k] === middle[j] && first[k] === first[j] &&
-          nowSlope[k] === nowSlope[j] && lastSlope[k] === lastSlope[j] && firstSlope[k] === firstSlope[j];
+        alike = now[k] === now[j] && last[k] === last[j] && middle[k] === middle[j] && first[k] === first[j];
       }
       const { free } = this.#springs[i], stiffness = this.rigidities[6 * i + 4];
       if (factors.length > 0) free.fill(0);
@@ -232,7 +226,7 @@ export class GradedSection extends SectionLaw {
   /** `alike` tells whether point i has the temperatures of the one before. */
   #beginAt(i: number, alike: boolean): void {
     const springs = this.#springs[i], { modulus, cross, memory, count } = springs, linkage = this.linkages[i];
-    for (let e = 0; e < modulus.length; e++) modulus[e] = memory[e] = 0;
+    for (let e = 0; e < count; e++) modulus[e] = memory[e] = memory[count + e] = 0;
     for (let e = 0; e < cross.length; e++) cross[e] = 0;
     for (const group of this.groups) {
       const { normal, layer, at, material } = group.shape;
@@ -372,12 +366,12 @@ export class GradedSection extends SectionLaw {
   }
 
   override commit(): void {
-    const { last, lastSlope, now, nowSlope } = this.thermals;
+    const { last, now } = this.thermals;
     for (let i = 0; i < this.#count; i++) {
       const springs = this.#springsAt(i);
       for (const group of this.groups) this.#work[i] += group.commit(i, springs);
     }
-    last.set(now), lastSlope.set(nowSlope);
+    last.set(now);
   }
 
   override settle(dissipated: (i: number) => number): void {
@@ -467,18 +461,17 @@ export class GradedSection extends SectionLaw {
       const at = SLOT.count * layer, out = this.#layerStress.subarray(count * i + at);
       SLOTS.forEach((slot, e) => out[slot] = modulus[at + e] * strain[at + e] + memory[at + e]);
       CROSS.forEach(([a, b], k) => {
-        out[SLOTS[a]] += cross[6 * layer + k] * strain[at + b], out[SLOTS[b]] += cross[6 * layer + k] * strain[at + a];
+        out[SLOTS[a]] += cross[3 * layer + k] * strain[at + b], out[SLOTS[b]] += cross[3 * layer + k] * strain[at + a];
       });
       out[SLOT.bending2] /= radii[0], out[SLOT.bending3] /= radii[1];
     });
   }
 
   override stateViews(): View[] {
-    const { last, lastSlope, first, firstSlope } = this.thermals;
+    const { last, first } = this.thermals;
     return [
       { quantity: CELL_TEMPERATURE, array: last },
-      { quantity: CELL_SLOPE, array: lastSlope },
-      ...[first, firstSlope].map((array) => ({ quantity: FIRST, array })),
+      { quantity: FIRST, array: first },
       { quantity: WORK, array: this.#work },
       ...this.groups.flatMap((
         { history, clocks },
@@ -489,9 +482,9 @@ export class GradedSection extends SectionLaw {
 
 export const graded: SectionKind = {
   accepts: (_, physics) => physics?.thermal !== undefined,
-  stateSize(beam, n, _, resolution) {
-    const { groups, width } = designOf(beam, resolution!);
-    return groups.reduce((sum, shape) => sum + CellGroup.stateSize(shape, n), (4 * width + 1) * n);
+  stateSize(beam, n, _, thermal) {
+    const { groups, width } = designOf(beam, thermal!.resolution, thermal!.fronts);
+    return groups.reduce((sum, shape) => sum + CellGroup.stateSize(shape, n), (2 * width + 1) * n);
   },
   create: (context) => new GradedSection(context),
 };

@@ -42,6 +42,10 @@ export interface Physics {
   initial?: { velocity: Vec3; spin: Vec3 };
 }
 
+/** Whether fronts of yield or of temperature may move along the beams. Each patch is then one span, and is projected. */
+export const hasFronts = ({ fibres, thermal }: Pick<Physics, "fibres" | "thermal">): boolean =>
+  fibres !== undefined || thermal?.fronts === true;
+
 /** A model cut into patches. */
 export interface Discretisation {
   beams: readonly Beam[];

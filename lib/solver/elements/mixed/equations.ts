@@ -45,7 +45,7 @@ export class MixedEquations {
   readonly residual: Float64Array;
   readonly ends: Float64Array;
   readonly forces: Float64Array;
-  /** If the section's law acts point by point. */
+  /** If the section's law gives no derivatives along the beam. */
   readonly projection?: Projection;
 
   constructor(parts: PatchParts) {
@@ -54,7 +54,7 @@ export class MixedEquations {
     [this.quaternions, this.directors, this.stretching, this.residual, this.ends, this.forces] = carve(
       ...[QUATERNIONS * count, 9 * count, 3 * count, 4 * count, ENDS, 12],
     );
-    if (parts.section.pointwise) this.projection = new Projection(this, parts.section.pointwise);
+    if (parts.section.projected) this.projection = new Projection(this, parts.section.pointwise);
     if (grid.beam.axis.path.straight) return;
     // The drift is added to t₀ so that its quadrature is the chord exactly, which makes rigid motions exact.
     let length = 0;

@@ -55,9 +55,9 @@ export class Projection implements Tables {
   readonly ends: Float64Array;
   readonly forces: Float64Array;
   readonly #equations: Evaluated;
-  readonly #law: Pointwise;
+  readonly #law?: Pointwise;
 
-  constructor(equations: Evaluated, law: Pointwise) {
+  constructor(equations: Evaluated, law?: Pointwise) {
     const { space } = equations.parts.grid, own = tables.get(space) ?? tables.set(space, tablesOf(space)).get(space)!;
     [this.#equations, this.#law, this.values, this.slopes] = [equations, law, own.values, own.slopes];
     [this.released, this.residual, this.ends, this.forces] = carve(
@@ -95,7 +95,7 @@ export class Projection implements Tables {
     const { released, residual, ends, forces } = this,
       equations = this.#equations,
       { directors: R, quaternions: q } = equations;
-    if (!this.#law.release(released)) return released.fill(0), false;
+    if (!this.#law?.release(released)) return released.fill(0), false;
     const { grid: { space: { size: n }, metric, frames, curvature }, section, loading } = equations.parts;
     residual.set(equations.residual), ends.set(equations.ends), forces.set(equations.forces);
     for (let i = 0; i < n; i++) v.load(released, 4 * i + 1).store(raw, 3 * i);
@@ -123,7 +123,7 @@ export class Projection implements Tables {
     const { parts: { grid: { space, table, metric, frames }, section, loading: { dependent }, delta } } =
       this.#equations;
     const { quaternions: q, directors } = this.#equations, n = space.size, law = this.#law;
-    for (let i = 0; i < n; i++) {
+    for (let i = 0; law && i < n; i++) {
       if (!law.follows(i)) {
         law.delta.fill(0, 4 * i, 4 * i + 4);
         continue;
