@@ -13,6 +13,8 @@ export const DURATION = 2;
 /** The side of the square section, the modulus that makes its EI 1, and how far the knee may sink before it touches. */
 const SIDE = 0.03, MODULUS = 12 / SIDE ** 4, CLEARANCE = 0.04;
 
+const THERMAL = { expansion: 2e-4, shift: { wlf: { reference: 20, c1: 2, c2: 80 } } };
+
 /** Puts a floor under the knee. */
 function addFloor({ options, knee, at, along }, friction) {
   const point = at(add(knee, [0, 0, -CLEARANCE - 0.1 - SIDE / 2]));
@@ -34,7 +36,7 @@ export const FEATURES = {
   "prestrain": { word: /prestrain/, design: (plan) => plan.prestrain = 0.01 },
   "heat": {
     word: /temperature/,
-    design: (plan) => plan.thermal = { expansion: 2e-4, shift: { wlf: { reference: 20, c1: 2, c2: 80 } } },
+    design: (plan) => plan.thermal = THERMAL,
     add: ({ options, history }) => options.temperature = history([[0, 20], [1.4, 60]]),
   },
   "hinges": {
@@ -124,6 +126,27 @@ export const FEATURES = {
     design: (plan) => plan.transforms = true,
     add: ({ options }) => options.accuracy ??= 5e-3,
   },
+  "actuation": {
+    word: /actuation/,
+    add: ({ options, first, unit, ramp, reversed }) =>
+      options.loads.push({
+        along: first.pieces,
+        strain: -0.004,
+        // Directors 1 and 2 of a reversed beam are reversed, and so is its arc length.
+        curvature: [0.1, -0.15, reversed ? -0.2 : 0.2].map((own) => own / unit("L")),
+        history: ramp,
+      }),
+  },
+  "conduction": {
+    word: /`heat`/,
+    design: (plan) => plan.conducts = true,
+    add({ options, second, history, ramp, unit }) {
+      // The section's Biot number is 0.3, and it warms in about a quarter of the duration.
+      const sources = [{ along: second.pieces, power: 0.02 * unit("F/T"), history: ramp }];
+      options.heat = { initial: 20, ambient: history([[0, 20], [0.8, 50]]), transfer: 0.015 * unit("F/LT"), sources };
+      options.accuracy ??= 2e-3;
+    },
+  },
 };
 
 /**
@@ -133,7 +156,16 @@ export const FEATURES = {
 export function frameWith(features, seed = 1, view = {}) {
   const { spin = [0, 0, 0], shift = [0, 0, 0], units: [L, F, T] = [1, 1, 1], reversed = false, cut = false } = view;
   const random = uniform(7919 * seed), about = (value, share) => value * (1 + share * random());
-  const units = { L, F, "FL": F * L, "F/L": F / L, "L/TT": L / T / T, "M": F * T * T / L },
+  const units = {
+      L,
+      F,
+      "FL": F * L,
+      "F/L": F / L,
+      "L/TT": L / T / T,
+      "M": F * T * T / L,
+      "F/T": F / T,
+      "F/LT": F / L / T,
+    },
     unit = (name) => units[name] ?? 1;
   const along = (v, name?) => scale(turn(exp(spin), v), unit(name)), at = (x) => along(add(x, shift), "L");
   const history = (rows) => rows.map(([t, value]) => [t * T, value]);
@@ -159,11 +191,12 @@ export function frameWith(features, seed = 1, view = {}) {
       terms: [{ modulus: 0.4 * share * MODULUS * F / L ** 2, tau: tau * T }],
       poisson: 0.35,
       density,
+      ...plan.conducts && { conductivity: 7.5e-4 * F / T, specificHeat: F / L ** 2 / density },
       ...thermal,
       ...plan.yields && share === 1 &&
         { plastic: { hardening: [[stress(1.5), 0], [stress(60), 0.1]], kinematic: 0.5 } },
     });
-  const material = materialOf(1, plan.thermal), up = along([0, 0, 1]);
+  const material = materialOf(1, plan.thermal ?? (plan.conducts && THERMAL)), up = along([0, 0, 1]);
   function beam(from, to, [width, height], { layered, prestrain, transforms } = {}) {
     const layers = [material, materialOf(0.5)].map((own) => ({ thickness: height * L / 2, material: own, prestrain }));
     const made = layered ? { section: section.layered({ width: width * L, layers }) } : {
@@ -188,7 +221,7 @@ export function frameWith(features, seed = 1, view = {}) {
     springs: [],
     duration: DURATION * T,
   };
-  const model = { options, first, second, elbow, knee, tip, beam, at, along, unit, history, ramp };
+  const model = { options, first, second, elbow, knee, tip, beam, at, along, unit, history, ramp, reversed };
   for (const name of features) FEATURES[name].add?.(model);
   return {
     options,

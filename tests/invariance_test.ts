@@ -9,6 +9,9 @@ import { uniform } from "./uniform.ts";
 const APART = ["periodic cells", "displacement formulation"];
 const TOUCHING = ["obstacles", "friction", "beam contact"], YIELDING = ["yield", "superelasticity"];
 
+/** These only lead, so that the mixtures of the other seeds stay as they are. */
+const LEADING = ["actuation", "conduction"];
+
 /** Each solves the model in another way, or gives nothing if that way is not for it. */
 const ORACLES = {
   "other axes": ({ viewed, random, features }) => {
@@ -51,8 +54,10 @@ for (const [index, leading] of names.entries()) {
     ? TOUCHING
     : YIELDING.includes(leading)
     ? ["friction"]
+    : leading === "conduction"
+    ? ["heat", "friction"]
     : [];
-  const others = names.filter((name) => ![...APART, "inertia", ...YIELDING, ...refused].includes(name));
+  const others = names.filter((name) => ![...APART, "inertia", ...YIELDING, ...LEADING, ...refused].includes(name));
   const chosen = [leading, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));
 

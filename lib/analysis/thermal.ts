@@ -24,7 +24,8 @@ import type { SimulateOptions } from "./options.ts";
 type Given = Pick<SimulateOptions, "temperature" | "heat" | "thickCurves">;
 
 /** How a message names the option that made a temperature vary in space. */
-export const thermalOption = ({ heat }: Thermal): string => heat ? "`heat`" : "a `temperature` that varies in space";
+const HEAT = "`heat`", FIELD = "a `temperature` that varies in space";
+const thermalOption = ({ heat }: Thermal) => heat ? HEAT : FIELD;
 
 /**
  * The `temperature` or the `thermal` of a plan, and warnings about them. `before` is the plan that it goes on from: that of the
@@ -43,6 +44,8 @@ export function temperatureOf(
     );
   }
   const kept = given.heat === undefined && given.temperature === undefined, old = before?.thermal;
+  const option = given.heat !== undefined ? HEAT : isField(given.temperature) ? FIELD : old && thermalOption(old);
+  if (option) refuseOthers(beams, option, plan, given.thickCurves ?? before?.fibres?.thick);
   const heat = kept ? old?.heat : given.heat === undefined ? undefined : checkHeat("simulate: heat", beams, given.heat);
   const field = kept
     ? old?.field
@@ -62,7 +65,6 @@ export function temperatureOf(
     resolutions: old?.resolutions ?? [],
     cuts: old?.cuts ?? [],
   };
-  refuseOthers(beams, thermal, plan, given.thickCurves ?? before?.fibres?.thick);
   if (resumed || (!heat && !field)) return { temperature, thermal, warnings: [] };
   const varying = field ?? heat!.surroundings,
     seen = varying && survey(varying, beams.all, timesIn(plan.start, plan.end));
@@ -100,8 +102,7 @@ function inBath({ all }: BeamList, heat: CheckedHeat, seen: Survey | undefined, 
   });
 }
 
-function refuseOthers(beams: BeamList, thermal: Thermal, { formulation }: Plan, thick?: boolean): void {
-  const option = thermalOption(thermal);
+function refuseOthers(beams: BeamList, option: string, { formulation }: Plan, thick?: boolean): void {
   if (formulation !== "mixed") {
     throw new RangeError(`simulate: formulation: "${formulation}" cannot model ${option}. Leave \`formulation\` out`);
   }

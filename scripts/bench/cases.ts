@@ -6,6 +6,7 @@ import { lissajous } from "../paper/models/lissajous.ts";
 import { spivak } from "../paper/models/spivak.ts";
 import { crimpedBraid, crimpedStent, crushedKelvin, crushedOctet, flowDiverter, narrowBraid } from "./contact.ts";
 import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
+import { foldingBox, warmedFoam } from "./heat.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
 import { buckledOctet, hotLattice, swing, SWUNG, toggles } from "./motion.ts";
 import { grid, type Mesh, quarterCircle, W1, W2, W3, type Workload } from "./workloads.ts";
@@ -133,6 +134,9 @@ export const CASES: Record<string, Case> = {
   "W3, corner": sized(STRUT, (m) => grid(m, 20, "corner")),
   "70 x 70": sized(STRUT, (m) => grid(m, 70), { once: true }),
   "W4": asked(kelvinFoam, 1105.319),
+  "Foam, warmed evenly": sized(undefined, () => warmedFoam(false), { once: true }),
+  "Foam, in a bath": sized(undefined, () => warmedFoam(true), { once: true }),
+  "Box": sized(undefined, foldingBox, { once: true }),
   "W5": asked(() => spring(100), 0.4730404),
   "W5, 10 x cycles": asked(() => spring(1000)),
   "W6": asked(() => pressedLattice(18), 778.071),

@@ -20,7 +20,7 @@ export interface Solution {
   elements: Element[];
   times: number[];
   corners: number[];
-  /** The temperature from which the records count, and the least and the most that they can truly reach. */
+  /** The temperature from which the records count, and the least and the most that they can truly reach: a table of a material may end there. */
   base: number;
   bounds: [number, number];
   range: number;
@@ -41,7 +41,7 @@ export class Conducted implements Temperatures {
   readonly #stencils = new Map<number, { first: number; weights: number[] }>();
 
   constructor(solution: Solution) {
-    const { elements, times, corners, range, base } = this.#solution = solution;
+    const { elements, times, corners, range, base, bounds } = this.#solution = solution;
     [this.range, this.corners] = [range, corners];
     this.#ofBeam = Map.groupBy(elements, ({ extent }) => extent.beam);
     this.#edges = [0, ...corners.map((t) => bisect(times, t))];
@@ -53,7 +53,7 @@ export class Conducted implements Temperatures {
         for (let e = means; e < record.length; e++) change = Math.max(change, Math.abs(record[e] - records[0][e]));
       }
       this.#changes.push(change);
-      return this.#bounded(base + hottest);
+      return Math.max(bounds[0], Math.min(bounds[1], base + hottest));
     });
     // The first steps are very short, and hardly anything has happened in them.
     const first = Math.max(0, this.#changes.findIndex((change) => change >= 0.05 * this.#changes.at(-1)!));
@@ -78,12 +78,6 @@ export class Conducted implements Temperatures {
     });
   }
 
-  /** Polynomials overshoot a little, where a table of the material may end. */
-  #bounded(temperature: number): number {
-    const { bounds } = this.#solution;
-    return temperature < bounds[0] ? bounds[0] : temperature > bounds[1] ? bounds[1] : temperature;
-  }
-
   /** The records about a time, within its smooth stretch, and their weights. */
   #stencil(t: number): { first: number; weights: number[] } {
     if (this.#stencils.has(t)) return this.#stencils.get(t)!;
@@ -99,9 +93,9 @@ export class Conducted implements Temperatures {
     const places = fractions.map((fraction) => {
       const inside = fraction + 1e-7 * (middle - fraction);
       const element = elements.find(({ extent }) => extent.to >= inside) ?? elements.at(-1)!;
-      return { element, along: element.weightsAt(fraction) };
+      return { element, along: Float64Array.from(element.weightsAt(fraction)) };
     });
-    const now = new Float64Array(NODES * cells), { base } = this.#solution;
+    const now = new Float64Array(NODES * cells), { base, bounds: [low, high] } = this.#solution;
     return (t, _, out, stride) => {
       const { first, weights } = this.#stencil(t);
       for (let i = 0; i < places.length; i++) {
@@ -115,8 +109,8 @@ export class Conducted implements Temperatures {
         }
         for (let c = 0; c < cells; c++) {
           let sum = base;
-          for (let j = 0; j < NODES; j++) sum += along[j] * now[cells * j + c];
-          out[stride * i + c] = this.#bounded(sum);
+          for (let j = 0, e = c; j < NODES; j++, e += cells) sum += along[j] * now[e];
+          out[stride * i + c] = sum < low ? low : sum > high ? high : sum;
         }
       }
     };

@@ -57,15 +57,15 @@ const stress = new Float64Array(18), weighted = new Float64Array(9), change = ne
 const logRate = ({ shift }: Material, temperature: number) =>
   shift ? Math.max(-EXTREME, Math.min(EXTREME, -Math.LN10 * logShift(shift, temperature))) : 0;
 
-/** The mean of a quantity whose logarithm is linear between two ends. */
-const logMean = (a: number, b: number) =>
-  Math.exp(Math.max(a, b)) * (a === b ? 1 : -Math.expm1(-Math.abs(a - b)) / Math.abs(a - b));
+/** The mean of a quantity that goes exponentially from a to b, over so many e-folds. */
+const logMean = (a: number, b: number, folds: number) => Math.abs(folds) < 1e-5 ? (a + b) / 2 : (b - a) / folds;
 
 /** The mean rate of reduced time over a step. Its logarithm is a parabola, which lies a sixth of its bow above two chords. */
 function meanRate(material: Material, last: number, middle: number, now: number): number {
   if (!material.shift) return 1;
   const a = logRate(material, last), b = logRate(material, middle), z = logRate(material, now);
-  return (logMean(a, b) + logMean(b, z)) / 2 * Math.exp(Math.max(-1, Math.min(1, b - (a + z) / 2)) / 6);
+  const amid = Math.exp(b), bow = Math.max(-1, Math.min(1, b - (a + z) / 2)) / 6;
+  return (logMean(Math.exp(a), amid, b - a) + logMean(amid, Math.exp(z), z - b)) / 2 * (1 + bow + bow * bow / 2);
 }
 
 export class CellGroup {
@@ -107,6 +107,7 @@ export class CellGroup {
     }
     const own = this.#coefficients[i] = alike ? this.#coefficients[i - 1] : this.#prepare(i, heating);
     const { moduli } = this.#step, { free, memory, count: slopes } = springs, { size } = this.shape;
+    if (count === 0) return this.#beginElastic(i, springs);
     for (let c = 0, o = 0; c < cells; c++, o += OF_CELL + OF_BRANCH * count) {
       const modulus = own[o + MODULUS], last = (cells * i + c) * size * (count + 2);
       for (let e = 0; e < width; e++) stress[e] = -modulus * free[at + e];
@@ -118,13 +119,24 @@ export class CellGroup {
         gain += moduli[k] * own[b + GAIN], lag += moduli[k] * own[b + LAG];
         for (let e = 0; e < size; e++) stress[e] += decay * history[h + e];
       }
-      for (let e = 0; count > 0 && e < size; e++) {
+      for (let e = 0; e < size; e++) {
         stress[e] -= gain * history[last + e] + lag * history[last + size + e];
       }
       this.#addWeighted(c, stress, 0, memory, at);
       if (size > width) this.#addWeighted(c, stress, width, memory, slopes + at);
       this.#addModulus(c, modulus, springs);
     }
+  }
+
+  /** All the cells have one modulus, and their weights add up to the identity. */
+  #beginElastic(i: number, { modulus, memory, free, count }: Springs): void {
+    const { material: { longTerm, expansion }, width, at, normal } = this.shape;
+    for (let e = at; e < at + width; e++) {
+      modulus[e] = longTerm, memory[e] = -longTerm * free[e], memory[count + e] = -longTerm * free[count + e];
+    }
+    if (!normal || expansion === undefined) return;
+    this.thermalFit(i, stress);
+    for (let e = 0; e < 3; e++) memory[at + e] -= longTerm * stress[e];
   }
 
   /** Writes the moduli at point i with which each cell has crept so far, but no less than `least`, times a `factor`. */

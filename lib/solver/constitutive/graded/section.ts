@@ -202,7 +202,10 @@ export class GradedSection extends SectionLaw {
 
   override begin(): void {
     const { start, end, duration, share } = this.#heating, { width, last, middle, now, first } = this.thermals;
-    if (duration > 0) this.#read((start + end) / 2, false, middle), this.#read(end, false, now);
+    if (duration > 0 && this.groups.some(({ shape }) => shape.material.shift)) {
+      this.#read((start + end) / 2, false, middle);
+    }
+    if (duration > 0) this.#read(end, false, now);
     else if (share > 0) {
       this.#read(end, true, now);
       for (let k = 0; k < now.length; k++) now[k] += (1 - share) * (last[k] - now[k]);
