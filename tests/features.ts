@@ -138,7 +138,7 @@ export const FEATURES = {
       }),
   },
   "conduction": {
-    word: /`heat`/,
+    word: /\bheat\b/,
     design: (plan) => plan.conducts = true,
     add({ options, second, history, ramp, unit }) {
       // The section's Biot number is 0.3, and it warms in about a quarter of the duration.
@@ -191,7 +191,7 @@ export function frameWith(features, seed = 1, view = {}) {
       terms: [{ modulus: 0.4 * share * MODULUS * F / L ** 2, tau: tau * T }],
       poisson: 0.35,
       density,
-      ...plan.conducts && { conductivity: 7.5e-4 * F / T, specificHeat: F / L ** 2 / density },
+      ...plan.conducts && { conductivity: (view.conductivity ?? 7.5e-4) * F / T, specificHeat: F / L ** 2 / density },
       ...thermal,
       ...plan.yields && share === 1 &&
         { plastic: { hardening: [[stress(1.5), 0], [stress(60), 0.1]], kinematic: 0.5 } },

@@ -28,7 +28,7 @@ export class Layer {
   readonly branches: Branches;
   modulus: number;
   #scratch?: Float64Array;
-  /** The sum of its actuation, as of the last `begin`. */
+  /** The sum of its actuation, as of the last `actuate`. */
   readonly #free?: Float64Array;
 
   /** `memory` has the size of `strain`, and `state` that which `Branches` asks for. */
@@ -54,17 +54,21 @@ export class Layer {
     if (this.#thermalStrain !== 0) {
       for (let e = 0; e < stiffness.length; e += 6) memory[e] -= step.modulus * step.thermalStrain;
     }
-    if (this.#free) this.#actuate(this.#free.fill(0));
+    this.#free?.fill(0), this.actuate();
     if (!prestrain) return;
     const modulus = step.material.longTerm * step.prestrainShare;
     for (let e = 0; e < prestrain.length; e++) memory[e] += modulus * prestrain[e];
   }
 
-  #actuate(free: Float64Array): void {
-    for (const { strain, factor } of this.shape.actuation!) {
+  /** Takes the present factors of its actuation. */
+  actuate(): void {
+    const { memory, modulus, shape } = this, free = this.#free;
+    if (!free) return;
+    for (let e = 0; e < free.length; e++) memory[e] += modulus * free[e], free[e] = 0;
+    for (const { strain, factor } of shape.actuation!) {
       for (let e = 0, share = factor(); e < free.length; e++) free[e] += share * strain[e];
     }
-    for (let e = 0; e < free.length; e++) this.memory[e] -= this.modulus * free[e];
+    for (let e = 0; e < free.length; e++) memory[e] -= modulus * free[e];
   }
 
   endSubstep(): void {

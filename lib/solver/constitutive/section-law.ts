@@ -206,6 +206,13 @@ export abstract class SectionLaw implements Deformable {
     this.refresh();
   }
 
+  /** Takes the present factors of its actuation, and keeps the rest of the law. */
+  actuate(): void {
+    if (!this.#actuated) return;
+    for (const layer of this.layers) layer.actuate();
+    this.refresh();
+  }
+
   /** Ends an inner substep of a Runge–Kutta step at the evaluated strain. The state stays that of the step's start. */
   endSubstep(): void {
     for (const layer of this.layers) layer.endSubstep();

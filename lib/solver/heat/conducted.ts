@@ -7,6 +7,9 @@ import { type Element, NODES } from "./element.ts";
 /** A step may miss the line between its ends by this times the root of `accuracy`. A cubic through such steps meets that. */
 const STRAIGHT = 0.1;
 
+/** A cubic gains less on the root of time with which a bath begins. So it is also this share of the change so far, down to the next of it. */
+const EARLY = 0.003, EARLIEST = 0.2;
+
 /** No step is cut below this share of the stage. */
 const SHORTEST = 1e-9;
 
@@ -121,7 +124,8 @@ export class Conducted implements Temperatures {
   }
 
   resolvedBy(t0: number, t1: number): boolean {
-    const { times, elements, accuracy } = this.#solution, allowed = STRAIGHT * Math.sqrt(accuracy) * this.range;
+    const { times, elements, accuracy } = this.#solution, usual = STRAIGHT * Math.sqrt(accuracy) * this.range;
+    const allowed = Math.max(EARLIEST * usual, Math.min(usual, EARLY * this.#changes.at(-1)! / this.headroom(t1)));
     const from = bisect(times, t0), to = bisect(times, t1), ends = [this.#stencil(t0), this.#stencil(t1)];
     if (t1 - t0 <= SHORTEST * times.at(-1)! || to - from < 1) return true;
     return elements.every(({ records, cells }) => {

@@ -27,13 +27,13 @@ export class ProportionalLoading {
     this.factor = this.set(factor);
   }
 
-  /** The sections keep their laws, which no load factor changes. */
+  /** The sections keep their laws, of which a load factor changes only the actuation. */
   set(factor: number): number {
     const { actions: { values }, patches, interactions } = this.#system, { base, target } = this.#line;
     for (let k = 0; k < values.length; k++) {
       values[k] = factor === 1 ? target[k] : base[k] + factor * (target[k] - base[k]);
     }
-    for (const { loading } of patches) loading.begin();
+    for (const { loading, section } of patches) loading.begin(), section.actuate();
     for (const interaction of interactions) interaction.begin?.();
     return this.factor = factor;
   }
@@ -51,8 +51,10 @@ export class ProportionalLoading {
     this.amend?.(this.rate);
   }
 
-  /** The `rate` at the evaluated and factored state, which is left evaluated. */
+  /** The `rate` at the factored state, which is left evaluated. */
   tangent(nudge: number): Float64Array {
+    // A negligible last correction leaves the patches as `differentiate` evaluated them, at another load factor.
+    this.#system.evaluate();
     this.#system.solve();
     this.differentiate(nudge);
     this.#system.evaluate();
