@@ -4,7 +4,7 @@ import { createBeam, curve, prony, section } from "../mod.ts";
 import { checkRequest } from "../lib/analysis/plan.ts";
 import { discretise } from "../lib/solver/adaptivity/discretise.ts";
 import { cutForFibres } from "../lib/solver/adaptivity/fibres.ts";
-import { findTemperatures } from "../lib/solver/heat/temperatures.ts";
+import { findTemperatures } from "../lib/solver/stepping/heat/temperatures.ts";
 import { completed } from "../lib/solver/newton/newton.ts";
 import { noWork } from "../lib/solver/newton/tangent.ts";
 import { PredictorCorrector } from "../lib/solver/stepping/increment.ts";

@@ -15,7 +15,7 @@ import { finerOf, resolutionInBath, resolutionInField } from "../model/heat/reso
 import { materialLabel } from "../model/material/material.ts";
 import { Amplitude } from "../solver/assembly/amplitude.ts";
 import { CELL_TEMPERATURE } from "../solver/constitutive/graded/section.ts";
-import { uniformAtEnd } from "../solver/heat/temperatures.ts";
+import { uniformAtEnd } from "../solver/stepping/heat/temperatures.ts";
 import { pointLawOf } from "../solver/materials/registry.ts";
 import type { Plan, Stage } from "../solver/stepping/stage.ts";
 import { expands } from "./heat.ts";

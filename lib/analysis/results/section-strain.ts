@@ -13,8 +13,6 @@ import { POINT } from "../../solver/elements/data/snapshot.ts";
 export interface PatchOutputs {
   output(name: string): Float64Array;
   thick: boolean;
-  /** The temperature, if it is uniform. */
-  temperature?: number;
 }
 
 const directors = new Float64Array(9), constants = new Float64Array(12);

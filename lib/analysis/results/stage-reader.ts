@@ -59,8 +59,11 @@ export class StageReader {
   station(site: Site, instant: Instant): Station {
     const field = this.#field(site.segment, instant), snapshot = this.#snapshot!;
     const outputs = this.#outputs(site);
-    outputs.temperature = this.#uniformTemperature(instant);
-    return stationAt(field, snapshot, site, outputs.output(LINE_LOAD.name), outputs);
+    const station = stationAt(field, snapshot, site, outputs.output(LINE_LOAD.name), outputs);
+    const value = station.temperature === undefined ? this.#uniformTemperature(instant) : undefined;
+    // A function's value is not listed, so that a station lists the same before and after saving.
+    const enumerable = this.stage.plan.temperature?.data !== undefined;
+    return value === undefined ? station : Object.defineProperty(station, "temperature", { value, enumerable });
   }
 
   /** The mean temperature of a section, if the stage has any. */

@@ -54,7 +54,7 @@ export function stationAt(
   const [temperatures, uneven] = [TEMPERATURE, UNEVEN_STRESS].map(({ name }) =>
     field.valuesAt(outputs.output(name), xi)
   );
-  const temperature = temperatures.at(-1) ?? outputs.temperature;
+  const temperature = temperatures.at(-1);
   const more = (key: keyof typeof UNEVEN, layer = 0) => uneven[UNEVEN.size * layer + UNEVEN[key]] ?? 0;
   const plainStress = () => {
     const linear = across.peakStress(sectionForce, sectionMoment);

@@ -71,7 +71,9 @@ function axisMesh({ material }: Beam, beam: number, stations: Station[], numbers
 function surfaceMeshes(own: Beam, beam: number, along: Station[], numbers: Numbers, segments: number): Mesh[] {
   return (own.layerMaterials ?? own.materials).map((material, layer) => {
     const { vertices, triangles, stationOf } = sweptSurface(own, along, { segments, layers: [layer, layer] });
-    const ofLayer = along.map((station) => station.layers ? { ...station, ...station.layers[layer] } : station);
+    const ofLayer = along.map((station) =>
+      station.layers ? { ...station, temperature: station.temperature, ...station.layers[layer] } : station
+    );
     const stations = Array.from(stationOf, (i) => ofLayer[i]);
     return { beam, layer, material: numbers.get(material)!, points: vertices, stations, connectivity: triangles };
   });

@@ -5,7 +5,7 @@ import { SectionNodes } from "../../model/heat/nodes.ts";
 import { halfSizesOf, placesAlong } from "../../model/heat/probes.ts";
 import type { Segment } from "../../model/layout/layout.ts";
 import type { Problem } from "../assembly/system.ts";
-import { temperaturesOf } from "../heat/temperatures.ts";
+import { temperaturesOf } from "../stepping/heat/temperatures.ts";
 import type { Plan } from "../stepping/stage.ts";
 import { partsOf } from "./contact/cuts.ts";
 import { inPieces } from "./discretise.ts";

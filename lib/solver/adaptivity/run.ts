@@ -2,7 +2,7 @@
 import type { Problem } from "../assembly/system.ts";
 import { hasFronts } from "../elements/data/discretisation.ts";
 import { formulationOf } from "../elements/registry.ts";
-import { findTemperatures, forgetTemperatures } from "../heat/temperatures.ts";
+import { findTemperatures, forgetTemperatures } from "../stepping/heat/temperatures.ts";
 import { noWork } from "../newton/tangent.ts";
 import type { Incrementation } from "../stepping/incrementation.ts";
 import { cutFirst, overruledPoints } from "./contact/cuts.ts";

@@ -1,5 +1,5 @@
 import type { Material } from "../../model/material/material.ts";
-import { Heating } from "../constitutive/graded/heating.ts";
+import { Heating } from "../constitutive/heating.ts";
 import type { Layer } from "../constitutive/layer.ts";
 import { MaxwellStep } from "../constitutive/maxwell.ts";
 import type { Actions } from "../elements/data/actions.ts";

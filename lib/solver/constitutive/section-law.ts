@@ -2,7 +2,7 @@ import type { Beam } from "../../model/beam.ts";
 import type { Thermal } from "../../model/heat/heat.ts";
 import type { Resolution } from "../../model/heat/nodes.ts";
 import type { Material } from "../../model/material/material.ts";
-import type { Heating } from "./graded/heating.ts";
+import type { Heating } from "./heating.ts";
 import type { Layer } from "./layer.ts";
 import type { MaxwellStep } from "./maxwell.ts";
 import type { Quantity, View } from "./named.ts";

@@ -7,7 +7,7 @@ import { Amplitude } from "../assembly/amplitude.ts";
 import type { Schedule } from "../assembly/schedule.ts";
 import type { System } from "../assembly/system.ts";
 import type { Integrator } from "../constitutive/maxwell.ts";
-import { temperaturesOf } from "../heat/temperatures.ts";
+import { temperaturesOf } from "./heat/temperatures.ts";
 import { anyContactOf } from "../interactions/contact/contact.ts";
 
 /**

@@ -11,7 +11,7 @@ import { GradedSection } from "../constitutive/graded/section.ts";
 import { DEAD, PORT_ACTIONS, PRESCRIBED } from "../elements/data/actions.ts";
 import type { Discretisation, Physics } from "../elements/data/discretisation.ts";
 import { PORT } from "../elements/data/snapshot.ts";
-import { temperaturesOf, uniformAtEnd } from "../heat/temperatures.ts";
+import { temperaturesOf, uniformAtEnd } from "./heat/temperatures.ts";
 import { contactOf } from "../interactions/contact/contact.ts";
 import { LoadProgram } from "./load-steps.ts";
 import { layoutOf } from "./record.ts";

@@ -6,7 +6,7 @@ import type { Material } from "../../../model/material/material.ts";
 import { logShift } from "../../../model/material/shift.ts";
 import type { MaxwellStep } from "../maxwell.ts";
 import { CROSS, WEIGHT } from "./cells.ts";
-import type { Heating } from "./heating.ts";
+import type { Heating } from "../heating.ts";
 
 /** The temperatures of a patch, a row for each point: before, amid and after the increment, and when the run began. */
 export interface Thermals {

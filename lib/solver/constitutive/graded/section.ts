@@ -20,7 +20,7 @@ import {
 } from "../section-law.ts";
 import { cellsOf, CROSS, type LayerCells, WEIGHT } from "./cells.ts";
 import { CellGroup, type GroupShape, type Springs, type Thermals } from "./group.ts";
-import type { Heating, Thermometer } from "./heating.ts";
+import type { Heating, Thermometer } from "../heating.ts";
 import { Linkage, SLOTS } from "./linkage.ts";
 
 export const TEMPERATURE: Quantity = {
@@ -43,7 +43,7 @@ export const CELL_TEMPERATURE = ofCells(
   "cellTemperature",
   "At each point, the temperature of each cell of its section, and then the mean of each layer",
 );
-const FIRST = ofCells("firstCellTemperature", "cellTemperature when the run began");
+export const FIRST_TEMPERATURE = ofCells("firstCellTemperature", "cellTemperature when the run began");
 const WORK = ofCells("branchWork", "The work done on the Maxwell branches at each point, per unit length");
 const HISTORY = ofCells(
   "cellBranchStrain",
@@ -474,7 +474,7 @@ export class GradedSection extends SectionLaw {
     const { last, first } = this.thermals;
     return [
       { quantity: CELL_TEMPERATURE, array: last },
-      { quantity: FIRST, array: first },
+      { quantity: FIRST_TEMPERATURE, array: first },
       { quantity: WORK, array: this.#work },
       ...this.groups.flatMap((
         { history, clocks },

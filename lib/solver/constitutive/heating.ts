@@ -1,6 +1,6 @@
 /** What sections must know of a temperature that varies in space. */
-import type { Thermal } from "../../../model/heat/heat.ts";
-import type { Integrator } from "../maxwell.ts";
+import type { Thermal } from "../../model/heat/heat.ts";
+import type { Integrator } from "./maxwell.ts";
 
 /** Writes the temperature of each cell of some sections, a row for each: just `after` a jump, or just before. */
 export type Thermometer = (t: number, after: boolean, out: Float64Array, stride: number) => void;

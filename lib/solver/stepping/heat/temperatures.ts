@@ -1,12 +1,12 @@
 /** The temperatures of a stage in which they vary in space. They do not depend on the motion, and are found before it. */
-import type { Beam } from "../../model/beam.ts";
-import { SectionNodes } from "../../model/heat/nodes.ts";
-import type { Layout } from "../../model/layout/layout.ts";
-import type { Temperatures } from "../constitutive/graded/heating.ts";
-import { CELL_TEMPERATURE } from "../constitutive/graded/section.ts";
-import type { NamedArray } from "../constitutive/named.ts";
-import type { Mesh, Physics } from "../elements/data/discretisation.ts";
-import { Grid } from "../elements/data/grid.ts";
+import type { Beam } from "../../../model/beam.ts";
+import { SectionNodes } from "../../../model/heat/nodes.ts";
+import type { Layout } from "../../../model/layout/layout.ts";
+import type { Temperatures } from "../../constitutive/heating.ts";
+import { CELL_TEMPERATURE, FIRST_TEMPERATURE } from "../../constitutive/graded/section.ts";
+import type { NamedArray } from "../../constitutive/named.ts";
+import type { Mesh, Physics } from "../../elements/data/discretisation.ts";
+import { Grid } from "../../elements/data/grid.ts";
 import { Conduction, type Initial } from "./conduction.ts";
 import { Prescribed, Uniform } from "./prescribed.ts";
 
@@ -19,6 +19,9 @@ interface Earlier {
   meshes: readonly Mesh[];
   state: readonly NamedArray[];
 }
+
+/** A stage that hardly changes the temperatures counts its errors against this share of what the run has changed them by. */
+const EARLIER = 0.1;
 
 const found = new WeakMap<object, Temperatures>();
 
@@ -52,7 +55,21 @@ export function* findTemperatures(
   const initial: Initial = previous?.plan.thermal
     ? leftBy(previous, beams, plan)
     : (beam) => new Float64Array(cells(beam)).fill(uniform!);
-  const conducted = yield* new Conduction({ beams, layout, heat, resolutions, initial, start, end, accuracy }).solve();
+  const [now, first] = [CELL_TEMPERATURE, FIRST_TEMPERATURE].map((own) =>
+    previous?.state.find(({ name }) => name === own.name)?.values
+  );
+  const leastRange = EARLIER * (now?.reduce((most, value, k) => Math.max(most, Math.abs(value - first![k])), 0) ?? 0);
+  const conducted = yield* new Conduction({
+    beams,
+    layout,
+    heat,
+    resolutions,
+    initial,
+    leastRange,
+    start,
+    end,
+    accuracy,
+  }).solve();
   if (conducted.variesAlong) thermal.fronts = true;
   found.set(thermal, conducted);
 }

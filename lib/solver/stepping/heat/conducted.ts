@@ -1,7 +1,7 @@
 /** The temperatures that conduction has found, between its nodes and between its times. */
-import { lagrange } from "../../math/arrays.ts";
-import { bisect } from "../../math/sparse/graph.ts";
-import type { Temperatures, Thermometer } from "../constitutive/graded/heating.ts";
+import { lagrange } from "../../../math/arrays.ts";
+import { bisect } from "../../../math/sparse/graph.ts";
+import type { Temperatures, Thermometer } from "../../constitutive/heating.ts";
 import { type Element, NODES } from "./element.ts";
 
 /** A step may miss the line between its ends by this times the root of `accuracy`. A cubic through such steps meets that. */

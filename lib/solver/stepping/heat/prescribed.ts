@@ -1,12 +1,12 @@
 /** The temperatures of a stage that gives them as a function of time and place. */
-import type { Vec3 } from "../../math/vector.ts";
-import type { Beam } from "../../model/beam.ts";
-import type { TemperatureField } from "../../model/heat/heat.ts";
-import { type Resolution, SectionNodes } from "../../model/heat/nodes.ts";
-import { halfSizesOf, placesAlong, positionsIn, timesIn } from "../../model/heat/probes.ts";
-import { asHistory, type History } from "../../model/history.ts";
-import { Amplitude } from "../assembly/amplitude.ts";
-import type { Temperatures, Thermometer } from "../constitutive/graded/heating.ts";
+import type { Vec3 } from "../../../math/vector.ts";
+import type { Beam } from "../../../model/beam.ts";
+import type { TemperatureField } from "../../../model/heat/heat.ts";
+import { type Resolution, SectionNodes } from "../../../model/heat/nodes.ts";
+import { halfSizesOf, placesAlong, positionsIn, timesIn } from "../../../model/heat/probes.ts";
+import { asHistory, type History } from "../../../model/history.ts";
+import { Amplitude } from "../../assembly/amplitude.ts";
+import type { Temperatures, Thermometer } from "../../constitutive/heating.ts";
 
 /** So many places are watched in every step, and so many of those are sampled finely beforehand, for jumps and pulses. */
 const WATCHED = 256, SAMPLED = 12;

@@ -7,20 +7,20 @@
  * condensed, which leaves one unknown a node: the mean temperature. Steps follow their local error, and an element is
  * halved as soon as its temperatures get rough.
  */
-import { lagrange } from "../../math/arrays.ts";
-import { brief } from "../../math/check.ts";
-import { slopeMatrix } from "../../math/lobatto.ts";
-import { ShiftedLDL } from "../../math/sparse/scalar.ts";
-import type { Vec3 } from "../../math/vector.ts";
-import type { Beam } from "../../model/beam.ts";
-import { covers } from "../../model/conditions/stretch.ts";
-import type { CheckedHeat } from "../../model/heat/heat.ts";
-import { type Resolution, SectionNodes } from "../../model/heat/nodes.ts";
-import { halfSizesOf, placesAlong, positionsIn, timesIn } from "../../model/heat/probes.ts";
-import { SectionModes } from "../../model/heat/section-modes.ts";
-import type { Layout } from "../../model/layout/layout.ts";
-import type { Material } from "../../model/material/material.ts";
-import { Amplitude } from "../assembly/amplitude.ts";
+import { lagrange } from "../../../math/arrays.ts";
+import { brief } from "../../../math/check.ts";
+import { slopeMatrix } from "../../../math/lobatto.ts";
+import { ShiftedLDL } from "../../../math/sparse/scalar.ts";
+import type { Vec3 } from "../../../math/vector.ts";
+import type { Beam } from "../../../model/beam.ts";
+import { covers } from "../../../model/conditions/stretch.ts";
+import type { CheckedHeat } from "../../../model/heat/heat.ts";
+import { type Resolution, SectionNodes } from "../../../model/heat/nodes.ts";
+import { halfSizesOf, placesAlong, positionsIn, timesIn } from "../../../model/heat/probes.ts";
+import { SectionModes } from "../../../model/heat/section-modes.ts";
+import type { Layout } from "../../../model/layout/layout.ts";
+import type { Material } from "../../../model/material/material.ts";
+import { Amplitude } from "../../assembly/amplitude.ts";
 import { Conducted } from "./conducted.ts";
 import { Element, type Extent, NODES } from "./element.ts";
 import { beside, Watched } from "./prescribed.ts";
@@ -46,6 +46,9 @@ const DIGITS = 1e-12;
 /** Errors are relative to no less than this share of the rise that the sources could cause. */
 const FORESEEN = 0.01;
 
+/** Nor to less than this share of the temperature itself, below which round-off would count. */
+const UNFELT = 1e-5;
+
 /** The most numbers that the records may hold: 2 GB. */
 const MOST_RECORDED = 2.5e8;
 
@@ -58,6 +61,8 @@ export interface ConductionProblem {
   heat: CheckedHeat;
   resolutions: readonly Resolution[];
   initial: Initial;
+  /** Errors are relative to no smaller range of temperatures. */
+  leastRange: number;
   start: number;
   end: number;
   accuracy: number;
@@ -87,12 +92,13 @@ export class Conduction {
   /** The least and the most temperature of the start and the ambient, and the range to which errors are relative. */
   #least: number;
   #most: number;
-  #range = 0;
+  #range: number;
 
   constructor(problem: ConductionProblem) {
     const { beams, heat, initial, start, end } = this.#problem = problem;
     this.#times = [start];
     this.#base = initial(0, 0)[0];
+    this.#range = Math.max(problem.leastRange, UNFELT * Math.abs(this.#base));
     this.#ambient = heat.ambient && new Amplitude(heat.ambient, start, end);
     this.#surroundings = heat.surroundings && new Watched(heat.surroundings, beams, start, end);
     this.#powers = heat.sources.map(({ history }) => history && new Amplitude(history, start, end));
@@ -104,7 +110,7 @@ export class Conduction {
   }
 
   get #tolerance(): number {
-    return Math.max(TIGHTEST, this.#problem.accuracy) * this.#range + 1e-13 * Math.abs(this.#base);
+    return Math.max(TIGHTEST, this.#problem.accuracy) * this.#range;
   }
 
   /** Elements that resolve the temperatures at the start, and the ambient field. */

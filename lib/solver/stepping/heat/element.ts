@@ -2,10 +2,10 @@
  * A spectral element of a beam, for conduction. Each node has a section with its modes. Heat flows along the beam with the
  * slope of the section's mean temperature, weighted by conductivity, and enters each fibre in proportion to its own.
  */
-import { lagrange } from "../../math/arrays.ts";
-import { diffusionMatrix, lobattoRule, slopeMatrix } from "../../math/lobatto.ts";
-import type { Beam } from "../../model/beam.ts";
-import type { SectionModes } from "../../model/heat/section-modes.ts";
+import { lagrange } from "../../../math/arrays.ts";
+import { diffusionMatrix, lobattoRule, slopeMatrix } from "../../../math/lobatto.ts";
+import type { Beam } from "../../../model/beam.ts";
+import type { SectionModes } from "../../../model/heat/section-modes.ts";
 import { INSET } from "./prescribed.ts";
 
 export const DEGREE = 4, NODES = DEGREE + 1;
