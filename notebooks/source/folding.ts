@@ -1,86 +1,111 @@
 import { createBeam, curve, lineChart, panels, plot, prony, section, simulate, table } from "../../mod.ts";
 
 // %% [markdown]
-// # A flat print that folds when heated
+// # A flat print that closes into a box in hot water
 //
 // A printer lays a stretched elastomer on a glassy polymer. Cold, the polymer is stiff and keeps the part flat. Heated, it
-// relaxes, the elastomer shortens, and the bilayer curls. Short bilayers between thick, plain pieces are hinges.
+// relaxes, the elastomer shortens, and the bilayer curls. Short bilayers between stiff panels are hinges. Heat takes longer
+// to reach the core of a thick hinge than of a thin one, so their thicknesses set the order in which they fold.
 //
-// The constants are **illustrative**. Units are millimetres, newtons, seconds and °C.
+// The constants are **illustrative**. Units are millimetres, newtons, seconds and °C, and so tonnes and milliwatts.
 
 // %%
+const thermal = { conductivity: 0.2, specificHeat: 1.6e9, density: 1.2e-9 };
 const shift = { wlf: { reference: 60, c1: 17.4, c2: 51.6 } };
-const glassy = prony({ longTerm: 4, terms: [{ modulus: 2000, tau: 1 }], poisson: 0.4, shift });
-const rubber = prony({ longTerm: 3, terms: [], poisson: 0.48 });
-const width = 4, t = 0.25, prestrain = 0.08;
-const bilayer = section.layered({
-  width,
-  layers: [{ thickness: t, material: glassy }, { thickness: t, material: rubber, prestrain }],
+const glassy = prony({
+  name: "Polymer",
+  longTerm: 4,
+  terms: [{ modulus: 2000, tau: 1 }],
+  poisson: 0.4,
+  shift,
+  ...thermal,
 });
-plot(bilayer, { unit: "mm" });
+const rubber = prony({ name: "Elastomer", longTerm: 3, terms: [], poisson: 0.48, ...thermal });
+const rigid = prony({ name: "Panel", longTerm: 2000, terms: [], poisson: 0.35, ...thermal });
 
 // %% [markdown]
-// Once the polymer has relaxed, the hinge has Timoshenko's curvature for the long-term moduli. That gives the length of a
-// hinge that folds by a right angle.
+// Once the polymer has relaxed, a hinge has Timoshenko's curvature for the long-term moduli. That gives the length of one
+// that folds by a right angle. The lid's hinge is a twentieth longer, so that it presses the lid shut.
 
 // %%
-const n = glassy.longTerm / rubber.longTerm;
-const curvature = 12 * prestrain / (t * (14 + n + 1 / n)), hinge = Math.PI / 2 / curvature;
-table([{ "curvature (1/mm)": curvature, "hinge (mm)": hinge }]);
-
-// %% [markdown]
-// The print is a cross that closes into a cage. Each arm has a plain piece, a hinge, a wall, a second hinge and a lid.
-
-// %%
-const plain = { section: section.rectangle({ width, height: 0.8 }), material: glassy };
-const pieces = [[7, plain], [hinge, { section: bilayer }], [10, plain], [hinge, { section: bilayer }], [
-  4,
-  plain,
-]] as const;
-const arms = [[1, 0], [0, 1], [-1, 0], [0, -1]].map(([x, y]) => {
+const width = 26, prestrain = 0.07, n = glassy.longTerm / rubber.longTerm;
+function hinge(thickness: number, rightAngles = 1) {
+  const curvature = 24 * prestrain / (thickness * (14 + n + 1 / n)), half = thickness / 2;
+  const layers = [{ thickness: half, material: glassy }, { thickness: half, material: rubber, prestrain }];
+  return { length: rightAngles * Math.PI / 2 / curvature, section: section.layered({ width, layers }) };
+}
+const panel = (length: number) => ({ length, section: section.rectangle({ width, height: 1 }), material: rigid });
+const arms = [
+  { along: [0, 1], pieces: [panel(15), hinge(0.4), panel(27)] },
+  { along: [0, -1], pieces: [panel(15), hinge(0.4), panel(27)] },
+  { along: [1, 0], pieces: [panel(15), hinge(0.8), panel(23)] },
+  { along: [-1, 0], pieces: [panel(15), hinge(0.8), panel(9), hinge(1.6, 1.05), panel(37)] },
+].map(({ along: [x, y], pieces }) => {
   let r = 0;
-  return pieces.map(([length, kind]) =>
-    createBeam({ axis: curve.line([r * x, r * y, 0], [(r += length) * x, r * y, 0]), ...kind })
+  return pieces.map(({ length, ...made }) =>
+    createBeam({ axis: curve.line([r * x, r * y, 0], [(r += length) * x, r * y, 0]), ...made })
   );
 });
 plot(arms.flat(), { view: "perspective" });
 
 // %% [markdown]
-// It lies on the shelf for a minute, and is then warmed to 70 °C in another.
+// The print, at 20 °C, is dropped into stirred water at 75 °C. A coefficient of transfer of 3 is 3000 W/(m² K).
 
 // %%
 export const result = await simulate({
   beams: arms.flat(),
   supports: [{ at: [0, 0, 0], fix: "all" }],
-  temperature: [[0, 20], [60, 20], [120, 70]],
-  duration: 130,
-  accuracy: 1e-3,
+  heat: { initial: 20, ambient: 75, transfer: 3 },
+  contact: true,
+  duration: 12,
 });
-const frame = [60, 113, 114, 130];
-panels(frame.map((time) => result.plotShape({ t: time, frame, ghost: false, supports: false, width: 380 })), {
-  columns: 2,
-  captions: frame.map((time) => `t = ${time} s`),
-});
+const frame = [0.3, 1, 3, 12],
+  look = { frame, color: "temperature", ghost: false, supports: false, width: 380 } as const;
+panels(frame.map((t) => result.plotShape({ t, ...look })), { columns: 2, captions: frame.map((t) => `t = ${t} s`) });
 
 // %% [markdown]
-// The cold print is not quite flat: the elastomer bends the stiff polymer a little. The folding takes a few degrees,
-// and overshoots the right angle a little, because the polymer bends sooner than it shortens.
+// The sides rise first, then the ends, and the lid comes last. Each hinge overshoots a little, because the polymer bends
+// sooner than it shortens. The lid stops short of its free angle, on the far wall.
 
 // %%
-const wall = arms[0][2].end, degrees = (time: number) => -result.rotation(wall, time)[1] * 180 / Math.PI;
-const warming = Array.from({ length: 241 }, (_, i) => 60 + i / 4);
-lineChart({
-  series: [{ x: warming.map((time) => 20 + 50 * (time - 60) / 60), y: warming.map(degrees) }],
-  x: { title: "Temperature (°C)" },
-  y: { title: "Fold of the first hinge (degrees)" },
-  guides: [{ y: 90 }],
-});
+const hinges = { "Side, 0.4 mm": arms[0][1], "End, 0.8 mm": arms[2][1], "Lid, 1.6 mm": arms[3][3] };
+const times = Array.from({ length: 301 }, (_, i) => 12 * (i / 300) ** 2), span = Object.entries(hinges);
+const degrees = (beam: typeof arms[0][0], t: number) =>
+  (Math.hypot(...result.rotation(beam.end, t)) - Math.hypot(...result.rotation(beam.start, t))) * 180 / Math.PI;
+panels([
+  lineChart({
+    series: span.map(([name, beam]) => ({ name, x: times, y: times.map((t) => result.temperature(beam.at(0.5), t)) })),
+    x: { title: "Time (s)" },
+    y: { title: "Mean temperature (°C)" },
+  }),
+  lineChart({
+    series: span.map(([name, beam]) => ({ name, x: times, y: times.map((t) => degrees(beam, t)) })),
+    x: { title: "Time (s)" },
+    y: { title: "Fold (degrees)" },
+    guides: [{ y: 90 }],
+  }),
+]);
 
 // %% [markdown]
-// The folded hinge keeps a stress in each layer, though no force acts on it.
+// Doubling a hinge's thickness delays it by a factor between 2, where the surface limits the heat, and 4, where conduction
+// does. A folded hinge keeps a stress in each layer.
 
 // %%
-table(result.station(arms[0][1].at(0.5)).layers!.map((layer, i) => ({ layer: ["polymer", "elastomer"][i], ...layer })));
+table(span.map(([name, beam]) => {
+  const [polymer, elastomer] = result.station(beam.at(0.5)).layers!;
+  return {
+    hinge: name,
+    "half folded at (s)": times.find((t) => degrees(beam, t) > 45),
+    "stress in the polymer (MPa)": polymer.stress,
+    "in the elastomer (MPa)": elastomer.stress,
+  };
+}));
+
+// %% [markdown]
+// The closed lid presses on the wall with this force, in newtons.
 
 // %%
-result.view({ ghost: false, frames: [0, ...Array.from({ length: 21 }, (_, i) => 110 + i / 2), 130] });
+result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
+
+// %%
+result.view({ color: "temperature", ghost: false, frames: times.filter((_, i) => i % 10 === 0) });

@@ -15,7 +15,7 @@ export function foldingBox(): SimulateOptions {
   const glassy = prony({ longTerm: 4, terms: [{ modulus: 2000, tau: 1 }], poisson: 0.4, shift, ...THERMAL });
   const rubber = prony({ longTerm: 3, terms: [], poisson: 0.48, ...THERMAL });
   const panel = prony({ longTerm: 2000, terms: [], poisson: 0.35, ...THERMAL });
-  const width = 8, prestrain = 0.12, n = glassy.longTerm / rubber.longTerm;
+  const width = 26, prestrain = 0.07, n = glassy.longTerm / rubber.longTerm;
   const plain = (length: number) => ({ length, section: section.rectangle({ width, height: 1 }), material: panel });
   const hinge = (thickness: number, turn = 1) => {
     const layers = [{ thickness: thickness / 2, material: glassy }, {
@@ -28,12 +28,12 @@ export function foldingBox(): SimulateOptions {
       section: section.layered({ width, layers }),
     };
   };
-  const side = [plain(12), hinge(0.4), plain(18)];
+  const side = [plain(15), hinge(0.4), plain(27)];
   const arms = [
     { along: [0, 1], pieces: side },
     { along: [0, -1], pieces: side },
-    { along: [1, 0], pieces: [plain(10), hinge(0.8), plain(16)] },
-    { along: [-1, 0], pieces: [plain(10), hinge(0.8), plain(10), hinge(1.6, 1.1), plain(26)] },
+    { along: [1, 0], pieces: [plain(15), hinge(0.8), plain(23)] },
+    { along: [-1, 0], pieces: [plain(15), hinge(0.8), plain(9), hinge(1.6, 1.05), plain(37)] },
   ];
   const beams = arms.flatMap(({ along: [x, y], pieces }): Beam[] => {
     let r = 0;
@@ -42,7 +42,7 @@ export function foldingBox(): SimulateOptions {
     );
   });
   const heat = { initial: 20, ambient: 75, transfer: 3 };
-  return { beams, supports: [{ at: [0, 0, 0], fix: "all" }], heat, contact: true, duration: 20 };
+  return { beams, supports: [{ at: [0, 0, 0], fix: "all" }], heat, contact: true, duration: 12 };
 }
 
 /** W4 of a material that expands and relaxes faster when warm, in a `bath` or at the bath's temperature. */

@@ -4,7 +4,7 @@ import { result as print } from "../../notebooks/source/folding.ts";
 import { result as stent } from "../../notebooks/source/stent.ts";
 
 const look = { height: 260, ghost: false, triad: false };
-const folding = print.plotShape({ ...look, t: 113.5, supports: false, width: 360 });
+const folding = print.plotShape({ ...look, t: 3, supports: false, width: 360 });
 const frame = [90, stent.times.at(-1)!];
 const deployment = panels(
   frame.map((t) => stent.plotShape({ ...look, t, frame, view: { elevation: 0.25 }, width: 190 })),
