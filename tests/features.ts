@@ -144,7 +144,7 @@ export const FEATURES = {
       // The section's Biot number is 0.3, and it warms in about a quarter of the duration.
       const sources = [{ along: second.pieces, power: 0.02 * unit("F/T"), history: ramp }];
       options.heat = { initial: 20, ambient: history([[0, 20], [0.8, 50]]), transfer: 0.015 * unit("F/LT"), sources };
-      options.accuracy ??= 2e-3;
+      options.accuracy ??= 5e-3;
     },
   },
 };

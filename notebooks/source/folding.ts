@@ -39,7 +39,7 @@ const arms = [
   { along: [0, 1], pieces: [panel(15), hinge(0.4), panel(27)] },
   { along: [0, -1], pieces: [panel(15), hinge(0.4), panel(27)] },
   { along: [1, 0], pieces: [panel(15), hinge(0.8), panel(23)] },
-  { along: [-1, 0], pieces: [panel(15), hinge(0.8), panel(9), hinge(1.6, 1.05), panel(37)] },
+  { along: [-1, 0], pieces: [panel(15), hinge(0.8), panel(9), hinge(1.6, 1.05), panel(36)] },
 ].map(({ along: [x, y], pieces }) => {
   let r = 0;
   return pieces.map(({ length, ...made }) =>

@@ -33,7 +33,7 @@ export function foldingBox(): SimulateOptions {
     { along: [0, 1], pieces: side },
     { along: [0, -1], pieces: side },
     { along: [1, 0], pieces: [plain(15), hinge(0.8), plain(23)] },
-    { along: [-1, 0], pieces: [plain(15), hinge(0.8), plain(9), hinge(1.6, 1.05), plain(37)] },
+    { along: [-1, 0], pieces: [plain(15), hinge(0.8), plain(9), hinge(1.6, 1.05), plain(36)] },
   ];
   const beams = arms.flatMap(({ along: [x, y], pieces }): Beam[] => {
     let r = 0;
