@@ -43,8 +43,8 @@ const FIELDS: Record<string, (station: Station) => readonly number[]> = {
 };
 
 /** These are written only if a beam has them. */
-const OF_FIBRES = ["plasticStrain", "martensite"] as const;
-for (const name of OF_FIBRES) FIELDS[name] = (station) => [station[name] ?? 0];
+const OPTIONAL = ["plasticStrain", "martensite", "temperature"] as const;
+for (const name of OPTIONAL) FIELDS[name] = (station) => [station[name] ?? 0];
 
 const CELL_FIELDS = ["beam", "layer", "material"] as const;
 
@@ -71,7 +71,9 @@ function axisMesh({ material }: Beam, beam: number, stations: Station[], numbers
 function surfaceMeshes(own: Beam, beam: number, along: Station[], numbers: Numbers, segments: number): Mesh[] {
   return (own.layerMaterials ?? own.materials).map((material, layer) => {
     const { vertices, triangles, stationOf } = sweptSurface(own, along, { segments, layers: [layer, layer] });
-    const ofLayer = along.map((station) => station.layers ? { ...station, ...station.layers[layer] } : station);
+    const ofLayer = along.map((station) =>
+      station.layers ? { ...station, temperature: station.temperature, ...station.layers[layer] } : station
+    );
     const stations = Array.from(stationOf, (i) => ofLayer[i]);
     return { beam, layer, material: numbers.get(material)!, points: vertices, stations, connectivity: triangles };
   });
@@ -100,7 +102,7 @@ function grid(meshes: Mesh[], corners: 2 | 3): string {
     first += mesh.stations.length;
   }
   const cellData = CELL_FIELDS.map((name, k) => dataArray(name, cells[k]));
-  const absent: string[] = OF_FIBRES.filter((name) => stations.every((station) => station[name] === undefined));
+  const absent: string[] = OPTIONAL.filter((name) => stations.every((station) => station[name] === undefined));
   const pointData = Object.keys(FIELDS).filter((name) => !absent.includes(name)).map((name) =>
     fieldArray(name, stations)
   );

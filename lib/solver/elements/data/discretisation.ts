@@ -1,6 +1,7 @@
 import type { Vec3 } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
 import type { Conditions } from "../../../model/conditions.ts";
+import type { Thermal } from "../../../model/heat/heat.ts";
 import type { History } from "../../../model/history.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { Locator } from "../../../model/layout/locator.ts";
@@ -25,6 +26,8 @@ export interface Physics {
   conditions: Conditions;
   formulation: FormulationName;
   temperature?: History;
+  /** Once the temperature has varied in space. */
+  thermal?: Thermal;
   /** The run's first temperature, at which there is no thermal strain. */
   firstTemperature?: number;
   /** When it starts. */
@@ -38,6 +41,10 @@ export interface Physics {
   /** The rigid motion with which they start: the velocity of their centre, and the angular velocity about it. */
   initial?: { velocity: Vec3; spin: Vec3 };
 }
+
+/** Whether fronts of yield or of temperature may move along the beams. Each patch is then one span, and is projected. */
+export const hasFronts = ({ fibres, thermal }: Pick<Physics, "fibres" | "thermal">): boolean =>
+  fibres !== undefined || thermal?.fronts === true;
 
 /** A model cut into patches. */
 export interface Discretisation {
