@@ -25,6 +25,8 @@ export const NOTEBOOKS = [
     "contact",
     "isolator",
     "inverse-design",
+    "nitinol",
+    "scaffold",
   ].map(own),
 ].map((notebook, i) => ({ ...notebook, path: `notebooks/${String(i + 1).padStart(2, "0")}-${notebook.name}.ipynb` }));
 
