@@ -60,7 +60,7 @@ export const result = await simulate({
   duration: 12,
 });
 const frame = [0.3, 1, 3, 12],
-  look = { frame, color: "temperature", ghost: false, supports: false, width: 380 } as const;
+  look = { frame, color: "temperature", ghost: false, supports: false, width: 320 } as const;
 panels(frame.map((t) => result.plotShape({ t, ...look })), { columns: 2, captions: frame.map((t) => `t = ${t} s`) });
 
 // %% [markdown]
@@ -108,4 +108,4 @@ table(span.map(([name, beam]) => {
 result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
 
 // %%
-result.view({ color: "temperature", ghost: false, frames: times.filter((_, i) => i % 10 === 0) });
+result.view({ width: 420, supports: false, ghost: false, frames: times.filter((_, i) => i % 30 === 0) });

@@ -9,7 +9,7 @@ import {
   type Spot,
 } from "../../../../model/conditions.ts";
 
-import { isField } from "../../../../model/heat/heat.ts";
+import { isField, type TemperatureField } from "../../../../model/heat/heat.ts";
 import { asHistory, type History, type HistorySource } from "../../../../model/history.ts";
 import { layOut } from "../../../../model/layout/lay-out.ts";
 import { Locator } from "../../../../model/layout/locator.ts";
@@ -34,8 +34,8 @@ export interface InputFileModel extends Pick<ConditionOptions, "supports" | "loa
   duration?: number;
   /** The time increment. */
   dt?: number;
-  /** The temperature. */
-  temperature?: number | History | HistorySource;
+  /** The temperature. One that varies in space is refused. */
+  temperature?: number | History | Exclude<HistorySource, (t: number) => number> | TemperatureField;
 }
 
 /** What {@linkcode saveAbaqus} and {@linkcode saveCalculix} can be told. */
