@@ -59,9 +59,9 @@ export const result = await simulate({
   contact: true,
   duration: 12,
 });
-const frame = [0.3, 1, 3, 12],
-  look = { frame, color: "temperature", ghost: false, supports: false, width: 320 } as const;
-panels(frame.map((t) => result.plotShape({ t, ...look })), { columns: 2, captions: frame.map((t) => `t = ${t} s`) });
+const frame = [1, 3, 12],
+  look = { frame, color: "temperature", ghost: false, supports: false, width: 250 } as const;
+panels(frame.map((t) => result.plotShape({ t, ...look })), { columns: 3, captions: frame.map((t) => `t = ${t} s`) });
 
 // %% [markdown]
 // The sides rise first, then the ends, and the lid comes last. Each hinge overshoots a little, because the polymer bends
@@ -108,4 +108,4 @@ table(span.map(([name, beam]) => {
 result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
 
 // %%
-result.view({ width: 420, supports: false, ghost: false, frames: times.filter((_, i) => i % 30 === 0) });
+result.view({ color: "temperature", ghost: false, frames: times.filter((_, i) => i % 20 === 0) });

@@ -4,6 +4,7 @@ import { normalise } from "../../math/rotation.ts";
 import { type Magnitudes, NOTHING, widest } from "../assembly/norm.ts";
 import { carryOver, resample } from "../assembly/transfer.ts";
 import type { NamedArray } from "../constitutive/named.ts";
+import { hasFronts } from "../elements/data/discretisation.ts";
 import { Field } from "../elements/data/field.ts";
 import type { Grid } from "../elements/data/grid.ts";
 import { PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
@@ -240,7 +241,7 @@ export class Replay implements Route<Attempt> {
   /** A snapshot of the stage, as far as `pose` reads it. A twin gets it on its own mesh. */
   #onOwnMesh(snapshot: Float64Array): Float64Array {
     const { system: { grids, patches, ports, model }, snapshots: { layout } } = this.setup, stage = this.#stage;
-    if (model.meshes.every((mesh, i) => mesh === stage.meshes[i]) || !stage.plan.fibres) return snapshot;
+    if (model.meshes.every((mesh, i) => mesh === stage.meshes[i]) || !hasFronts(stage.plan)) return snapshot;
     const source = this.#source ??= {
       grids: gridsOf({ ...model, meshes: stage.meshes }),
       layout: layoutOf(stage, stage.recording.outputs),
