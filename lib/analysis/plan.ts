@@ -15,6 +15,7 @@ import { inertiaOf } from "./inertia.ts";
 import type { SimulateOptions, StoreOptions } from "./options.ts";
 import { RunResult } from "./results/result.ts";
 import { temperatureOf } from "./thermal.ts";
+import { hasCables } from "../model/beam.ts";
 
 /** A checked request: the job, the finished stages that come before it, and warnings about the request itself. */
 export interface Request {
@@ -77,7 +78,7 @@ export function checkRequest(given: SimulateOptions): Request {
       ? { keeping: unfinished.plan.keeping, places: unfinished.plan.places }
       : storeOf(beams, given.store ?? {}, start, end),
   };
-  const instability = given.instability ?? (before?.follows || touches ? "follow" : "report");
+  const instability = given.instability ?? (before?.follows || touches || hasCables(beams.all) ? "follow" : "report");
   if (oneOf("simulate: instability", instability, ["report", "follow"]) === "follow") plan.follows = true;
   const { warnings: ofField, ...warmth } = temperatureOf(beams, given, plan, {
     before,

@@ -6,7 +6,7 @@ import { frozen } from "../math/frozen.ts";
 import { derivativeAt, type PathData, pathFromData } from "../geometry/paths/path.ts";
 import { showPoint } from "../geometry/paths/regularity.ts";
 import { followingTwist, givenTwist, LEAST_SINE, twistedFrame, upAt } from "../geometry/twist.ts";
-import { integer, options, show, vector } from "../math/check.ts";
+import { flag, integer, options, show, vector } from "../math/check.ts";
 import { Showable } from "../math/showable.ts";
 import { cross, norm, unit, type Vec3, type Vector } from "../math/vector.ts";
 import { Material } from "./material/material.ts";
@@ -43,6 +43,8 @@ export interface BeamOptions {
    * free, the beam ends up that much shorter. It adds to that of each layer.
    */
   prestrain?: number | ((fraction: number) => number);
+  /** Makes it carry tension alone. It has no stiffness in bending, hangs as a catenary, and goes slack. */
+  cable?: boolean;
   /** A name for messages, plots and exports. */
   name?: string;
 }
@@ -55,6 +57,7 @@ export interface BeamData {
   /** The angle from the rotation-minimising frame that starts at `up`. */
   readonly twist?: Distribution;
   readonly prestrain?: Distribution;
+  readonly cable?: boolean;
   readonly degree?: number;
   readonly points?: number;
   readonly name?: string;
@@ -98,6 +101,8 @@ export class Beam extends Showable {
   readonly length: number;
   /** The material. Of layers, the one with the highest instantaneous modulus. */
   readonly material: Material;
+  /** Whether it carries tension alone. */
+  readonly cable: boolean;
   /** The degree of the splines, if it was given. */
   readonly degree: number | undefined;
   /** The number of collocation points, if it was given. */
@@ -119,6 +124,7 @@ export class Beam extends Showable {
     this.axis = axis;
     this.length = axis.length;
     this.material = material;
+    this.cable = rest.cable === true;
     this.degree = rest.degree;
     this.points = rest.points;
     this.up = frozen(rest.up);
@@ -258,8 +264,13 @@ export class Beam extends Showable {
    * @internal
    */
   get data(): BeamData {
-    const { up, degree, points, name } = this, twist = this.#twist, prestrain = this.#prestrain;
-    const given = Object.entries({ twist, prestrain, degree, points, name }).filter(([, value]) => value !== undefined);
+    const { up, degree, points, name } = this,
+      twist = this.#twist,
+      prestrain = this.#prestrain,
+      cable = this.cable || undefined;
+    const given = Object.entries({ twist, prestrain, cable, degree, points, name }).filter(([, value]) =>
+      value !== undefined
+    );
     return { axis: this.axis.path.data, section: this.#profile.data, up, ...Object.fromEntries(given) };
   }
 }
@@ -321,7 +332,8 @@ export function buildBeam(what: string, given: BeamOptions, prepared: Prepared =
   const prestrain = prepared.prestrain ?? prestrainOf(`${what}: prestrain`, given.prestrain, probes);
   let twist = prepared.twist ?? givenTwist(what, given.twist, probes);
   if (typeof given.up === "function") twist = followingTwist(what, given.up, axis.path, up, twist, probes);
-  return new Beam(axis, profile, material, { name, up, twist, prestrain, degree, points });
+  const cable = flag(`${what}: cable`, given.cable ?? false);
+  return new Beam(axis, profile, material, { name, up, twist, prestrain, cable, degree, points });
 }
 
 /**
@@ -340,7 +352,18 @@ export function buildBeam(what: string, given: BeamOptions, prepared: Prepared =
  * ```
  */
 export function createBeam(given: BeamOptions): Beam {
-  options("createBeam", given, ["axis", "section", "material", "degree", "points", "up", "twist", "prestrain", "name"]);
+  options("createBeam", given, [
+    "axis",
+    "section",
+    "material",
+    "degree",
+    "points",
+    "up",
+    "twist",
+    "prestrain",
+    "cable",
+    "name",
+  ]);
   const { name } = given;
   if (name !== undefined && typeof name !== "string") {
     throw new TypeError(`createBeam: name must be text, got ${show(name)}`);
@@ -350,3 +373,5 @@ export function createBeam(given: BeamOptions): Beam {
 
 /** Whether any material of a beam has a density above 0. */
 export const hasMass = ({ materials }: Beam): boolean => materials.some(({ density }) => density);
+
+export const hasCables = (beams: readonly Beam[]): boolean => beams.some(({ cable }) => cable);

@@ -15,6 +15,7 @@ import { modelOf } from "../stepping/setup.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { firstMeshes, resolvingLoads } from "./mesh.ts";
 import { mountingsOf } from "../../model/obstacles/staged.ts";
+import { checkCables } from "../elements/cable/check.ts";
 
 /** Lays out and meshes a model, and refuses one that is too large or not held. The warnings are about its joints. */
 export function discretise(
@@ -25,6 +26,7 @@ export function discretise(
 ): { model: Problem; warnings: string[] } {
   const { conditions, accuracy } = plan, formulation = formulationOf(plan);
   checkLimit(`${verb}: the model has`, beams.all.length, MAX_BEAMS, "beams", "Simulate a part of it");
+  checkCables(verb, beams, plan);
   beams.all.forEach((beam, i) => {
     const lacking = formulation.lacks(beam, plan);
     if (lacking === undefined) return;
@@ -62,6 +64,11 @@ export function discretise(
   );
   const apart = plan.contact && (previous?.plan.contact ? previous.apart : true);
   const model = problemOf(verb, beams, { layout, meshes, plan, apart }, warnings);
+  if (model.limp && !previous && verb !== "simulate") {
+    throw new RangeError(
+      `${verb}: the model has cables, or a mechanism that only stress can hold, so its initial shape has no stiffness. Load it with simulate first, and give that result as \`from\``,
+    );
+  }
   if (!previous && conditions.links) checkLinks(layout, model.restraints, plan.start, plan.end);
   const ceilings = new Map(previous?.layout.segments.map(({ beam, ceiling }) => [beam, ceiling]));
   for (const segment of layout.segments) {

@@ -25,14 +25,17 @@ export class Newton implements Settings {
   readonly #system: System;
   readonly #work: Work;
 
-  /** The `full` method factors at every iteration. With contact or fibres, it always does. */
+  /** The `full` method factors at every iteration. With contact or fibres, or for a limp model, it always does. */
   constructor(system: System, work: Work, full = false) {
     const contact = contactOf(system);
     this.#system = system;
     this.#work = work;
-    this.method = contact
-      ? new TrustRegion(system, contact, work, this)
-      : new ModifiedNewton(system, work, this, full || system.model.physics.fibres !== undefined);
+    this.method = contact ? new TrustRegion(system, contact, work, this) : new ModifiedNewton(
+      system,
+      work,
+      this,
+      full || system.model.physics.fibres !== undefined || system.model.limp !== undefined,
+    );
     this.tangent = this.method.tangent;
   }
 

@@ -2,6 +2,9 @@ import type { System } from "../assembly/system.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../elements/data/ports.ts";
 import type { AddStiffness, Interaction } from "../interactions/interaction.ts";
 
+/** In a limp model, no force counts as less than this share of the largest or, before there is any, of the least EA. */
+const LIMP = 0.1, UNSTRESSED = 1e-4;
+
 /**
  * Springs from each port to where it last was, as stiff as the forces there can make it soft. They slow a motion that
  * strains nothing, such as that of a truss through its flat shape, which a stiffer material cannot.
@@ -25,13 +28,30 @@ export class Dampers implements Interaction {
     if (!(this.#acts = factor > 0)) return;
     const stiffness = this.#stiffness.fill(0);
     this.#anchors.set(this.#system.ports.coordinates);
+    const least = this.#leastForce();
     for (const { forces: f, grid: { length, segment: { a, b } } } of this.#system.patches) {
-      const couple = length * Math.hypot(f[0], f[1], f[2]) + Math.hypot(f[3], f[4], f[5], f[9], f[10], f[11]);
+      const couple = length * Math.max(least, Math.hypot(f[0], f[1], f[2])) +
+        Math.hypot(f[3], f[4], f[5], f[9], f[10], f[11]);
       for (const port of [a, b]) {
         stiffness[2 * port] += factor * couple / length ** 2;
         stiffness[2 * port + 1] += factor * couple / 10;
       }
     }
+  }
+
+  /** A limp model has parts that are held by nothing else while they carry no force. */
+  #leastForce(): number {
+    const system = this.#system, { patches } = system;
+    if (!system.model.limp) return 0;
+    this.#acts = false;
+    const forces = [system.unbalanced(), ...patches.map(({ forces }) => forces)];
+    this.#acts = true;
+    const level = forces.reduce(
+      (all, own) => own.reduce((most, f, e) => e % 6 < 3 ? Math.max(most, Math.abs(f)) : most, all),
+      0,
+    );
+    return LIMP * level ||
+      UNSTRESSED * patches.reduce((least, { section }) => Math.min(least, section.rigidities[0]), Infinity);
   }
 
   energy(): number {

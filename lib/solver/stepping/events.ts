@@ -11,6 +11,12 @@ import { type Ruling, StabilityWatch } from "./watch.ts";
 /** A jump that lets go of supports and needs steps shorter than this share is taken as a descent instead. */
 const RELEASE = 1e-3;
 
+/** A limp model takes up its slack once its actions have reached one over this of their peak. Less would be lost in round-off. */
+const FIRST_STRESS = 1000;
+
+/** A motion of this share of the model's size is round-off, or stands for the least force of a slack cable. */
+const AT_REST = 1e-11;
+
 /** A snap takes no time once it is located to this share of the fastest relaxation, or to the last digits of the time. */
 const INSTANT = 0.01, LAST_DIGITS = 1e-9;
 
@@ -67,6 +73,17 @@ export class Events {
     return setup.releases && stage.position.loadStep === 0 && origin.position.offset === 0;
   }
 
+  /** Whether the model is limp, and nothing has acted on it yet. */
+  get slack(): boolean {
+    const { setup: { system: { model: { limp, layout } } }, stage: { position } } = this.#course;
+    return limp !== undefined && position.motion <= AT_REST * layout.size;
+  }
+
+  /** Whether a motion ends that. */
+  wakes(moved: number): boolean {
+    return this.slack && moved > AT_REST * this.#course.setup.system.model.layout.size;
+  }
+
   /** Whether the steps so far may yet be taken back. */
   get pending(): boolean {
     return this.locating || (this.releasing && this.#course.stage.position.offset > 0);
@@ -103,6 +120,7 @@ export class Events {
     const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
     if (solver.newton.report.failure === "unstable") this.suspect(offset);
     if (scheme.touches || scheme.dynamic) return false;
+    if (this.slack) return yield* this.#takeUp(size);
     if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
     if (!plan.follows) return false;
     // Creep can carry a structure through a snap in a tiny part of the time that led up to it.
@@ -122,7 +140,7 @@ export class Events {
     const { stage, cursor, stability } = this.#course, { offset, size, time, ends } = this.#increment = increment;
     const due = this.#watch.due(time, ends) || last;
     this.#checked = false;
-    if (!due || unwatched) return;
+    if (!due || unwatched || this.slack) return;
     const latest = stage.instabilities.at(-1);
     const ruling = this.#watch.rule({
       offset,
@@ -194,7 +212,7 @@ export class Events {
   /** Whether no loss of stability has gone unnoticed up to the committed state. */
   holdsSoFar(): boolean {
     const { unchecked, scheme, stage: { position } } = this.#course;
-    return unchecked === 0 || position.unstable || scheme.dynamic || this.#watch.holdsInTheLongRun();
+    return unchecked === 0 || position.unstable || scheme.dynamic || this.slack || this.#watch.holdsInTheLongRun();
   }
 
   #noteBalance({ time, size, ends }: Increment, balanced: boolean): void {
@@ -232,6 +250,14 @@ export class Events {
     return this.#leap({ kind: "release" }, course.cursor.increment(1));
   }
 
+  /** Takes a limp model to the shape that its first actions give it: through a whole jump, or in the start of a step of this size. */
+  #takeUp(size: number): Pausing<boolean> {
+    const { cursor, setup: { program }, stage: { position: { offset } } } = this.#course, { loadStep } = cursor;
+    let way = loadStep.jump ? 1 : loadStep.length / FIRST_STRESS;
+    while (way < size && program.headroomAt(loadStep, offset + way) > 2 * FIRST_STRESS) way *= 2;
+    return this.#leap({ kind: "slack" }, cursor.increment(way));
+  }
+
   /** Starts creep buckling under contact, whose next solve finds its own way. */
   #disturb(mode: Float64Array): true {
     const course = this.#course, { stage: { position }, setup: { system, snapshots }, cursor } = course;
@@ -253,10 +279,14 @@ export class Events {
       began = course.standStill(),
       state = setup.system.remember();
     // A snap takes no time: it stands at the time of the state before it, unless its increment has a time to keep.
-    const when = arrives ? time : began, from = position.offset, before = setup.system.coordinates.slice();
+    const when = arrives || cause.kind === "slack" ? time : began,
+      from = position.offset,
+      before = setup.system.coordinates.slice();
     if (!loadStep.jump) {
       if (position.recorded) course.endStretch();
-      if (!position.recorded || when !== began) course.record(when, true);
+      if (cause.kind === "slack") {
+        if (!position.recorded) course.record(began, true);
+      } else if (!position.recorded || when !== began) course.record(when, true);
     }
     const load = (share: number) =>
       setup.program.load(loadStep, from, share === 1 ? offset : from + share * size, time);

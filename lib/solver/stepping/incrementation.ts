@@ -106,13 +106,15 @@ export class Incrementation implements Route<Increment> {
     );
   }
 
-  solve(increment: Increment): Pausing<boolean> {
+  *solve(increment: Increment): Pausing<boolean> {
     const { solver, scheme, cursor: { loadStep }, stage: { position } } = this.#course,
       { offset: to, time } = increment;
     const headroom = scheme.touches ? this.#course.setup.program.headroomAt(loadStep, to) : 1;
     const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
-    return solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
+    const solved = yield* solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
+    // Without stiffness, a limp model's first motion may end in any equilibrium.
+    return solved && !this.#events.wakes(solver.moved);
   }
 
   *cutBack(increment: Increment): Pausing<void> {

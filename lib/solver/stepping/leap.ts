@@ -8,12 +8,13 @@ import { EnergyBalance } from "./balance.ts";
 import type { Pausing } from "./march.ts";
 import type { Setup } from "./setup.ts";
 import type { Snap } from "./stage.ts";
+import { unheldMotion } from "../stability/unheld.ts";
 
 /** The disturbance that starts creep buckling, as its largest rotation: about that of a well-made part. */
 const DISTURBANCE = 1e-3;
 
 /** The first σ of a descent: enough to hold a mode that has just turned, or one that nothing holds any more. */
-const FIRST_SHIFT = { "limit point": 0.05, "bifurcation": 0, "creep buckling": 1e-3, "release": 10 };
+const FIRST_SHIFT = { "limit point": 0.05, "bifurcation": 0, "creep buckling": 1e-3, "release": 10, "slack": 10 };
 
 /** A descent that moves by this share of the peak has gone far. */
 const FAR = 0.05;
@@ -33,7 +34,9 @@ export type Cause =
   /** The state is stable for an instant, and creep would make this mode grow if anything disturbed it. */
   | { kind: "creep buckling"; mode: Float64Array }
   /** Supports were dropped, and the structure springs. */
-  | { kind: "release" };
+  | { kind: "release" }
+  /** A limp model gets its first stress, and takes up its slack. */
+  | { kind: "slack" };
 
 /** What came of a leap. It has no `kind` if nothing happened that a step could not have done. */
 export interface Leapt extends Snap {
@@ -63,9 +66,13 @@ export function* leap(
     shift: FIRST_SHIFT[cause.kind],
     peak,
     origin,
-    load: cause.kind === "release" ? load : undefined,
+    load: cause.kind === "release" || cause.kind === "slack" ? load : undefined,
     passed: () => (balance.pass(), onDescent?.()),
   });
+  if (cause.kind === "slack") {
+    const motion = landing && unheldMotion(system);
+    if (motion) throw system.model.limp!(motion);
+  }
   if (!landing) return;
   balance.pass();
   system.commit();
@@ -74,6 +81,8 @@ export function* leap(
   // A disturbance is not the structure's doing.
   if (cause.kind === "creep buckling") return { ...snap, released: 0, kind: cause.kind, moved: true, neutral: true };
   const snapped = snap.released > 0, { branched, neutral } = landing;
+  // Falling into shape is no loss of stability, but a strut may buckle on the way.
+  if (cause.kind === "slack") return { ...snap, kind: branched ? "bifurcation" : undefined, moved: true, neutral };
   // A snap that leaves an unstable equilibrium on the side that it leant to has passed a limit point.
   const folded = snapped && (cause.kind === "limit point" || !branched);
   const kind = folded ? "limit point" : branched || cause.kind === "bifurcation" ? "bifurcation" : undefined;

@@ -6,6 +6,7 @@ import { type Layout, mountedNodes } from "../../../model/layout/layout.ts";
 import type { PlacedSpring } from "../../interactions/springs.ts";
 import { dot6 } from "./constraints.ts";
 import { AXES, type Restraint } from "./supports.ts";
+import { AT_SPIN, AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 
 /** One constraint: the sum, over some bodies, of coefficients times their rigid motion (v, ω) is zero. */
 export type Row = { body: number; coefficients: number[] }[];
@@ -70,6 +71,17 @@ export class Bodies {
   motionOf(port: number, motion: Float64Array): [displacement: Vec3, rotation: Vec3] {
     const at = 6 * this.of[port], spin = vectorAt(motion, at + 3);
     return [add(vectorAt(motion, at), cross(spin, this.#arm(port))), spin];
+  }
+
+  /** The motion of the bodies in an increment of the ports' coordinates, with 1 as its largest entry. */
+  fromPorts(delta: Float64Array): Float64Array {
+    const motion = new Float64Array(6 * this.count);
+    this.of.forEach((body, port) => {
+      const [way, spin] = [AT_U, AT_SPIN].map((at) => vectorAt(delta, PORT_COORDINATES * port + at));
+      motion.set([...subtract(scale(way, 1 / this.#layout.size), cross(spin, this.#arm(port))), ...spin], 6 * body);
+    });
+    const most = motion.reduce((a, b) => Math.max(a, Math.abs(b)), 0);
+    return motion.map((value) => value / most);
   }
 
   /**

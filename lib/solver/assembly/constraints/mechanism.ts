@@ -1,7 +1,7 @@
-/** Finds what can move without straining any beam: an idle spin is held, and a mechanism is refused. */
+/** Finds what can move without straining any beam: an idle spin is held, and a mechanism is refused unless stress may hold it. */
 import { components } from "../../../math/union-find.ts";
 import { cross, dot, norm, subtract, unit, type Vec3, vectorAt } from "../../../math/vector.ts";
-import { type BeamList, FREEDOMS } from "../../../model/conditions.ts";
+import { type BeamList, FREEDOMS, scaledOf } from "../../../model/conditions.ts";
 import { type Layout, placeNodes } from "../../../model/layout/layout.ts";
 import { coordinates } from "../../../model/layout/through.ts";
 import type { Discretisation } from "../../elements/data/discretisation.ts";
@@ -14,11 +14,16 @@ import { AXES, holdStill, type Restraint } from "./supports.ts";
 import { freeBodiesOf } from "../../elements/data/mounts.ts";
 
 /**
- * Restraints for the straight bars, or rows of them, that released joints leave free to spin about their own axes. That
+ * Restraints for the straight bars, or rows of them, that released joints or the cables `tied` to them leave free to spin about their own axes. That
  * moves nothing. A beam on supports alone is not among them: there the user has left out a support.
  */
-function idleSpins({ all }: BeamList, { segments, ports, nodes, tolerance }: Layout, bodies: Bodies): Restraint[] {
-  if (ports.length === nodes.length) return [];
+function idleSpins(
+  { all }: BeamList,
+  { segments, ports, nodes, tolerance }: Layout,
+  bodies: Bodies,
+  tied: number[],
+): Restraint[] {
+  if (ports.length === nodes.length && tied.length === 0) return [];
   const lines = new Map<number, { port: number; axis: Vec3 } | undefined>();
   for (const { beam, a } of segments) {
     const { path, start, end } = all[beam].axis, axis = unit(subtract(end, start)), body = bodies.of[a];
@@ -52,6 +57,7 @@ function idleSpins({ all }: BeamList, { segments, ports, nodes, tolerance }: Lay
   const jointed = new Set(
     ports.flatMap(({ node }, port) => bodies.of[port] === bodies.of[node] ? [] : [bodies.of[port], bodies.of[node]]),
   );
+  for (const port of tied) jointed.add(bodies.of[port]);
   return [...lines].flatMap(([body, line]) => {
     if (!line || !jointed.has(body) || settled.has(group[body])) return [];
     settled.add(group[body]);
@@ -59,32 +65,64 @@ function idleSpins({ all }: BeamList, { segments, ports, nodes, tolerance }: Lay
   });
 }
 
-/** Holds the rotation of each point that hangs on springs alone, unless one of them is rotational. */
+/** Holds the rotation of each point that hangs on springs and cables alone, unless a spring is rotational. */
 function holdPoints(
   restraints: Restraint[],
-  { layout, locator, physics }: Discretisation,
+  { locator, physics }: Discretisation,
+  { ports, segments }: Layout,
   springs: PlacedSpring[],
+  tied: number[],
 ): void {
-  const linked = new Set(layout.ports.flatMap(({ parent }, port) => parent === undefined ? [] : [port, parent]));
-  const endsOf = ({ a, b }: PlacedSpring) => b === undefined ? [a] : [a, b];
-  const turned = new Set(springs.filter(({ stiffness }) => norm(vectorAt(stiffness, 3)) > 0).flatMap(endsOf));
-  for (const port of new Set(springs.flatMap(endsOf))) {
-    if (locator.valence(layout.ports[port].node) > 0 || linked.has(port) || turned.has(port)) continue;
-    const couple = physics.conditions.loads.find(({ at, value }) =>
-      norm(vectorAt(value, 3)) > 0 && locator.find("a load", at).port === port
+  const endsOf = ({ a, b }: { a: number; b?: number }) => b === undefined ? [a] : [a, b];
+  const turned = new Set([
+    ...segments.flatMap(endsOf),
+    ...springs.filter(({ stiffness }) => norm(vectorAt(stiffness, 3)) > 0).flatMap(endsOf),
+    ...ports.flatMap(({ parent }, port) => parent === undefined ? [] : [port, parent]),
+  ]);
+  const hinges = new Map(ports.flatMap(({ node, axis }, port) => axis ? [[port, axis], [node, axis]] as const : []));
+  const bare = springs.flatMap(endsOf).filter((port) => locator.valence(ports[port].node) === 0);
+  for (const port of new Set([...bare, ...tied]).difference(turned)) {
+    const couple = physics.conditions.loads.find(({ at, value, follower }) =>
+      (norm(vectorAt(value, 3)) > 0 || (follower && tied.includes(port))) && locator.find("a load", at).port === port
     );
     if (couple) {
+      const [what, where] = [couple.follower ? "follower load" : "couple", coordinates(couple.at.position)];
       throw new RangeError(
-        `A couple acts at ${coordinates(couple.at.position)}, where no beam, link or rotational spring can take it`,
+        `A ${what} acts at ${where}, where no beam, link or rotational spring can take it${
+          tied.includes(port) ? ". A cable cannot" : ""
+        }`,
       );
     }
-    holdStill(restraints, port, 3, AXES, "a point on springs");
+    holdStill(restraints, port, 3, hinges.has(port) ? [hinges.get(port)!] : AXES, "a point on springs or cables");
   }
+}
+
+/** Loads that do less than this share of the work that they might in a mechanism's motion are mostly carried by its beams. */
+const CARRIED = 0.1;
+
+/** Whether the `motion` of a mechanism may be held by stress: by a weight, by a strain that is imposed, or by loads that pull it taut. */
+function mayBeStressed({ beams, locator, physics }: Discretisation, bodies: Bodies, motion: Float64Array): boolean {
+  const { conditions } = physics;
+  if (conditions.distributed.length > 0 || conditions.varying?.some(({ dropped }) => !dropped)) return true;
+  if (physics.firstTemperature !== undefined || physics.thermal || beams.some(({ prestrained }) => prestrained)) {
+    return true;
+  }
+  if (scaledOf(conditions).some(({ acts, motion }) => acts && motion)) return true;
+  const forces = conditions.loads.map(({ at, value }) => ({
+    port: locator.find("a load", at).port,
+    force: vectorAt(value, 0),
+  }));
+  const work = forces.reduce(
+    (sum, { port, force }) => sum + (port === undefined ? 0 : Math.abs(dot(force, bodies.motionOf(port, motion)[0]))),
+    0,
+  );
+  const reach = bodies.of.reduce((most, _, port) => Math.max(most, norm(bodies.motionOf(port, motion)[0])), 0);
+  return work < CARRIED * reach * forces.reduce((sum, { force }) => sum + norm(force), 0);
 }
 
 /**
  * The restraints of the supports with those of a periodic cell and of whatever is idle. Throws if a mechanism is left
- * that neither inertia nor contact can resist. `hints` are added to the error.
+ * that neither stress, inertia nor contact can resist. `hints` are added to the error.
  */
 export function holdAll(
   verb: string,
@@ -92,12 +130,17 @@ export function holdAll(
   model: Discretisation,
   given: Restraint[],
   hints: string[],
-): { restraints: Restraint[]; loose?: true; floats?: true } {
-  const { layout } = model, springs = springsOf(model), restraints = [...given];
-  if (springs.length > 0) holdPoints(restraints, model, springs);
+): Pick<Discretisation, "limp"> & { restraints: Restraint[]; loose?: true; floats?: true } {
+  const springs = springsOf(model), restraints = [...given], whole = model.layout;
+  // Cables join no bodies.
+  const tied = whole.segments.flatMap(({ beam, a, b }) => beams.all[beam].cable ? [a, b] : []);
+  const layout = tied.length === 0
+    ? whole
+    : { ...whole, segments: whole.segments.filter(({ beam }) => !beams.all[beam].cable) };
+  if (springs.length + tied.length > 0) holdPoints(restraints, model, layout, springs, tied);
   if (layout.cell) holdCell(restraints, model, springs);
   let bodies = new Bodies(layout, restraints, springs);
-  const idle = idleSpins(beams, layout, bodies);
+  const idle = idleSpins(beams, layout, bodies, tied);
   for (const restraint of idle) bodies.restrain(restraint);
   let motion = bodies.freeMotion();
   if (motion && layout.cell && holdCellSpin(restraints, model)) {
@@ -115,12 +158,28 @@ export function holdAll(
       );
     }
   }
-  if (!motion) return { restraints: [...restraints, ...idle], ...free.length > 0 && { loose: true } };
+  const refusal = (own: Bodies, free: Float64Array) =>
+    new RangeError([`${verb}: ${faultOf(beams, model, own, free)}.`, ...hints].join(" "));
+  const limp = (found?: Float64Array) => refusal(bodies, found ? bodies.fromPorts(found) : motion!);
+  if (!motion) {
+    return {
+      restraints: [...restraints, ...idle],
+      ...free.length > 0 && { loose: true },
+      ...tied.length > 0 && { limp },
+    };
+  }
   if (model.physics.contact) return { restraints, loose: true, floats: true };
   if (model.physics.inertia) {
     return { restraints: holdMassless(verb, beams, model, restraints), loose: true, floats: true };
   }
-  throw new RangeError([`${verb}: ${faultOf(beams, model, bodies, motion)}.`, ...hints].join(" "));
+  const jointed = layout.ports.length > layout.nodes.length;
+  if (tied.length === 0 && !(jointed && mayBeStressed(model, bodies, motion))) throw limp();
+  // No stress keeps a part from sliding as a whole.
+  const sliding = new Bodies(whole, restraints, springs);
+  for (const port of whole.ports.keys()) sliding.restrain({ port, part: 3, directions: AXES, held: [] });
+  const slide = sliding.freeMotion();
+  if (slide) throw refusal(sliding, slide);
+  return { restraints: [...restraints, ...idle], limp };
 }
 
 function faultOf(beams: BeamList, { layout, locator }: Discretisation, bodies: Bodies, motion: Float64Array): string {
@@ -140,7 +199,7 @@ function faultOf(beams: BeamList, { layout, locator }: Discretisation, bodies: B
   return bodies.rows.some((row) => row.some((term) => term.body === body))
     ? `${names} can move rigidly, as a mechanism, for example ${how}. Fix more in \`supports\`${
       layout.cell ? " or in `periodic.strain`" : ""
-    }, or release less`
+    }, or release less. Only tension, from a \`prestrain\` or a weight, can hold a mechanism`
     : `no support holds ${names}, which can move rigidly. Add a support, or join the loose part to the rest`;
 }
 

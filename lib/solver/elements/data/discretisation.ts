@@ -56,4 +56,9 @@ export interface Discretisation {
   meshes: readonly Mesh[];
   /** Whether nothing that may touch has come near, so that the beams have not been cut for contact. */
   apart?: boolean;
+  /**
+   * If it has cables, or motions that only stress can hold, so that it has no stiffness until it is loaded. Given an increment
+   * of the ports' coordinates along which it is still free then, or none, this makes the error that says so.
+   */
+  limp?: (motion?: Float64Array) => RangeError;
 }

@@ -3,13 +3,16 @@ import { HEADER, POINT } from "../data/snapshot.ts";
 import type { Formulation } from "../formulation.ts";
 import { DependentPatch } from "./dependent-patch.ts";
 import { MixedPatch } from "./patch.ts";
+import { CablePatch } from "../cable/patch.ts";
 
 export const mixed: Formulation = {
   breaks: (path) => path.breaks,
   shapeOf: exactShape,
   sizes: (n) => ({ coordinates: 4 * n + 3, carried: 0 }),
-  create: (parts) =>
-    parts.loading.dependent ? new DependentPatch(parts, parts.loading.dependent) : new MixedPatch(parts),
+  create(parts) {
+    if (parts.grid.beam.cable) return new CablePatch(parts);
+    return parts.loading.dependent ? new DependentPatch(parts, parts.loading.dependent) : new MixedPatch(parts);
+  },
   pose(patch, snapshot, at) {
     const { grid: { space }, coordinates } = patch;
     for (let i = 0, from = at + HEADER.size + POINT.quaternion; i < space.size; i++, from += POINT.size) {

@@ -12,6 +12,11 @@ const CONTROLS: Quantity = {
 };
 const FORCE: Quantity = { name: "meanForce", description: "The mean of the internal forces at the ends, 3 a patch" };
 
+export const mixedViews = (coordinates: Float64Array): View[] => [
+  { quantity: CONTROLS, array: coordinates.subarray(0, -3) },
+  { quantity: FORCE, array: coordinates.subarray(-3) },
+];
+
 /** An increment that turns less is simply added. The error in the unit length is its square, as Newton's own is. */
 const SMALL_TURN = 1e-4;
 
@@ -83,11 +88,7 @@ export class MixedPatch extends Patch {
   }
 
   views(): View[] {
-    const { coordinates } = this;
-    return [
-      { quantity: CONTROLS, array: coordinates.subarray(0, -3) },
-      { quantity: FORCE, array: coordinates.subarray(-3) },
-    ];
+    return mixedViews(this.coordinates);
   }
 
   protected writeMotion(snapshot: Float64Array, at: number): void {
