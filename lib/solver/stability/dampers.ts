@@ -2,7 +2,7 @@ import type { System } from "../assembly/system.ts";
 import { AT_SPIN, AT_U, PORT_COORDINATES } from "../elements/data/ports.ts";
 import type { AddStiffness, Interaction } from "../interactions/interaction.ts";
 
-/** In a limp model, no force counts as less than this share of the largest or, before there is any, of the least EA. */
+/** In a pinned model, no force counts as less than this share of the largest or, before there is any, of the least EA. */
 const LIMP = 0.1, UNSTRESSED = 1e-4;
 
 /**
@@ -39,10 +39,10 @@ export class Dampers implements Interaction {
     }
   }
 
-  /** A limp model has parts that are held by nothing else while they carry no force. */
+  /** A pinned model has parts that are held by nothing else while they carry no force. */
   #leastForce(): number {
     const system = this.#system, { patches } = system;
-    if (!system.model.limp) return 0;
+    if (!system.model.pinned) return 0;
     this.#acts = false;
     const forces = [system.unbalanced(), ...patches.map(({ forces }) => forces)];
     this.#acts = true;

@@ -25,7 +25,7 @@ const MOST_TURN = 0.5, MOST_FACTORISATIONS = 4, MOST_SURPRISE = 3;
 /** Fibres switch between loading and unloading however short the step, and cables between taut and slack. They get this many times more of the last two. */
 const FIBRE_LEEWAY = 4;
 
-/** Above the first σ the joints are tied too, as those of a limp model always are, above the next the actions change in parts, and the last is hopeless. */
+/** Above the first σ the joints are tied too, as those of a pinned model always are, above the next the actions change in parts, and the last is hopeless. */
 const ANCHORING = 0.5, PARTING = 30, HOPELESS = 1e9;
 
 /** A state on the way is solved to a share of the last step, but no more roughly than this. The first has no such step. */
@@ -77,7 +77,7 @@ export class Descent {
     this.#work = work;
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
-    this.#leeway = system.model.physics.fibres || system.model.limp ? FIBRE_LEEWAY : 1;
+    this.#leeway = system.model.physics.fibres || system.model.pinned ? FIBRE_LEEWAY : 1;
     this.#newton.mostFactorisations = this.#leeway * MOST_FACTORISATIONS;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
@@ -167,7 +167,7 @@ export class Descent {
       // A mixed patch finds its stretch from its force, which still holds the damping of the last step.
       if (reference) addStress(system, strainsOf(system).map((value, e) => value - reference[e]), shift / (1 + shift));
     }
-    this.#dampers.anchor(system.model.limp ? shift : shift - ANCHORING);
+    this.#dampers.anchor(system.model.pinned ? shift : shift - ANCHORING);
     newton.tangent.shift = shift === 0 ? MARGIN : 0;
     newton.tangent.stale = true;
     return newton.solve(tolerance);

@@ -14,8 +14,8 @@ const RELEASE = 1e-3;
 /** A limp model takes up its slack once its actions have reached one over this of their peak. Less would be lost in round-off. */
 const FIRST_STRESS = 1000;
 
-/** A motion of this share of the model's size is round-off, or stands for the least force of a slack cable. */
-const AT_REST = 1e-11;
+/** A motion of this share of the model's size is round-off, and so is what Newton's method leaves of this strain. */
+const AT_REST = 1e-11, UNSTRESSED = 1e-7;
 
 /** A snap takes no time once it is located to this share of the fastest relaxation, or to the last digits of the time. */
 const INSTANT = 0.01, LAST_DIGITS = 1e-9;
@@ -120,7 +120,7 @@ export class Events {
     const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
     if (solver.newton.report.failure === "unstable") this.suspect(offset);
     if (scheme.touches || scheme.dynamic) return false;
-    if (this.slack) return yield* this.#takeUp(size);
+    if (this.slack || this.#drawsTaut()) return yield* this.#takeUp(size);
     if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
     if (!plan.follows) return false;
     // Creep can carry a structure through a snap in a tiny part of the time that led up to it.
@@ -248,6 +248,13 @@ export class Events {
     const course = this.#course;
     course.goBack(course.origin);
     return this.#leap({ kind: "release" }, course.cursor.increment(1));
+  }
+
+  /** Whether a truss has so far followed its prestrain without stress. It fails where it can do so no longer. */
+  #drawsTaut(): boolean {
+    const { setup: { system: { model, patches } }, stability, cursor, stage: { position } } = this.#course;
+    if (!model.pinned || !cursor.loadStep.jump || position.offset === 0) return false;
+    return patches.every(({ section, grid }) => stability.level < UNSTRESSED * section.rigidities[0] * grid.length);
   }
 
   /** Takes a limp model to the shape that its first actions give it: through a whole jump, or in the start of a step of this size. */

@@ -69,11 +69,9 @@ export function* leap(
     load: cause.kind === "release" || cause.kind === "slack" ? load : undefined,
     passed: () => (balance.pass(), onDescent?.()),
   });
-  if (cause.kind === "slack") {
-    const motion = landing && unheldMotion(system);
-    if (motion) throw system.model.limp!(motion);
-  }
   if (!landing) return;
+  const unheld = cause.kind === "slack" && system.model.limp && unheldMotion(system);
+  if (unheld) throw system.model.limp!(unheld);
   balance.pass();
   system.commit();
   const far = largest(system.lengths, system.coordinates, start) > FAR * peak;

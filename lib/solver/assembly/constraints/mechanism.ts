@@ -130,7 +130,7 @@ export function holdAll(
   model: Discretisation,
   given: Restraint[],
   hints: string[],
-): Pick<Discretisation, "limp"> & { restraints: Restraint[]; loose?: true; floats?: true } {
+): Pick<Discretisation, "limp" | "pinned"> & { restraints: Restraint[]; loose?: true; floats?: true } {
   const springs = springsOf(model), restraints = [...given], whole = model.layout;
   // Cables join no bodies.
   const tied = whole.segments.flatMap(({ beam, a, b }) => beams.all[beam].cable ? [a, b] : []);
@@ -161,25 +161,28 @@ export function holdAll(
   const refusal = (own: Bodies, free: Float64Array) =>
     new RangeError([`${verb}: ${faultOf(beams, model, own, free)}.`, ...hints].join(" "));
   const limp = (found?: Float64Array) => refusal(bodies, found ? bodies.fromPorts(found) : motion!);
+  const jointed = layout.ports.length > layout.nodes.length;
   if (!motion) {
+    const pinned = tied.length > 0 || (jointed && beams.all.some(({ prestrained }) => prestrained));
     return {
       restraints: [...restraints, ...idle],
       ...free.length > 0 && { loose: true },
       ...tied.length > 0 && { limp },
+      pinned,
     };
   }
   if (model.physics.contact) return { restraints, loose: true, floats: true };
   if (model.physics.inertia) {
     return { restraints: holdMassless(verb, beams, model, restraints), loose: true, floats: true };
   }
-  const jointed = layout.ports.length > layout.nodes.length;
+
   if (tied.length === 0 && !(jointed && mayBeStressed(model, bodies, motion))) throw limp();
   // No stress keeps a part from sliding as a whole.
   const sliding = new Bodies(whole, restraints, springs);
   for (const port of whole.ports.keys()) sliding.restrain({ port, part: 3, directions: AXES, held: [] });
   const slide = sliding.freeMotion();
   if (slide) throw refusal(sliding, slide);
-  return { restraints: [...restraints, ...idle], limp };
+  return { restraints: [...restraints, ...idle], limp, pinned: true };
 }
 
 function faultOf(beams: BeamList, { layout, locator }: Discretisation, bodies: Bodies, motion: Float64Array): string {

@@ -16,7 +16,7 @@ export const ROW = { passed: 0, free: 3, compliance: 4, weight: 5, size: 6 } as 
 /** Where a cable folds back, its direction turns within this share of its load. */
 export const FOLD = 1e-6;
 
-/** A slack cable keeps this share of EA as its force, which gives the joints between such cables a place. */
+/** A slack cable keeps this share of its stiffness, in every direction, which gives the joints between such cables a place. */
 const SLACK = 1e-12;
 
 /** Newton's method takes about five iterations, and some tens where the cable folds. A step is halved so often at most. */
@@ -67,7 +67,7 @@ export class Catenary {
       widening = dot(addScaled(chord, initial, 1), motion) / (span + norm(initial)) || 0;
     this.slack = free - widening + (beam.axis.path.straight ? 0 : length - norm(initial));
     if (span > 0) this.direction = scale(chord, 1 / span);
-    const tension = (Math.max(0, -this.slack) + SLACK * span) / this.#compliance;
+    const tension = Math.max(0, -this.slack) / this.#compliance;
     // A parabola's tension: that of its slack, or of its own stretch if that is less.
     const sag = Math.max(
       Math.sqrt(24 * Math.max(0, this.slack) / length),
@@ -75,12 +75,15 @@ export class Catenary {
     );
     this.force = scale(this.direction, tension + (this.load && this.load / sag));
     if (this.load > 0) this.#hang(chord);
+    else this.force = addScaled(this.force, motion, SLACK / this.#compliance);
   }
 
   /** Writes the change of ν with the chord, for a material that is `stiffening` times as stiff. */
   stiffness(out: Float64Array, stiffening: number): void {
     if (this.load > 0) return void (this.#reach(this.force, stiffening), invert(out, flexibility));
-    const { direction: d } = this, least = SLACK / this.#compliance, across = norm(this.force) / this.#span || least;
+    const { direction: d } = this,
+      least = SLACK / this.#compliance,
+      across = least + (Math.max(0, -this.slack) / this.#compliance / this.#span || 0);
     const along = least + (this.slack <= ROUND_OFF * this.#span ? stiffening / this.#compliance : 0);
     for (let k = 0; k < 9; k++) out[k] = (along - across) * d[Math.floor(k / 3)] * d[k % 3] + (k % 4 ? 0 : across);
   }

@@ -61,4 +61,6 @@ export interface Discretisation {
    * of the ports' coordinates along which it is still free then, or none, this makes the error that says so.
    */
   limp?: (motion?: Float64Array) => RangeError;
+  /** Whether it is limp, or a truss whose prestrain may draw it without stress into a shape in which it is. */
+  pinned?: boolean;
 }
