@@ -66,7 +66,7 @@ export function discretise(
   const model = problemOf(verb, beams, { layout, meshes, plan, apart }, warnings);
   if (model.limp && !previous && verb !== "simulate") {
     throw new RangeError(
-      `${verb}: the model has cables, or a mechanism that only stress can hold, so its initial shape has no stiffness. Load it with simulate first, and give that result as \`from\``,
+      `${verb}: the model is a mechanism, which only stress can hold. Fix more in \`supports\`, or load it with simulate first and give that result as \`from\``,
     );
   }
   if (!previous && conditions.links) checkLinks(layout, model.restraints, plan.start, plan.end);

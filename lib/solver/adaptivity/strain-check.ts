@@ -22,6 +22,7 @@ import type { Problem } from "../assembly/system.ts";
 import type { Mesh } from "../elements/data/discretisation.ts";
 import { HEADER, POINT, PORT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import { layoutOf, type Recording } from "../stepping/record.ts";
+import { stiffnessOf } from "../stiffness.ts";
 
 /** A stage, or a path. Only a stage says whether it `continues`. */
 interface Recorded {
@@ -155,7 +156,9 @@ export function spun(beams: BeamList, { layout, meshes, restraints }: Problem, r
     for (const { port, directions: [axis] } of idle) {
       const patch = patchAt.get(port)!, { beam } = layout.segments[patch], record = PORT.size * port;
       const turned = turn(quaternionAt(values, record + PORT.quaternion), axis);
-      let couple = 1e-5 * force * beams.all[beam].length;
+      // Without any force, what counts is one that Newton's method could have left.
+      let couple = Math.max(1e-5 * force, 1e-9 * stiffnessOf(beams.all[beam]).most * beams.all[beam].length) *
+        beams.all[beam].length;
       for (let at = offsets[patch] + HEADER.size; at < offsets[patch + 1]; at += POINT.size) {
         couple = Math.max(couple, size(at + POINT.resultants + 3));
       }

@@ -42,6 +42,9 @@ const MOST_BACKOFF = 16;
 /** Corrections that are equal within this share, and stand for a force below `DRIFT_FORCE`, run along a neutral mode. */
 const DRIFT_RATE = 0.02, DRIFT_FORCE = 1e-7;
 
+/** As a taut cable begins to sag, each correction is three times the last. Up to this length that is no divergence. */
+export const playOf = ({ model: { limp, layout } }: System): number => limp ? 0.01 * layout.size : 0;
+
 export class ModifiedNewton implements Method {
   readonly tangent: Tangent;
   readonly limit = MOST_ITERATIONS;
@@ -149,7 +152,7 @@ export class ModifiedNewton implements Method {
     const limited = this.#settings.mostFactorisations < Infinity;
     const wanders = limited && this.#fresh && this.#factorisations > 1 && rate > WANDERING;
     this.tangent.stale = this.#angle > 2 * STALE_ANGLE || wanders;
-    return !(rate > 1 && ++this.#rises > MOST_RISES);
+    return !(rate > 1 && this.#size > playOf(this.#system) && ++this.#rises > MOST_RISES);
   }
 
   /** What a factorisation costs, in iterations. */

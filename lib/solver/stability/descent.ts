@@ -15,6 +15,7 @@ import { Dampers } from "./dampers.ts";
 import { Damping } from "./damping.ts";
 import { MARGIN, Stability } from "./stability.ts";
 import { type UnstableMode, unstableMode } from "./unstable-mode.ts";
+import { playOf } from "../newton/modified.ts";
 
 /** A lattice whose struts buckle one after another takes some hundreds of steps. */
 const MOST_STEPS = 1500;
@@ -78,11 +79,11 @@ export class Descent {
     this.#dampers = new Dampers(system);
     this.#newton = new Newton(system, work);
     this.#leeway = system.model.physics.fibres || system.model.pinned ? FIBRE_LEEWAY : 1;
-    this.#newton.mostFactorisations = this.#leeway * MOST_FACTORISATIONS;
+    if (!system.model.limp) this.#newton.mostFactorisations = this.#leeway * MOST_FACTORISATIONS;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);
-      if (iteration === 0) this.#expected = size;
+      if (iteration === 0) this.#expected = Math.max(size, playOf(system) / this.#leeway);
       // A step that runs away is given up at once.
       else if (size > 2 * this.#leeway * this.#expected + UNDAMPED_NOISE * this.#newton.peak) system.delta.fill(NaN);
     };

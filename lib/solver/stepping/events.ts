@@ -296,7 +296,9 @@ export class Events {
       } else if (!position.recorded || when !== began) course.record(when, true);
     }
     const load = (share: number) =>
-      setup.program.load(loadStep, from, share === 1 ? offset : from + share * size, time);
+      share === 1
+        ? setup.program.load(loadStep, from, offset, time)
+        : setup.program.load(loadStep, from, from + share * size, setup.program.timeAt(loadStep, from + share * size));
     let leapt;
     try {
       leapt = yield* leap(setup, cause, load, position.motion, stage.work);

@@ -69,7 +69,9 @@ export class Incrementation implements Route<Increment> {
     this.#events = new Events(course);
     this.#headway = new Headway(course.scheme.dynamic);
     newton.branches = stage.plan.follows === true || course.scheme.dynamic;
-    if (stage.plan.follows && !switches.full && !course.scheme.dynamic && !stage.plan.fibres) {
+    if (
+      stage.plan.follows && !switches.full && !course.scheme.dynamic && !stage.plan.fibres && !setup.system.model.limp
+    ) {
       newton.mostFactorisations = BEFORE_A_SNAP;
     }
   }

@@ -181,7 +181,7 @@ export function holdAll(
   const sliding = new Bodies(whole, restraints, springs);
   for (const port of whole.ports.keys()) sliding.restrain({ port, part: 3, directions: AXES, held: [] });
   const slide = sliding.freeMotion();
-  if (slide) throw refusal(sliding, slide);
+  if (slide) throw refusal(new Bodies(whole, given, springs), slide);
   return { restraints: [...restraints, ...idle], limp, pinned: true };
 }
 

@@ -34,7 +34,7 @@ export function checkCables(verb: string, beams: BeamList, physics: Physics): vo
     ? "`heat` or a temperature that varies in space"
     : formulation !== "mixed"
     ? `formulation: "${formulation}"`
-    : undefined;
+    : verb !== "simulate" ? `\`${verb}\`` : undefined;
   beams.all.forEach(({ cable, layerMaterials }, i) => {
     const lacking = cable && (layerMaterials ? "layers" : ofModel ?? loadOn(i, physics));
     if (!lacking) return;

@@ -78,6 +78,7 @@ export class CablePatch extends Patch {
 
   expand(motion: Float64Array): void {
     const { delta, coordinates } = this, change = subtract(vectorAt(motion, 6), vectorAt(motion, 0));
+    delta.fill(0);
     this.#catenary.force.forEach((mean, k) => {
       const at = delta.length - 3 + k;
       delta[at] = mean + dot(change, vectorAt(this.#stiffness, 3 * k)) - coordinates[at];
@@ -98,7 +99,7 @@ export class CablePatch extends Patch {
 
   protected writeMotion(snapshot: Float64Array, at: number): void {
     const { space, metric, frames } = this.grid, u = new Float64Array(3 * space.size);
-    const changes = Array.from(space.points, (_, i) => subtract(this.#tangentAt(i), vectorAt(frames, 9 * i)));
+    const changes = Array.from(space.points, (_, i) => this.#changeAt(i));
     const weightOf = (i: number) => metric[METRIC * i + WEIGHT],
       length = changes.reduce((sum, _, i) => sum + weightOf(i), 0);
     // What keeps it from its end is spread evenly: the error of the quadrature, or the slack of a cable without load.
@@ -121,12 +122,18 @@ export class CablePatch extends Patch {
     return acts ? subtract(force, vectorAt(passed, 3 * i)) : force;
   }
 
-  /** c,s at a point. A cable without load has no shape while it is slack, and is given what is left of its initial one. */
-  #tangentAt(i: number): Vec3 {
-    const { load, slack, direction } = this.#catenary, { frames, length, chord } = this.grid;
-    const stretch = 1 + this.section.strain[6 * i], own = this.#forceAt(i);
-    if (load > 0) return scale(unit(norm(own) > 100 * FOLD * load ? own : this.#forceAt(i > 0 ? i - 1 : 1)), stretch);
-    const left = this.grid.beam.axis.path.straight ? 0 : Math.max(0, Math.min(1, slack / (length - norm(chord))));
-    return addScaled(scale(direction, stretch * (1 - left)), vectorAt(frames, 9 * i), left);
+  /**
+   * c,s − t₀ at a point, but for a part that is the same at all. A cable without load has no shape while it is slack, and is
+   * given what is left of its initial one.
+   */
+  #changeAt(i: number): Vec3 {
+    const { load, slack, direction } = this.#catenary, { frames, length, chord, beam } = this.grid, { strain } = this.section;
+    const initial = vectorAt(frames, 9 * i), own = this.#forceAt(i);
+    if (load > 0) {
+      return subtract(scale(unit(norm(own) > 100 * FOLD * load ? own : this.#forceAt(i > 0 ? i - 1 : 1)), 1 + strain[6 * i]), initial);
+    }
+    const stretching = scale(direction, strain[6 * i] - strain[0]);
+    if (beam.axis.path.straight) return stretching;
+    return scale(subtract(stretching, initial), 1 - Math.max(0, Math.min(1, slack / (length - norm(chord)))));
   }
 }
