@@ -56,10 +56,10 @@ export class CablePatch extends Patch {
   }
 
   factor(tangent: Float64Array, stiffening: number): void {
-    const { force } = this.#catenary, stiffness = this.#stiffness, d = unit(force);
+    const { force, direction: d } = this.#catenary, stiffness = this.#stiffness;
     this.#catenary.stiffness(stiffness, stiffening);
-    const foreseen = dot(d, vectorAt(this.coordinates, this.coordinates.length - 3)) / norm(force);
-    if (foreseen > 0 && foreseen < 1) {
+    const foreseen = dot(d, vectorAt(this.coordinates, this.coordinates.length - 3)) / dot(d, force);
+    if (foreseen > 0 && foreseen < 1 && this.#catenary.slack < 0) {
       const across = Math.sqrt(foreseen);
       for (let k = 0; k < 9; k++) narrowing[k] = (1 - across) * d[Math.floor(k / 3)] * d[k % 3] + (k % 4 ? 0 : across);
       multiply(stiffness, narrowing, multiply(product, stiffness, narrowing));
