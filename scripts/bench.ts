@@ -32,6 +32,7 @@ const IN_YARDSTICKS = {
   "Nitinol stent": 500,
   "Delivery, wall": 2000,
   "Ball": 600,
+  "Box": 300,
   "W10": 1200,
   "W11": 2000,
   "Read a 3MF": 100,
@@ -107,6 +108,7 @@ function targets(measured: Record<string, Measurement>, yardstick: number, progr
     ["First run, in seconds", programs["First run"] ?? NaN, 0.3],
     ["30 toggles over 3", of("Toggles, 30") / of("Toggles, 3"), 12],
     ["A meshed vessel over one with a wall", of("Delivery, mesh") / of("Delivery, wall"), 2],
+    ["A foam in a bath over one warmed evenly", of("Foam, in a bath") / of("Foam, warmed evenly"), 3],
     ["Ten times the crossings", of("Crossings, 10 x") / of("Crossings"), 15],
     ...["Arch", "Spivak", "Lissajous"].map((
       name,

@@ -147,6 +147,58 @@ export const FEATURES = {
       options.accuracy ??= 5e-3;
     },
   },
+  "follower line loads": {
+    word: /follower/,
+    add: ({ options, second, along, ramp }) =>
+      options.loads.push({
+        along: second.pieces,
+        force: along([-0.5, 0.6, -0.3], "F/L"),
+        follower: true,
+        history: ramp,
+      }),
+  },
+  "magnets": {
+    word: /magnet/,
+    add({ options, second, along, unit, ramp }) {
+      const magnetization = scale(along([1, 0.3, 0.2]), unit("F/L") / unit("L") / SIDE ** 2);
+      options.loads.push({ along: second.pieces, magnetization, field: along([-0.3, 0.2, -0.3]), history: ramp });
+    },
+  },
+  "walls and free obstacles": {
+    word: /obstacle|contact/,
+    add({ options, first, second, elbow, knee, at, along, unit, history }) {
+      const [from, to] = [-0.3, 0.3].map((y) => at(add(scale(knee, 0.85), [-y / 3, y, -0.12])));
+      const wall = {
+        thickness: 0.01 * unit("L"),
+        material: prony({ longTerm: 3e3 * unit("F/L") / unit("L"), terms: [], poisson: 0.4 }),
+      };
+      const balloon = {
+        axis: curve.line(from, to),
+        radius: 0.1 * unit("L"),
+        side: "outside",
+        wall,
+        touches: second.pieces,
+      };
+      const normal = along([-0.5, 0.2, -1]),
+        plate = { point: at(add(elbow, [0, 0, SIDE])), normal, touches: first.pieces };
+      const pressed = {
+        free: ["u1", "u2", "u3"],
+        force: scale(normal, 0.5 * unit("F")),
+        history: history([[0, 0.5], [1, 1]]),
+      };
+      // A plate that fell on the frame would bounce.
+      const free = options.inertia ? [] : [obstacle.plane({ ...plate, ...pressed })];
+      options.obstacles = [...options.obstacles ?? [], obstacle.tube(balloon), ...free];
+    },
+  },
+  "cables": {
+    word: /cable/,
+    add({ options, knee, at, beam }) {
+      const anchors = [[0.1, 0.3, 0.4], [0, -0.2, -0.5]].map((way) => add(knee, way));
+      options.beams.push(...anchors.flatMap((anchor) => beam(anchor, knee, [4e-4, 4e-4], { cable: true }).pieces));
+      options.supports.push({ at: anchors.map(at), fix: "translation" });
+    },
+  },
 };
 
 /**
@@ -197,12 +249,13 @@ export function frameWith(features, seed = 1, view = {}) {
         { plastic: { hardening: [[stress(1.5), 0], [stress(60), 0.1]], kinematic: 0.5 } },
     });
   const material = materialOf(1, plan.thermal ?? (plan.conducts && THERMAL)), up = along([0, 0, 1]);
-  function beam(from, to, [width, height], { layered, prestrain, transforms } = {}) {
+  function beam(from, to, [width, height], { layered, prestrain, transforms, cable } = {}) {
     const layers = [material, materialOf(0.5)].map((own) => ({ thickness: height * L / 2, material: own, prestrain }));
     const made = layered ? { section: section.layered({ width: width * L, layers }) } : {
       section: section.rectangle({ width: width * L, height: height * L }),
       material: transforms ? alloy : material,
       prestrain,
+      cable,
     };
     const points = (cut ? [0, 0.37, 1] : [0, 1]).map((s) => at(add(from, scale(subtract(to, from), s))));
     const pieces = points.slice(1).map((end, i) =>

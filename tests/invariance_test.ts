@@ -4,13 +4,17 @@ import { obstacle } from "../mod.ts";
 import { accuracyOf, apart, DURATION, FEATURES, frameWith, solve } from "./features.ts";
 import { otherWarnings, run } from "./structures.ts";
 import { uniform } from "./uniform.ts";
+import { longTest, testIn } from "./tiers.ts";
 
 /** The features that docs/combinations.md lets go with few others. Each has seeds of its own. */
 const APART = ["periodic cells", "displacement formulation"];
 const TOUCHING = ["obstacles", "friction", "beam contact"], YIELDING = ["yield", "superelasticity"];
 
 /** These only lead, so that the mixtures of the other seeds stay as they are. */
-const LEADING = ["actuation", "conduction"];
+const LEADING = ["actuation", "conduction", "follower line loads", "magnets", "walls and free obstacles", "cables"];
+
+/** The seeds whose mixtures are slow. */
+const SLOW = [5, 8, 11, 14, 15, 17, 19, 24];
 
 /** Each solves the model in another way, or gives nothing if that way is not for it. */
 const ORACLES = {
@@ -35,7 +39,7 @@ const ORACLES = {
     return !options.inertia && motionOf(await run({ ...options, accuracy: accuracyOf(options) / 10 }));
   },
   async "an obstacle that nothing touches"({ model: { options, motionOf }, features }) {
-    if (options.obstacles || features.some((name) => APART.includes(name))) return;
+    if (options.obstacles || features.some((name) => [...APART, "cables"].includes(name))) return;
     const far = obstacle.sphere({ center: [0, 5, 5], radius: 1, side: "outside" });
     return motionOf(await solve({ ...options, obstacles: [far], accuracy: accuracyOf(options) }));
   },
@@ -50,7 +54,7 @@ for (const [index, leading] of names.entries()) {
   // A part that bounces is sensitive to its past, and has no one answer. Friction with yield is left to the test of pairs, for its cost.
   const refused = APART.includes(leading)
     ? [...TOUCHING, "layers"]
-    : leading === "inertia"
+    : ["inertia", "cables", "walls and free obstacles"].includes(leading)
     ? TOUCHING
     : YIELDING.includes(leading)
     ? ["friction"]
@@ -61,21 +65,24 @@ for (const [index, leading] of names.entries()) {
   const chosen = [leading, pick(others), pick(others), pick(others)],
     features = names.filter((name) => chosen.includes(name));
 
-  Deno.test(`seed ${seed}, with ${features.join(", ")}: the answer does not depend on how it is asked for`, async () => {
-    const model = frameWith(features, seed), result = await solve(model.options), motion = model.motionOf(result);
-    assert.deepEqual(otherWarnings(result.warnings), []);
-    async function viewed(view) {
-      const other = frameWith(features, seed, view);
-      return other.motionOf(await solve(other.options));
-    }
-    // The oracles take turns, three to a seed.
-    for (const k of [0, 2, 4]) {
-      const [name, oracle] = oracles[(seed + k) % oracles.length],
-        other = await oracle({ model, features, random, viewed });
-      const gap = other ? apart(motion, other) : 0;
-      assert.ok(gap <= 2 * accuracyOf(model.options), `${name}: the motion differs by ${gap}`);
-    }
-  });
+  testIn(SLOW.includes(seed) ? "long" : "quick")(
+    `seed ${seed}, with ${features.join(", ")}: the answer does not depend on how it is asked for`,
+    async () => {
+      const model = frameWith(features, seed), result = await solve(model.options), motion = model.motionOf(result);
+      assert.deepEqual(otherWarnings(result.warnings), []);
+      async function viewed(view) {
+        const other = frameWith(features, seed, view);
+        return other.motionOf(await solve(other.options));
+      }
+      // The oracles take turns, three to a seed.
+      for (const k of [0, 2, 4]) {
+        const [name, oracle] = oracles[(seed + k) % oracles.length],
+          other = await oracle({ model, features, random, viewed });
+        const gap = other ? apart(motion, other) : 0;
+        assert.ok(gap <= 2 * accuracyOf(model.options), `${name}: the motion differs by ${gap}`);
+      }
+    },
+  );
 }
 
 Deno.test("a periodic cell with contact has the same answer in other units and pieces", async () => {
@@ -89,7 +96,7 @@ Deno.test("a periodic cell with contact has the same answer in other units and p
   assert.ok(apart(own, other) <= 2 * 5e-3, `the motion differs by ${apart(own, other)}`);
 });
 
-Deno.test("inertia changes no slow, stable run", async () => {
+longTest("inertia changes no slow, stable run", async () => {
   for (const features of [["layers", "heat", "springs"], ["hinges", "follower loads", "line loads"], ["obstacles"]]) {
     const { options, motionOf } = frameWith(features, 5, { density: 1e-8 }),
       accuracy = Math.max(1e-3, accuracyOf(options));
@@ -99,7 +106,7 @@ Deno.test("inertia changes no slow, stable run", async () => {
   }
 });
 
-Deno.test("with yield or superelasticity, the true error is at most three times the estimate", async () => {
+longTest("with yield or superelasticity, the true error is at most three times the estimate", async () => {
   for (const [seed, features] of [["heat", "yield"], ["line loads", "superelasticity"]].entries()) {
     const { options, motionOf } = frameWith(features, seed + 1);
     const [result, fine] = [await run({ ...options, accuracy: 2e-3 }), await run({ ...options, accuracy: 2e-4 })];

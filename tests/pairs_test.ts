@@ -4,6 +4,7 @@ import { buckling, followPath, frequencyResponse, loadResult, modes } from "../m
 import { accuracyOf, apart, DURATION, FEATURES, frameWith, solve } from "./features.ts";
 import { inFolder } from "./folder.ts";
 import { otherWarnings, run } from "./structures.ts";
+import { testIn } from "./tiers.ts";
 
 const quiet = { onWarning() {} };
 const timeless = (items) => items.map(({ history: _, ...item }) => item);
@@ -76,23 +77,29 @@ Deno.test("the table of pairs has every feature and analysis", () => {
   }
 });
 
+/** The rows up to this one are quick. Each later one has pairs with contact. */
+const QUICK = names.indexOf("obstacles");
+
 for (const [i, second] of names.entries()) {
-  Deno.test(`${second}: with each feature before it, both act or the pair is refused`, async () => {
-    assertActs(second, (await solved([second])).u, (await solved([])).u, second);
-    for (const [k, first] of names.slice(0, i).entries()) {
-      const what = `${first} with ${second}`, both = solved([first, second]);
-      if (rows[i].cells[k] === "no") {
-        await assertRefused(both, [FEATURES[first].word, FEATURES[second].word], what);
-        continue;
+  testIn(i <= QUICK ? "quick" : "long")(
+    `${second}: with each feature before it, both act or the pair is refused`,
+    async () => {
+      assertActs(second, (await solved([second])).u, (await solved([])).u, second);
+      for (const [k, first] of names.slice(0, i).entries()) {
+        const what = `${first} with ${second}`, both = solved([first, second]);
+        if (rows[i].cells[k] === "no") {
+          await assertRefused(both, [FEATURES[first].word, FEATURES[second].word], what);
+          continue;
+        }
+        const { model, result, u } = await both;
+        assert.deepEqual(otherWarnings(result.warnings), [], what);
+        assert.ok(result.errorEstimate.total <= accuracyOf(model.options), what);
+        assertActs(second, u, (await solved([first])).u, what);
+        if (FEATURES[second].includes !== first) assertActs(first, u, (await solved([second])).u, what);
+        runs.delete([first, second].join());
       }
-      const { model, result, u } = await both;
-      assert.deepEqual(otherWarnings(result.warnings), [], what);
-      assert.ok(result.errorEstimate.total <= accuracyOf(model.options), what);
-      assertActs(second, u, (await solved([first])).u, what);
-      if (FEATURES[second].includes !== first) assertActs(first, u, (await solved([second])).u, what);
-      runs.delete([first, second].join());
-    }
-  });
+    },
+  );
 }
 
 for (const [i, [name, analyse]] of Object.entries(ANALYSES).entries()) {

@@ -117,6 +117,14 @@ export async function homogenize(settings: HomogenizeOptions): Promise<Homogeniz
 function checkCell(verb: string, settings: HomogenizeOptions): boolean[] {
   const beams = new BeamList(`${verb}: beams`, settings.beams),
     vectors = checkVectors(`${verb}: vectors`, settings.vectors);
+  const cable = beams.all.findIndex(({ cable }) => cable);
+  if (cable >= 0) {
+    throw new RangeError(
+      `${verb}: ${
+        beams.label(cable)
+      } is a cable, so the cell has no one set of moduli. Strain it with simulate and \`periodic\``,
+    );
+  }
   const stressed = beams.all.findIndex((beam) =>
     beam.prestrained || beam.sectionAt(0.5).layers?.some(({ prestrain }) => prestrain)
   );

@@ -294,7 +294,8 @@ export function fitProny(source: Table | MasterCurve, settings: FitOptions): Pro
     ? rampTest({ ...ramp, modulus: told.modulus ?? ramp.modulus }, { ...settings, shift: known }, warnings)
     : isothermalTest(table, kind, told, warnings);
   const factors = unitFactors(test.units, settings.units), { series, errors, figure, shift = known } = test.fit();
-  const { poisson, tolerance, density, expansion } = settings, rmsError = rmsOf(errors);
+  const { poisson, tolerance, density, expansion, conductivity, specificHeat, name } = settings,
+    rmsError = rmsOf(errors);
   if (tolerance !== undefined && rmsError > tolerance) {
     throw new RangeError(`fitProny: ${unmet(tolerance, errors, series)} Raise tolerance, or give terms`);
   }
@@ -309,6 +310,9 @@ export function fitProny(source: Table | MasterCurve, settings: FitOptions): Pro
     shift,
     density,
     expansion,
+    conductivity,
+    specificHeat,
+    name,
   });
   const { modulus = test.units.modulus, time = test.units.time } = settings.units ?? {};
   const units = Object.freeze({ modulus, time });

@@ -8,7 +8,7 @@ import { ModifiedNewton } from "./modified.ts";
 import type { Tangent, Work } from "./tangent.ts";
 
 /** The share of a failed step that is tried next, unless the method knows better. Abaqus takes the same. */
-const CUTBACK = 0.25;
+export const CUTBACK = 0.25;
 
 export class Newton implements Settings {
   /** The largest motion so far, as a length. Tolerances are relative to it. */

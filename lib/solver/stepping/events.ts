@@ -7,15 +7,10 @@ import type { Pausing } from "./march.ts";
 import { fastestRelaxation } from "./scheme.ts";
 import { type Loss, RULE, TRACE } from "./stage.ts";
 import { type Ruling, StabilityWatch } from "./watch.ts";
+import { Slack } from "./slack.ts";
 
 /** A jump that lets go of supports and needs steps shorter than this share is taken as a descent instead. */
 const RELEASE = 1e-3;
-
-/** A limp model takes up its slack once its actions have reached one over this of their peak. Less would be lost in round-off. */
-const FIRST_STRESS = 1000;
-
-/** A motion of this share of the model's size is round-off, and so is what Newton's method leaves of this strain. */
-const AT_REST = 1e-11, UNSTRESSED = 1e-7;
 
 /** A snap takes no time once it is located to this share of the fastest relaxation, or to the last digits of the time. */
 const INSTANT = 0.01, LAST_DIGITS = 1e-9;
@@ -42,6 +37,7 @@ const SHORT = 1.5;
 const HALVINGS = 2;
 
 export class Events {
+  readonly slack: Slack;
   readonly #course: Course;
   readonly #watch: StabilityWatch;
   /** The increment that is being ruled on, and whether its stability was checked. */
@@ -60,6 +56,7 @@ export class Events {
   constructor(course: Course) {
     this.#course = course;
     this.#watch = new StabilityWatch(course);
+    this.slack = new Slack(course);
   }
 
   /** Whether a loss of stability is being located. */
@@ -71,17 +68,6 @@ export class Events {
   get releasing(): boolean {
     const { setup, stage, origin } = this.#course;
     return setup.releases && stage.position.loadStep === 0 && origin.position.offset === 0;
-  }
-
-  /** Whether the model is limp, and nothing has acted on it yet. */
-  get slack(): boolean {
-    const { setup: { system: { model: { limp, layout } } }, stage: { position } } = this.#course;
-    return limp !== undefined && position.motion <= AT_REST * layout.size;
-  }
-
-  /** Whether a motion ends that. */
-  wakes(moved: number): boolean {
-    return this.slack && moved > AT_REST * this.#course.setup.system.model.layout.size;
   }
 
   /** Whether the steps so far may yet be taken back. */
@@ -106,6 +92,7 @@ export class Events {
   /** Readies a solve. With contact, one that is as short as an event is located finds its own way downhill. */
   before({ offset, size, ends }: Increment): void {
     const course = this.#course, { scheme, solver: { newton }, setup } = course;
+    if (!scheme.touches && !scheme.dynamic) this.slack.update();
     const short = scheme.touches && (this.releasing || size <= SHORT * this.#resolution(offset));
     newton.descends = scheme.dynamic || short;
     newton.polishes = ends;
@@ -120,7 +107,8 @@ export class Events {
     const course = this.#course, { scheme, solver, cursor, setup: { system }, stage: { position, plan } } = course;
     if (solver.newton.report.failure === "unstable") this.suspect(offset);
     if (scheme.touches || scheme.dynamic) return false;
-    if (this.slack || this.#drawsTaut()) return yield* this.#takeUp(size);
+    const tautening = this.slack.takenUpIn(size);
+    if (tautening) return yield* this.#leap({ kind: "slack" }, tautening);
     if (this.releasing && course.control.pace.size! < RELEASE) return yield* this.#release();
     if (!plan.follows) return false;
     // Creep can carry a structure through a snap in a tiny part of the time that led up to it.
@@ -140,7 +128,7 @@ export class Events {
     const { stage, cursor, stability } = this.#course, { offset, size, time, ends } = this.#increment = increment;
     const due = this.#watch.due(time, ends) || last;
     this.#checked = false;
-    if (!due || unwatched || this.slack) return;
+    if (!due || unwatched || this.slack.present) return;
     const latest = stage.instabilities.at(-1);
     const ruling = this.#watch.rule({
       offset,
@@ -212,7 +200,8 @@ export class Events {
   /** Whether no loss of stability has gone unnoticed up to the committed state. */
   holdsSoFar(): boolean {
     const { unchecked, scheme, stage: { position } } = this.#course;
-    return unchecked === 0 || position.unstable || scheme.dynamic || this.slack || this.#watch.holdsInTheLongRun();
+    return unchecked === 0 || position.unstable || scheme.dynamic || this.slack.present ||
+      this.#watch.holdsInTheLongRun();
   }
 
   #noteBalance({ time, size, ends }: Increment, balanced: boolean): void {
@@ -248,21 +237,6 @@ export class Events {
     const course = this.#course;
     course.goBack(course.origin);
     return this.#leap({ kind: "release" }, course.cursor.increment(1));
-  }
-
-  /** Whether a truss has so far followed its prestrain without stress. It fails where it can do so no longer. */
-  #drawsTaut(): boolean {
-    const { setup: { system: { model, patches } }, stability, cursor, stage: { position } } = this.#course;
-    if (!model.pinned || !cursor.loadStep.jump || position.offset === 0) return false;
-    return patches.every(({ section, grid }) => stability.level < UNSTRESSED * section.rigidities[0] * grid.length);
-  }
-
-  /** Takes a limp model to the shape that its first actions give it: through a whole jump, or in the start of a step of this size. */
-  #takeUp(size: number): Pausing<boolean> {
-    const { cursor, setup: { program }, stage: { position: { offset } } } = this.#course, { loadStep } = cursor;
-    let way = loadStep.jump ? 1 : loadStep.length / FIRST_STRESS;
-    while (way < size && program.headroomAt(loadStep, offset + way) > 2 * FIRST_STRESS) way *= 2;
-    return this.#leap({ kind: "slack" }, cursor.increment(way));
   }
 
   /** Starts creep buckling under contact, whose next solve finds its own way. */

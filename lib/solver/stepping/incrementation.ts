@@ -10,6 +10,7 @@ import type { Pausing, Route } from "./march.ts";
 import type { Setup } from "./setup.ts";
 import { RULE, type Rule, type Stage, TRACE } from "./stage.ts";
 import type { Verdict } from "./step-control.ts";
+import { CUTBACK } from "../newton/newton.ts";
 
 /** A solve that needs more factorisations than this has met a snap, which a descent takes more cheaply. */
 const BEFORE_A_SNAP = 6;
@@ -115,8 +116,10 @@ export class Incrementation implements Route<Increment> {
     const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
     const solved = yield* solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
-    // Without stiffness, a limp model's first motion may end in any equilibrium.
-    return solved && !this.#events.wakes(solver.moved);
+
+    if (!solved || !this.#events.slack.ended) return solved;
+    solver.retry = CUTBACK;
+    return false;
   }
 
   *cutBack(increment: Increment): Pausing<void> {

@@ -34,7 +34,9 @@ export function checkCables(verb: string, beams: BeamList, physics: Physics): vo
     ? "`heat` or a temperature that varies in space"
     : formulation !== "mixed"
     ? `formulation: "${formulation}"`
-    : verb !== "simulate" ? `\`${verb}\`` : undefined;
+    : verb !== "simulate"
+    ? `\`${verb}\``
+    : undefined;
   beams.all.forEach(({ cable, layerMaterials }, i) => {
     const lacking = cable && (layerMaterials ? "layers" : ofModel ?? loadOn(i, physics));
     if (!lacking) return;

@@ -12,10 +12,13 @@ import { Catenary, FOLD, ROW } from "./catenary.ts";
 
 const [narrowing, product] = carve(9, 9);
 
+/** The coordinate that holds its sag over its length. */
+const SAG = 1;
+
 /**
  * A patch that carries tension alone. Its state follows from the places of its ends. It has the coordinates of a mixed patch,
- * and uses only their ν, for the force that the last correction foresaw: a correction that turns a stiff cable also stretches
- * it, and that passing tension must not stiffen the next one.
+ * and uses four, for what the last correction foresaw. One is its sag, which a taut cable's ends hardly show. The others are ν:
+ * a correction that turns a stiff cable also stretches it, and that passing tension must not stiffen the next one.
  */
 export class CablePatch extends Patch {
   readonly forces = new Float64Array(12);
@@ -33,7 +36,7 @@ export class CablePatch extends Patch {
   }
 
   initialise(lengths: Float64Array): void {
-    lengths.fill(this.grid.length / this.section.rigidities[0], -3);
+    lengths.fill(this.grid.length / this.section.rigidities[0], -3)[SAG] = this.grid.length;
   }
 
   evaluate(ports: Float64Array, a: number, b: number): void {
@@ -78,15 +81,14 @@ export class CablePatch extends Patch {
 
   expand(motion: Float64Array): void {
     const { delta, coordinates } = this, change = subtract(vectorAt(motion, 6), vectorAt(motion, 0));
-    delta.fill(0);
-    this.#catenary.force.forEach((mean, k) => {
-      const at = delta.length - 3 + k;
-      delta[at] = mean + dot(change, vectorAt(this.#stiffness, 3 * k)) - coordinates[at];
-    });
+    const { force, load } = this.#catenary, at = delta.length - 3;
+    const foreseen = force.map((mean, k) => mean + dot(change, vectorAt(this.#stiffness, 3 * k)));
+    delta.fill(0).set(subtract(foreseen, vectorAt(coordinates, at)), at);
+    delta[SAG] = (load && load / 8 / Math.hypot(load, ...foreseen)) - coordinates[SAG];
   }
 
   update(): void {
-    for (let k = this.delta.length - 3; k < this.delta.length; k++) this.coordinates[k] += this.delta[k];
+    this.delta.forEach((value, k) => this.coordinates[k] += value);
   }
 
   extrapolate(): void {
@@ -127,10 +129,15 @@ export class CablePatch extends Patch {
    * given what is left of its initial one.
    */
   #changeAt(i: number): Vec3 {
-    const { load, slack, direction } = this.#catenary, { frames, length, chord, beam } = this.grid, { strain } = this.section;
+    const { load, slack, direction } = this.#catenary,
+      { frames, length, chord, beam } = this.grid,
+      { strain } = this.section;
     const initial = vectorAt(frames, 9 * i), own = this.#forceAt(i);
     if (load > 0) {
-      return subtract(scale(unit(norm(own) > 100 * FOLD * load ? own : this.#forceAt(i > 0 ? i - 1 : 1)), 1 + strain[6 * i]), initial);
+      return subtract(
+        scale(unit(norm(own) > 100 * FOLD * load ? own : this.#forceAt(i > 0 ? i - 1 : 1)), 1 + strain[6 * i]),
+        initial,
+      );
     }
     const stretching = scale(direction, strain[6 * i] - strain[0]);
     if (beam.axis.path.straight) return stretching;
