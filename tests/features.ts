@@ -170,7 +170,7 @@ export const FEATURES = {
       const [from, to] = [-0.3, 0.3].map((y) => at(add(scale(knee, 0.85), [-y / 3, y, -0.12])));
       const wall = {
         thickness: 0.01 * unit("L"),
-        material: prony({ longTerm: 3e3 * unit("F/L") / unit("L"), terms: [], poisson: 0.4 }),
+        material: prony({ longTerm: 150 * unit("F/L") / unit("L"), terms: [], poisson: 0.4 }),
       };
       const balloon = {
         axis: curve.line(from, to),

@@ -46,6 +46,12 @@ export interface FitOptions extends DataOptions {
   density?: number;
   /** The material's thermal expansion. */
   expansion?: PronyOptions["expansion"];
+  /** The material's thermal conductivity. It is not converted. */
+  conductivity?: number;
+  /** The heat that warms a unit of its mass by a degree. It is not converted. */
+  specificHeat?: number;
+  /** What legends and messages call the material. */
+  name?: string;
 }
 
 /** A fitted material. It shows its plot in a notebook. */

@@ -1,4 +1,16 @@
-import { createBeam, curve, lineChart, panels, plot, prony, section, simulate, table } from "../../mod.ts";
+import {
+  createBeam,
+  curve,
+  fitProny,
+  lineChart,
+  panels,
+  plot,
+  prony,
+  readTable,
+  section,
+  simulate,
+  table,
+} from "../../mod.ts";
 
 // %% [markdown]
 // # A flat print that closes into a box in hot water
@@ -7,20 +19,20 @@ import { createBeam, curve, lineChart, panels, plot, prony, section, simulate, t
 // relaxes, the elastomer shortens, and the bilayer curls. Short bilayers between stiff panels are hinges. Heat takes longer
 // to reach the core of a thick hinge than of a thin one, so their thicknesses set the order in which they fold.
 //
-// The constants are **illustrative**. Units are millimetres, newtons, seconds and °C, and so tonnes and milliwatts.
+// The polymer is fitted to the usual test of such materials, a temperature ramp at one frequency. That alone cannot tell the
+// shift, so it is given. The file is **synthetic**, and the other constants are illustrative. Units are millimetres, newtons,
+// seconds and °C, and so tonnes and milliwatts.
 
 // %%
 const thermal = { conductivity: 0.2, specificHeat: 1.6e9, density: 1.2e-9 };
-const shift = { wlf: { reference: 60, c1: 17.4, c2: 51.6 } };
-const glassy = prony({
-  name: "Polymer",
-  longTerm: 4,
-  terms: [{ modulus: 2000, tau: 1 }],
-  poisson: 0.4,
-  shift,
-  ...thermal,
-});
-const rubber = prony({ name: "Elastomer", longTerm: 3, terms: [], poisson: 0.48, ...thermal });
+const ramp = await readTable("data/synthetic-smp-ramp.csv");
+const shift = { wlf: { reference: 55, c1: 17.44, c2: 51.6 } };
+const fit = fitProny(ramp, { name: "Polymer", poisson: 0.4, tolerance: 0.008, shift, ...thermal });
+fit.plot();
+
+// %%
+const glassy = fit.material;
+const rubber = prony({ name: "Elastomer", longTerm: 7.5, terms: [], poisson: 0.48, ...thermal });
 const rigid = prony({ name: "Panel", longTerm: 2000, terms: [], poisson: 0.35, ...thermal });
 
 // %% [markdown]

@@ -1,7 +1,10 @@
 /** Draws the README's picture: `deno run -A scripts/paper/cover.ts`. */
 import { panels } from "../../mod.ts";
-import { result as print } from "../../notebooks/source/folding.ts";
 import { result as stent } from "../../notebooks/source/stent.ts";
+
+// A notebook reads its files from its own folder.
+Deno.chdir(new URL("../../notebooks", import.meta.url));
+const { result: print } = await import("../../notebooks/source/folding.ts");
 
 const look = { height: 260, ghost: false, triad: false };
 const folding = print.plotShape({ ...look, t: 3, supports: false, width: 360 });
