@@ -149,7 +149,6 @@ Deno.test("buckling refuses what it cannot answer", async () => {
   await assert.rejects(find({ ...model, count: 0 }), /count must be.*1.*50/);
   await assert.rejects(find({ ...model, loads: [] }), /every load is 0/);
   await assert.rejects(find({ ...model, loads: [{ ...model.loads[0], history: RAMP }] }), /loads\[0\] has a `history`/);
-  await assert.rejects(find(column(rod({ prestrain: 0.01 }))), /has a prestrain.*followPath/);
   await assert.rejects(find({ ...model, signal: AbortSignal.abort() }), { name: "AbortError" });
   const found = await find(model);
   assert.throws(() => found.imperfect({ mode: 1, amplitude: 1e-3 }), /mode.*0 to 0.*1/);

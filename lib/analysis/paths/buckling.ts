@@ -2,8 +2,8 @@ import { blend } from "../../math/arrays.ts";
 import { brief, finite, integer, list, options } from "../../math/check.ts";
 import { norm, vectorAt } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
-import { BeamList, checkConditions, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
-import { refuseActuation } from "../../model/conditions/actuation.ts";
+import { type BeamList, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
+import type { History } from "../../model/history.ts";
 import { imperfectBeams } from "../../model/imperfection.ts";
 import { table } from "../../plot/table.ts";
 import { estimateOf } from "../../solver/adaptivity/refine.ts";
@@ -13,20 +13,14 @@ import { type Buckled, runBuckling } from "../../solver/adaptivity/run-buckling.
 import { displaced } from "../../solver/linear/buckling/shape.ts";
 import { HEADER, POINT, PORT } from "../../solver/elements/data/snapshot.ts";
 import { leverOf, motionSpline } from "../../solver/stability/modes.ts";
-import { checkControl, drive, printWarning, stopRequested } from "../drive.ts";
-import { refuseFibres } from "../fibres.ts";
-import { checkAccuracy } from "../plan.ts";
+import { noWork } from "../../solver/newton/tangent.ts";
+import { drive, printWarning, stopRequested } from "../drive.ts";
 import { solutionOf } from "../results/shapes.ts";
 import type { Solution } from "../results/solution.ts";
-import { isRelaxed, type ProportionalOptions, refuseHistories, refusePrestrain, TIMELESS } from "./proportional.ts";
+import { findBaseState, scaledPlan } from "./buckling-base.ts";
+import { type BucklingOptions, checkBucklingRequest } from "./buckling-request.ts";
 
-/** The options of `buckling`. */
-export interface BucklingOptions extends ProportionalOptions {
-  /** The beams. */
-  beams: readonly Beam[];
-  /** How many of the lowest factors are wanted, from 1 (the default) to 50. */
-  count?: number;
-}
+export type { BucklingOptions };
 
 /** One buckling mode as an imperfection. */
 export interface ModeImperfection {
@@ -40,7 +34,7 @@ export interface ModeImperfection {
 export interface BucklingResult {
   /** The lowest positive load factors at which the structure buckles, rising. Empty if nothing buckles. */
   readonly factors: readonly number[];
-  /** For each factor, the structure under its critical loads: in its initial shape at t = 0, and buckled at t = 1. */
+  /** For each factor, the structure under its critical loads: in its base state's shape at t = 0, and buckled at t = 1. */
   readonly shapes: readonly Solution[];
   /** What may be wrong, in words. Each was also passed to `onWarning`. */
   readonly warnings: readonly string[];
@@ -48,14 +42,17 @@ export interface BucklingResult {
   readonly errorEstimate: number;
   /**
    * The model with these modes in its initial shape, as options for `simulate` or `followPath`. The perfect beams, and
-   * places on them, name the imperfect ones there and in the results.
+   * places on them, name the imperfect ones there and in the results. It throws if `buckling` was given `from`.
    */
-  imperfect(modes: ModeImperfection | readonly ModeImperfection[]): ConditionOptions & { beams: Beam[] };
+  imperfect(
+    modes: ModeImperfection | readonly ModeImperfection[],
+  ): ConditionOptions & { beams: Beam[]; temperature?: History };
 }
 
 /**
  * Finds the lowest factors on the loads at which a structure buckles, and the shapes: the classical linear problem,
- * which leaves out the deformation before buckling.
+ * which leaves out the deformation that those loads cause before buckling. Prestrain and the end of `from` are a base
+ * state, which the factor does not scale.
  *
  * @throws {DOMException} An `AbortError`, if it is stopped.
  *
@@ -81,26 +78,16 @@ export interface BucklingResult {
  * ```
  */
 export async function buckling(settings: BucklingOptions): Promise<BucklingResult> {
-  const verb = "buckling", began = performance.now();
-  options(verb, settings, ["beams", ...CONDITION_OPTIONS, "count", "modulus", "accuracy", "signal", "onWarning"]);
-  checkControl(verb, settings);
-  const { signal, onWarning = printWarning } = settings, beams = new BeamList(`${verb}: beams`, settings.beams);
-  const count = integer(`${verb}: count`, settings.count ?? 1, 1, 50),
-    relaxed = isRelaxed(verb, beams, settings.modulus);
-  const accuracy = checkAccuracy(`${verb}: accuracy`, settings.accuracy ?? 1e-4);
-  const plan = { ...TIMELESS, conditions: checkConditions(verb, beams, settings), accuracy };
-  refuseHistories(verb, settings, CONDITION_OPTIONS);
-  refusePrestrain(verb, beams);
-  refuseActuation(verb, settings.loads, "followPath or simulate finds where it loses stability");
-  refuseFibres(
-    verb,
-    beams,
-    undefined,
-    "It may buckle below its elastic load: use simulate, or a linear material for that load",
-  );
-  const { model, warnings } = discretise(verb, beams, plan), counts = { iterations: 0, factorisations: 0, cutbacks: 0 };
-  const job = runBuckling({ beams, plan, count, relaxed, work: counts }, model);
-  const refined = await drive(job, () => {
+  const began = performance.now(), request = checkBucklingRequest(settings);
+  const { beams, count, relaxed, warnings } = request, { signal, onWarning = printWarning } = settings;
+  const counts = noWork();
+  function* solve() {
+    const base = yield* findBaseState(request), plan = scaledPlan(request, base);
+    const { model, warnings: ofModel } = discretise("buckling", beams, plan, base);
+    warnings.push(...base && base !== request.previous ? base.warnings : [], ...ofModel);
+    return { plan, model, refined: yield* runBuckling({ beams, plan, base, count, relaxed, work: counts }, model) };
+  }
+  const { plan, model, refined } = await drive(solve(), () => {
     if (stopRequested(signal)) throw new DOMException("buckling was stopped before it had an answer", "AbortError");
   });
   const { value: found, passes } = refined, estimate = estimateOf(refined.errors!);
@@ -137,8 +124,34 @@ export async function buckling(settings: BucklingOptions): Promise<BucklingResul
     [Symbol.for("Jupyter.display")]: () => summary()[Symbol.for("Jupyter.display")](),
     [Symbol.for("Deno.customInspect")]: () => Deno.inspect(summary()),
   };
-  const imperfect: BucklingResult["imperfect"] = (modes) => ({ ...given, beams: withModes(beams, found, modes) });
+  const imperfect: BucklingResult["imperfect"] = (modes) => {
+    if (request.previous) {
+      throw new RangeError(
+        "imperfect: the base state is that of `from`, whose run was made on the perfect beams. Call buckling without " +
+          "`from`, and repeat that run on its `imperfect` model",
+      );
+    }
+    return {
+      ...given,
+      ...plan.temperature && { temperature: plan.temperature },
+      beams: withModes(beams, found, modes),
+    };
+  };
   return { factors, shapes, warnings, errorEstimate: estimate.total, imperfect, ...shown };
+}
+
+/** Up to this angle, a shape counts as the one from which it has turned. */
+const SMALL_TURN = 0.3;
+
+/** Twice the largest length of the quaternions in a snapshot or in a change of one, from their component `first` on. */
+function largestTurn(snapshot: Float64Array, offsets: readonly number[], first: number): number {
+  let turn = 0;
+  for (let i = 1; i < offsets.length; i++) {
+    for (let at = offsets[i - 1] + HEADER.size + POINT.quaternion; at < offsets[i]; at += POINT.size) {
+      turn = Math.max(turn, 2 * Math.hypot(...snapshot.subarray(at + first, at + 4)));
+    }
+  }
+  return turn;
 }
 
 function doubts(
@@ -151,7 +164,7 @@ function doubts(
     const beyond = `up to a factor of ${brief(ceiling, 3)}, where the strains are far beyond beam theory`;
     warnings.push(
       ceiling === Infinity
-        ? "Nothing buckles: the supports move the structure without stress."
+        ? "Nothing buckles: the supports, the heat or the actuation move the structure without stress."
         : modes.length > 0
         ? `Only ${modes.length} of the ${count} modes were found: there are no more ${beyond}.`
         : open
@@ -172,13 +185,8 @@ function doubts(
       "So many modes lie close together that the search did not converge. Ask for a smaller `count`, or less `accuracy`.",
     );
   }
-  let turn = 0;
-  for (let i = 1; modes.length > 0 && i < offsets.length; i++) {
-    for (let at = offsets[i - 1] + HEADER.size; at < offsets[i]; at += POINT.size) {
-      turn = Math.max(turn, 2 * modes[0].factor * norm(vectorAt(linear, at + POINT.quaternion + 1)));
-    }
-  }
-  if (turn > 0.3) {
+  const turn = modes.length > 0 ? modes[0].factor * largestTurn(linear, offsets, 0) : 0;
+  if (turn > SMALL_TURN) {
     warnings.push(
       `The loads turn a section by ${brief(turn, 2)} rad before the lowest factor, and \`buckling\` leaves that ` +
         "deformation out. Check the factor with followPath.",
@@ -190,6 +198,15 @@ function doubts(
 /** The beams, displaced by a sum of modes. */
 function withModes(beams: BeamList, { modes, grids, layout: { offsets }, model }: Buckled, given: unknown): Beam[] {
   if (modes.length === 0) throw new RangeError("imperfect: nothing buckles under these loads, so there is no mode");
+  const turn = largestTurn(modes[0].prestressed, offsets, 1);
+  if (turn > SMALL_TURN) {
+    throw new RangeError(
+      `imperfect: the prestrain turns a section by ${
+        brief(2 * Math.asin(Math.min(1, turn / 2)), 2)
+      } rad, so the modes ` +
+        "do not fit the initial shape. Disturb the model with a small load instead",
+    );
+  }
   const splinesOf = (change: Float64Array) => grids.map((grid, i) => motionSpline(grid, change, offsets[i]));
   const parts = list("imperfect: the modes", [given].flat()).map((item) => {
     options("imperfect", item, ["mode", "amplitude"]);

@@ -1,13 +1,17 @@
-/** Solves the classical buckling problem on meshes that meet the plan's accuracy. */
+/** Solves the buckling problem on meshes that meet the plan's accuracy. */
+import { blend } from "../../math/arrays.ts";
 import type { BeamList } from "../../model/conditions.ts";
 import type { Problem } from "../assembly/system.ts";
 import { type Critical, CriticalSearch } from "../linear/buckling/critical.ts";
+import { balanceBase } from "../linear/buckling/base-state.ts";
+import { ClassicalProblem } from "../linear/buckling/classical.ts";
+import { PreloadedProblem } from "../linear/buckling/preloaded.ts";
 import { Prestress } from "../linear/buckling/prestress.ts";
 import { toGlobal } from "../elements/data/field.ts";
 import { type Grid, METRIC, SPEED } from "../elements/data/grid.ts";
 import { HEADER, POINT, type SnapshotLayout } from "../elements/data/snapshot.ts";
 import { setUp } from "../stepping/setup.ts";
-import type { Plan } from "../stepping/stage.ts";
+import type { Plan, Stage } from "../stepping/stage.ts";
 import { onMeshes } from "./makers.ts";
 import { enriched, roughness } from "./mesh.ts";
 import { ofMesh, type Pass, refine, type Refined } from "./refine.ts";
@@ -25,7 +29,10 @@ export interface Buckled extends Critical {
 
 export interface BucklingJob {
   beams: BeamList;
+  /** It takes no time. What jumps at its start is scaled by the factor, and the rest is the base state's. */
   plan: Plan;
+  /** The stage that ends in the base state, unless that is the initial shape. */
+  base?: Stage;
   count: number;
   /** Whether the materials answer with their long-term modulus. */
   relaxed: boolean;
@@ -64,18 +71,22 @@ export function runBuckling(job: BucklingJob, first: Problem): Generator<undefin
 }
 
 function* solve(
-  { beams, plan, count, relaxed, work }: BucklingJob,
+  { beams, plan, base, count, relaxed, work }: BucklingJob,
   model: Problem,
   near?: number,
 ): Generator<undefined, Buckled> {
-  const { system, snapshots, schedule } = setUp(beams, model, plan);
+  const setup = setUp(beams, model, plan, base), { system, snapshots, schedule } = setup;
   for (const step of system.materials.steps) step.prepare(relaxed ? Infinity : 0, "exponential", 0);
-  const reference = schedule.write(0, true, system.actions.values.slice());
+  const [before, after] = [false, true].map((side) => schedule.write(plan.start, side, system.actions.values.slice()));
+  const reference = blend([after, before], [1, -1]);
   if (reference.every((value) => value === 0)) {
-    throw new RangeError("buckling: every load is 0, so no factor buckles it. Give a load, or a support that moves");
+    throw new RangeError(
+      "buckling: every load is 0, so no factor buckles it. Give a load, a support that moves, or a `temperature`",
+    );
   }
-  const prestress = new Prestress(system, snapshots, reference);
-  const found = yield* new CriticalSearch(system, snapshots, prestress, work).run(count, plan.accuracy / 30, near);
+  const prestress = new Prestress(system, snapshots, reference, base && (yield* balanceBase(setup, before, work)));
+  const problem = new (base ? PreloadedProblem : ClassicalProblem)(system, snapshots, prestress, work);
+  const found = yield* new CriticalSearch(problem, work).run(count, plan.accuracy / 30, near);
   const { linear, ceiling } = prestress;
   return { ...found, model, grids: system.grids, layout: snapshots.layout, linear, ceiling };
 }

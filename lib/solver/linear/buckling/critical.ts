@@ -1,17 +1,12 @@
 /**
- * The classical buckling problem, (K_m + λ K_σ) x = 0, on one mesh.
+ * The search for the lowest factors of a buckling problem, (K₀ + λ K_σ) x = 0, on one mesh.
  *
- * At a shift σ, the pencil's operator (K_m + σ K_σ)⁻¹ K_m has the eigenvalues ν = λ / (λ − σ). With σ a little below the
+ * At a shift σ, the pencil's operator (K₀ + σ K_σ)⁻¹ K₀ has the eigenvalues ν = λ / (λ − σ). With σ a little below the
  * lowest positive λ, those that are wanted stand above 1, the lowest highest, and every negative λ lies between 0 and 1.
  */
 import type { Arnoldi, RitzPair } from "../../../math/arnoldi.ts";
-import { blend } from "../../../math/arrays.ts";
 import type { Work } from "../../newton/tangent.ts";
-import type { Snapshots } from "../../assembly/snapshots.ts";
-import type { System } from "../../assembly/system.ts";
-import { addStress, canonicalWeights, derivative } from "../../stability/modes.ts";
-import { Pencil } from "../../stability/pencil.ts";
-import type { Prestress } from "./prestress.ts";
+import type { CriticalMode, Eigenproblem, ShiftedPencil } from "./eigenproblem.ts";
 
 /**
  * The search for a shift stays this share below the ceiling. It heeds roots with less than this skew, and reversed
@@ -21,13 +16,6 @@ const HIGHEST = 0.8, HEEDED_SKEW = 0.3, REVERSED = 0.02;
 
 /** The basis grows by this factor. A complex root is told of once its error is below this. */
 const BASIS_GROWTH = 1.3, COMPLEX_FOUND = 1e-3;
-
-export interface CriticalMode {
-  factor: number;
-  /** The snapshot of the initial shape under the critical loads, and its change along the mode. */
-  prestressed: Float64Array;
-  change: Float64Array;
-}
 
 export interface Critical {
   modes: CriticalMode[];
@@ -66,46 +54,45 @@ function rootOf(pair: RitzPair, shift: number): Root {
 }
 
 export class CriticalSearch {
-  readonly #system: System;
-  readonly #snapshots: Snapshots;
-  readonly #prestress: Prestress;
+  readonly #problem: Eigenproblem;
   readonly #work: Work;
 
-  constructor(system: System, snapshots: Snapshots, prestress: Prestress, work: Work) {
-    this.#system = system;
-    this.#snapshots = snapshots;
-    this.#prestress = prestress;
+  constructor(problem: Eigenproblem, work: Work) {
+    this.#problem = problem;
     this.#work = work;
   }
 
   /** The lowest `count` modes, to a share `tolerance`. `near` is a guess at the lowest factor. */
   *run(count: number, tolerance: number, near?: number): Generator<undefined, Critical> {
-    if (this.#prestress.ceiling === Infinity) return { modes: [], rough: false };
-    const shift = yield* this.#shift(near);
+    if (this.#problem.ceiling === Infinity) return { modes: [], rough: false };
+    return yield* this.#above(yield* this.#shift(near), count, tolerance);
+  }
+
+  /** The lowest `count` modes above a shift. */
+  *#above(shift: number, count: number, tolerance: number): Generator<undefined, Critical> {
     for (let copies = 3;; copies = Math.min(count, 3 * copies)) {
-      const pencil = this.#pencil(shift, copies),
+      const pencil = this.#problem.pencil(shift, copies),
         { roots, ...rest } = yield* this.#converge(pencil, shift, count, tolerance);
       const multiples = multiplesOf(roots, count, 10 * tolerance);
       if (copies < count && multiples.some(({ length }) => length >= copies)) continue;
-      pencil.close();
-      const strains: Float64Array[] = [], modes: CriticalMode[] = [];
-      for (const multiple of multiples) {
-        const own = multiple.map(({ pair }) => pencil.mode(pair.weights, pair.re));
-        const weights = canonicalWeights(this.#system, this.#snapshots, own.map(({ delta }) => delta));
-        strains.push(...weights.map((row) => blend(own.map(({ strain }) => strain), row))), yield;
+      const vectors: Float64Array[] = [], modes: CriticalMode[] = [];
+      const kept = withinReach(multiples.map(([{ factor }]) => factor), this.#problem.reach * shift);
+      for (const multiple of multiples.slice(0, kept)) {
+        vectors.push(...pencil.eigenvectors(multiple.map(({ pair }) => pair))), yield;
       }
-      for (const [i, strain] of strains.slice(0, count).entries()) {
-        modes.push(this.#mode(roots[i].factor, strain, shift)), yield;
+      for (const [i, vector] of vectors.slice(0, count).entries()) {
+        modes.push(this.#problem.mode(roots[i].factor, vector, shift)), yield;
       }
-      return { ...rest, modes };
+      if (kept === multiples.length) return { ...rest, modes };
+      const [below, next] = [modes.at(-1)!.factor, multiples[kept][0].factor];
+      const higher = yield* this.#above(
+        Math.max(WINDOW.aim * next, (below + next) / 2),
+        count - modes.length,
+        tolerance,
+      );
+      const rough = higher.rough || multiples.slice(0, kept).flat().some(({ error }) => error > tolerance);
+      return { modes: [...modes, ...higher.modes], complex: rest.complex ?? higher.complex, rough };
     }
-  }
-
-  #pencil(shift: number, copies: number): Pencil {
-    this.#prestress.apply(shift);
-    this.#system.factor();
-    this.#work.factorisations++;
-    return new Pencil(this.#system, copies);
   }
 
   *#extend(arnoldi: Arnoldi, size: number): Generator<undefined, void> {
@@ -114,10 +101,11 @@ export class CriticalSearch {
 
   /** A shift within the `WINDOW` of the lowest factor, or just below the ceiling. It is approached from below. */
   *#shift(near?: number): Generator<undefined, number> {
-    const { safe, ceiling } = this.#prestress, highest = HIGHEST * ceiling;
-    let shift = Math.min(near === undefined ? safe : WINDOW.aim * near, highest), passed = Infinity;
+    const { safe, ceiling } = this.#problem, highest = HIGHEST * ceiling;
+    let shift = this.#problem.firstShift(Math.min(near === undefined ? safe : WINDOW.aim * near, highest)),
+      passed = Infinity;
     for (let round = 0; round < MOST_SHIFTS; round++) {
-      const { arnoldi } = this.#pencil(shift, 1);
+      const { arnoldi } = this.#problem.pencil(shift, 1);
       yield* this.#extend(arnoldi, PROBE);
       const roots = arnoldi.ritzPairs().filter(({ re }) => re > 1 || re < -REVERSED).map((pair) => rootOf(pair, shift));
       const lowest = Math.min(...roots.filter(({ skew }) => skew < HEEDED_SKEW).map(({ factor }) => factor));
@@ -131,12 +119,12 @@ export class CriticalSearch {
   }
 
   /** Extends the basis until the lowest real roots below the ceiling, and their copies, have converged. */
-  *#converge({ arnoldi }: Pencil, shift: number, count: number, tolerance: number) {
+  *#converge({ arnoldi }: ShiftedPencil, shift: number, count: number, tolerance: number) {
     const copies = arnoldi.basis.length, most = mostVectors(count);
     for (let size = 5 * copies + count;; size = Math.min(most, Math.ceil(BASIS_GROWTH * size))) {
       yield* this.#extend(arnoldi, size);
       const all = arnoldi.ritzPairs().filter(({ re }) => re > 1 + 1e3 * NOISE).map((pair) => rootOf(pair, shift))
-        .filter(({ factor }) => factor < this.#prestress.ceiling).sort((a, b) => a.factor - b.factor);
+        .filter(({ factor }) => factor < this.#problem.ceiling).sort((a, b) => a.factor - b.factor);
       const real = all.filter(({ skew }) => skew < NEARLY_REAL),
         wanted = multiplesOf(real, count, 10 * tolerance).flat();
       const enough = wanted.length >= count, settled = wanted.every(({ error }) => error <= tolerance);
@@ -148,34 +136,14 @@ export class CriticalSearch {
       return { roots: wanted, complex: below ? complex : undefined, rough: !settled };
     }
   }
+}
 
-  /**
-   * The mode with these strains ε. Its forces depend on the prestress, so it is solved for at its own factor, from
-   * (s K_m + λ K_σ) x = (s − 1) K_m x, where s = λ / σ keeps the matrix regular.
-   */
-  #mode(factor: number, strain: Float64Array, shift: number): CriticalMode {
-    const system = this.#system, prestress = this.#prestress, snapshots = this.#snapshots, stiffening = factor / shift;
-    const stiffened = () => (prestress.apply(factor), system.stiffen(stiffening));
-    stiffened();
-    system.evaluate();
-    system.factor();
-    this.#work.factorisations++;
-    const size = 1e-4 / strain.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-    const sides = [-size, size].map((k) => {
-      stiffened();
-      addStress(system, strain, k);
-      system.evaluate();
-      system.solve();
-      return system.delta.slice();
-    });
-    prestress.apply(factor);
-    const whole = () => {
-      const snapshot = snapshots.partial();
-      snapshots.writePorts(snapshot, 0);
-      return snapshot;
-    };
-    return { factor, prestressed: whole(), change: derivative(system, blend(sides, [1, -1]), whole) };
-  }
+/** How many of some rising factors one shift serves: all if they are below a `limit`, or else those before the widest gap. */
+function withinReach(factors: readonly number[], limit: number): number {
+  const beyond = factors.findIndex((factor) => factor > limit);
+  if (beyond < 1) return factors.length;
+  const gaps = factors.slice(1, beyond + 1).map((factor, i) => factor / factors[i]);
+  return 1 + gaps.indexOf(Math.max(...gaps));
 }
 
 /** The first `count` of some rising factors and the copies of the last, in groups that are equal to a share `within`. */
