@@ -108,6 +108,14 @@ Deno.test("a ring buckles at 3 EI / R³ under a pressure that follows, and at 4 
   near((await buckling({ ...pressed(1, false), ...quiet })).factors, 4, 1e-4);
   assert.deepEqual((await run(pressed(2.9))).warnings, []);
   assert.equal((await run(pressed(3.1))).instabilities.length, 1);
+  // The ring has hardly moved at its bifurcation, where round-off keeps Newton's method from converging.
+  const { criticalPoints, loadFactors } = await followPath({
+    ...pressed(1, false),
+    until: { loadFactor: 4.3 },
+    ...quiet,
+  });
+  near(criticalPoints.map(({ loadFactor }) => loadFactor), 4, 1e-4);
+  assert.equal(loadFactors.at(-1), 4.3);
 });
 
 Deno.test("Leipholz's column flutters at 40.05 EI / L³, and a run says that it may", async () => {
@@ -142,6 +150,7 @@ Deno.test("a hard-magnetic elastica matches shooting, whatever its magnetization
 
 Deno.test("an opposed field buckles a magnet as a dead force would, between clamps too", async () => {
   near((await buckling({ ...held, loads: [magnet([-1, 0, 0])], ...quiet })).factors, Math.PI ** 2 / 4, 1e-4);
+  await assert.rejects(followPath({ ...held, loads: [magnet([-1, 0, 0])] }), /along the magnetization.*Tilt/);
   const supports = [clamp(wire.start), clamp(wire.end)], critical = 4 * Math.PI ** 2;
   const losses = async (b) =>
     (await run({ beams: [wire], supports, loads: [magnet([-b, 0, 0])] })).instabilities.length;

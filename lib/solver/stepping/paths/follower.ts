@@ -1,6 +1,7 @@
 /** Follows an equilibrium path through limit points and snap-back, with the load factor λ as one more unknown. */
 import { inner, largest } from "../../../math/arrays.ts";
 import { distance, vectorAt } from "../../../math/vector.ts";
+import type { System } from "../../assembly/system.ts";
 import type { Work } from "../../newton/tangent.ts";
 import type { LoadLine } from "../../newton/arc-length.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
@@ -19,6 +20,12 @@ const BEND = 0.09;
 
 /** A critical point is located to this share of a step. A path whose steps are below `SHORTEST` of its length is lost. */
 const LOCATED = 1e-3, SHORTEST = 1e-9;
+
+/**
+ * Next to a bifurcation the tangent magnifies round-off, beyond Newton's tolerance if the structure has hardly moved, as
+ * a slender ring under pressure. Where Newton's method fails within this share of a step, the point is interpolated.
+ */
+const SINGULAR = 0.3;
 
 /** Stability changes at a limit point too, a hair before or after the load turns. That is where its slope is below this. */
 const FLAT = 0.01;
@@ -47,6 +54,23 @@ interface Arc {
   bend: number;
 }
 
+/** A path is measured by its motion, so there is none if the loads cause no motion at first. */
+function whyNothingMoves(
+  { patches, actions: { inputsAt } }: System,
+  { base, target }: LoadLine,
+  loaded: boolean,
+): string {
+  const magnetic = patches.some(({ loading }) => loading.dependent?.potentials.length) &&
+    target.some((value, k) => k >= inputsAt && value !== base[k]);
+  if (magnetic) {
+    return "the loads move nothing, so there is no path: a field exactly along the magnetization exerts no couple. " +
+      "Tilt the `field` a little, as by 1e-3 rad, or find the field that buckles it with `buckling`";
+  }
+  return loaded
+    ? "the loads are those that act already, so there is no path. Give others, or move a support"
+    : "every load is 0, or acts on a support, so there is no path. Give a load, or a support that moves";
+}
+
 export class PathFollower implements Route<Arc> {
   readonly path: Path;
   readonly recording: Recording;
@@ -70,8 +94,11 @@ export class PathFollower implements Route<Arc> {
   #length = 0;
   /** How the slope of λ changed along the last step. */
   #slopeRate = 0;
-  /** While a critical point is being located: how far ahead it lies at most, and how closely it is wanted. */
-  #bracket?: { ahead: number; resolution: number };
+  /**
+   * While a critical point is being located: how far ahead it lies at most, and how closely it is wanted. At a
+   * bifurcation, also the first step that went over it, and the nearest point beyond it.
+   */
+  #bracket?: { ahead: number; resolution: number; stride?: Departure; beyond?: Point };
 
   /** It adds to `path`. If that has steps already, the system is at the last, and `first` is the snapshot of its start. */
   constructor({ system, snapshots, watched }: Setup, line: LoadLine, path: Path, work: Work, first?: Float64Array) {
@@ -102,11 +129,7 @@ export class PathFollower implements Route<Arc> {
       !Number.isFinite(point.slope) ||
       Math.abs(point.slope) * corrector.peakMotion > 1e7 * Math.max(1, corrector.peakFactor)
     ) {
-      throw new RangeError(
-        path.loaded
-          ? "followPath: the loads are those that act already, so there is no path. Give others, or move a support"
-          : "followPath: every load is 0, or acts on a support, so there is no path. Give a load, or a support that moves",
-      );
+      throw new RangeError(`followPath: ${whyNothingMoves(system, line, path.loaded)}`);
     }
   }
 
@@ -132,8 +155,12 @@ export class PathFollower implements Route<Arc> {
     return arc.to !== undefined;
   }
 
-  cutBack({ size, bend }: Arc): void {
+  cutBack({ size, bend, to }: Arc): void {
     this.#retreat();
+    const { ahead = Infinity, stride, beyond } = this.#bracket ?? {};
+    if (!to && stride && beyond && ahead < SINGULAR * stride.size) {
+      return this.#cross(stabilityLimit(this.#corrector, this.#point, beyond, ahead).at, undefined, stride);
+    }
     this.#size = size * retryFactor(bend / BEND, 1, 1 / 4);
     if (!(this.#size > SHORTEST * this.#length + SHORTEST ** 2 * this.#longest())) this.#finish("stalled");
   }
@@ -157,7 +184,8 @@ export class PathFollower implements Route<Arc> {
       this.#cross({ ...at, stable: from.stable }, ontoPrimary(corrector, from, at, reach.factor), { to, size });
       this.#noteTurn(at, size / 10);
     } else if (event && size > (bracket?.resolution ?? 0)) {
-      this.#bracket = { ahead: size, resolution: bracket?.resolution ?? LOCATED * size };
+      const crossing = !turned && !flat && { stride: bracket ? bracket.stride : { to, size }, beyond: to };
+      this.#bracket = { ahead: size, resolution: bracket?.resolution ?? LOCATED * size, ...crossing };
       this.#retreat();
     } else return false;
     return true;
