@@ -6,7 +6,7 @@ import { clamp, EI, elastic, near, RAMP, rod, run, solid } from "./structures.ts
 const find = (settings) => buckling({ onWarning() {}, ...settings });
 
 /** A section with the EI of `rod()`, k times that about its other axis, that hardly stretches or shears. */
-const AREA = 1e3, EA = 1e6 * AREA, EULER = Math.PI ** 2 * EI / 4;
+const AREA = 1e3, EULER = Math.PI ** 2 * EI / 4;
 const slim = (k = 1) =>
   section.custom({ area: AREA, shearAreas: [AREA, AREA], torsion: 2.6e-6 * EI, inertia: [k * 1e-6 * EI, 1e-6 * EI] });
 
@@ -91,7 +91,7 @@ Deno.test("under the long-term modulus, the base state has crept to its end", as
   near((await find({ from, loads, modulus: "longTerm" })).factors, 1.5, 1e-4);
 });
 
-Deno.test("a base state that has curled buckles as the same shape does at its bifurcation", async () => {
+Deno.test("a base state keeps its shape, and takes new supports there", async () => {
   // Actuation bends a strip into a quarter of a ring, free of stress, which pressure buckles at 3 EI / R³.
   const beam = rod({ section: slim(100) }), radius = 2 / Math.PI;
   const from = await run({
@@ -110,6 +110,17 @@ Deno.test("a base state that has curled buckles as the same shape does at its bi
   });
   near(found.factors, 3, 1e-4);
   near(found.shapes[0].rotation(beam.end), [0, 0, Math.PI / 2], 1e-4);
+});
+
+Deno.test("a pendulum that its tension holds buckles, without any strain, once that is gone", async () => {
+  const beam = rod(), stiffness = 1e-3;
+  const from = await run({
+    beams: [beam],
+    supports: [{ at: beam.start, fix: ["u1", "u2", "u3", "r1"] }],
+    springs: [{ at: beam.end, stiffness: [0, stiffness, stiffness] }],
+    loads: push(beam, -0.1),
+  });
+  near((await find({ from, loads: push(beam, 0.1), count: 2 })).factors, [1.01, 1.01], 1e-5);
 });
 
 /** A column with a crossarm and four prestrained stays, in units of length and force that are these many times smaller. */
