@@ -1,6 +1,6 @@
 /** Cables, and structures that only stress holds. */
 import assert from "node:assert/strict";
-import { createBeam, curve, followPath, loadResult, modes, obstacle, prony, section } from "../mod.ts";
+import { buckling, createBeam, curve, followPath, loadResult, modes, obstacle, prony, section } from "../mod.ts";
 import { checkRequest } from "../lib/analysis/plan.ts";
 import { discretise } from "../lib/solver/adaptivity/discretise.ts";
 import { AT_U, PORT_COORDINATES } from "../lib/solver/elements/data/ports.ts";
@@ -175,4 +175,15 @@ Deno.test("a cable's tangent is the derivative of its end forces, taut, sagging 
       );
     }
   }
+});
+
+Deno.test("a mechanism that tension holds has the modes of a string, and buckles as that tension is taken away", async () => {
+  const material = elastic(3000, { density: 1e-9 }), pull = 15 * PI / 16;
+  const [a, b] = [0, 200].map((x) => rod([x, 0, 0], [x + 200, 0, 0], 0.25, material, { prestrain: 0.005 }));
+  const model = { beams: [a, b], joints: balls([a.end]), supports: [pinned([a.start, b.end])] },
+    from = await run(model);
+  // The first two are the spins of the two halves.
+  near((await modes({ from, count: 3 })).frequencies[2], sqrt(15 / 1e-9) / 800, 1e-3);
+  const supports = [pinned(a.start), { ...pinned(b.end), move: [-1, 0, 0] }];
+  near((await buckling({ ...model, supports, onWarning() {} })).factors[0], pull * 400 / (3000 * PI / 16), 1e-3);
 });

@@ -27,10 +27,12 @@ const ANALYSES = {
     const path = await followPath({ from, loads, ...quiet });
     return places.map((at) => path.displacement(at));
   },
-  async buckling({ options: { duration: _, instability: __, loads, supports, periodic, ...rest } }) {
+  async buckling({ options: { duration: _, instability: __, loads, supports, periodic, ...rest }, places }) {
     const given = {
       loads: timeless(loads),
       supports: timeless(supports),
+      // Without it, no imposed strain would stress the frame.
+      springs: [...rest.springs, { at: places[1], stiffness: 30 }],
       ...periodic && { periodic: timeless([periodic])[0] },
     };
     return [(await buckling({ ...rest, ...given, ...quiet })).factors];

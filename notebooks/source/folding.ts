@@ -27,11 +27,7 @@ import {
 const thermal = { conductivity: 0.2, specificHeat: 1.6e9, density: 1.2e-9 };
 const ramp = await readTable("data/synthetic-smp-ramp.csv");
 const shift = { wlf: { reference: 55, c1: 17.44, c2: 51.6 } };
-const fit = fitProny(ramp, { name: "Polymer", poisson: 0.4, tolerance: 0.008, shift, ...thermal });
-fit.plot();
-
-// %%
-const glassy = fit.material;
+const glassy = fitProny(ramp, { name: "Polymer", poisson: 0.4, tolerance: 0.008, shift, ...thermal }).material;
 const rubber = prony({ name: "Elastomer", longTerm: 7.5, terms: [], poisson: 0.48, ...thermal });
 const rigid = prony({ name: "Panel", longTerm: 2000, terms: [], poisson: 0.35, ...thermal });
 

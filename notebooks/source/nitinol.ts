@@ -33,7 +33,10 @@ const drawing = `<svg width="6mm" height="3mm" viewBox="0 0 6 3"><path stroke="b
   wave.repeat(6)
 }"/></svg>`;
 const annealing = prony({ longTerm: 6e4, terms: [], poisson: 0.3 });
-const flat = await readNet(drawing, { section: section.rectangle({ width: 0.1, height: 0.16 }), material: annealing });
+const flat = await readNet(drawing, {
+  section: section.rectangle({ width: 0.08, height: 0.13 }),
+  material: annealing,
+});
 const cut = net.wrap(flat, { radius: 6 / (2 * Math.PI) });
 
 // %% [markdown]
@@ -57,7 +60,8 @@ panels([plot(cut, { view, width: 260, height: 260 }), plot(beams, { view, width:
 // ## Crimp, unsheath and pulse
 //
 // The sheath closes until t = 1, and is pulled back until t = 2 while the ring's rear crowns are held. The vessel is a curved
-// tube with a wall, so it gives way to the stent and to the blood's pressure, which beats from 80 to 120 mmHg.
+// tube with a wall, so it gives way to the stent and to the blood's pressure, which beats from 80 to 120 mmHg. The ring
+// jumps as it leaves the sheath, and an `accuracy` of 2 % keeps that quick.
 
 // %%
 const pull = { move: [0, 0, -6], history: [[1, 0], [2, 1]] };
@@ -71,7 +75,7 @@ const vessel = obstacle.tube({
 });
 const supports = held(cut.bottom.map((place) => widened.position(place)));
 const crimped = await simulate({ beams, supports, obstacles: [sheath], duration: 1 });
-export const result = await simulate({ from: crimped, obstacles: [sheath, vessel], duration: 3 });
+export const result = await simulate({ from: crimped, obstacles: [sheath, vessel], duration: 3, accuracy: 0.02 });
 
 const frame = [0, 1.6, 4], size = { width: 230, height: 330 };
 panels(
@@ -82,7 +86,7 @@ panels(
 // %% [markdown]
 // ## Chronic outward force
 //
-// Nitinol unloads along a lower plateau than it loads on. So the ring presses the vessel gently, with far less than it took to
+// Nitinol unloads along a lower plateau than it loads on. So the ring presses the vessel with less than it took to
 // crimp it to the same diameter.
 
 // %%

@@ -15,19 +15,22 @@ const material = prony({
   longTerm: 1200,
   terms: [{ modulus: 900, tau: hour }, { modulus: 900, tau: 100 * hour }],
   poisson: 0.35,
-  plastic: { hardening: [[55, 0], [110, 0.5]] },
+  plastic: { hardening: [[35, 0], [80, 0.5]] },
 });
-const strut = section.rectangle({ width: 0.12, height: 0.15 });
-const { beams, bottom } = net.ringStent({ radius: 1.4, crowns: 5, ringLength: 1.5, section: strut, material });
+const strut = section.rectangle({ width: 0.14, height: 0.15 });
+const { beams, bottom } = net.ringStent({ radius: 1.4, crowns: 6, ringLength: 1, section: strut, material });
 
 // %% [markdown]
 // ## Crimp and release
+//
+// The crowns are bent tightly for their width, so `thickCurves` gives them the stiffness of curved bars. Their inner
+// edges are strained by over 10 %, as in a real scaffold, and a warning says that beam theory is rough there.
 
 // %%
 const axis = curve.line([0, 0, -3], [0, 0, 4.3]);
-const crimper = obstacle.tube({ axis, radius: [[0, 1.5], [30, 0.9], [60, 1.5]], side: "inside" });
+const crimper = obstacle.tube({ axis, radius: [[0, 1.5], [30, 1], [60, 1.5]], side: "inside" });
 const supports = [{ at: bottom, fix: ["u2", "u3"], axes: "cylindrical" }] as const;
-const crimped = await simulate({ beams, supports, obstacles: [crimper], duration: 60 });
+const crimped = await simulate({ beams, supports, obstacles: [crimper], thickCurves: true, duration: 60 });
 
 // %% [markdown]
 // ## Inflate, deflate and wait
@@ -36,7 +39,7 @@ const crimped = await simulate({ beams, supports, obstacles: [crimper], duration
 // pressure, give it a `wall` too.
 
 // %%
-const balloon = obstacle.tube({ axis, radius: [[60, 0.4], [90, 1.55], [120, 0.4]], side: "outside" });
+const balloon = obstacle.tube({ axis, radius: [[60, 0.4], [90, 1.5], [120, 0.4]], side: "outside" });
 const wall = { thickness: 0.4, material: prony({ longTerm: 1, terms: [], poisson: 0.49 }) };
 const vessel = obstacle.tube({ axis, radius: 1.3, side: "inside", wall });
 const opened = await simulate({ from: crimped, obstacles: [balloon, vessel], duration: 60 });

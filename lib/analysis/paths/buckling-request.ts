@@ -11,6 +11,7 @@ import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
 import { refuseThermal } from "../thermal.ts";
 import { isRelaxed, type ProportionalOptions, refuseHistories } from "./proportional.ts";
+import { checkCables } from "../../solver/elements/cable/check.ts";
 
 /** The options of `buckling`. */
 export interface BucklingOptions extends ProportionalOptions {
@@ -69,6 +70,7 @@ export function checkBucklingRequest(settings: BucklingOptions): BucklingRequest
     before,
     "It may buckle below its elastic load: use simulate, or a linear material for that load",
   );
+  checkCables(VERB, beams, { conditions, formulation: "mixed" });
   const given = new Set(CONDITION_OPTIONS.filter((name) => settings[name] !== undefined));
   const heating = heatingOf(settings.temperature, before?.temperature?.at(before.end));
   const warnings = heating ? heatingWarnings(beams, heating) : [];
