@@ -6,6 +6,7 @@ import { pushedPair, surfaceOverlap } from "./outlines.ts";
 import { inFolder } from "./folder.ts";
 import { near, run } from "./structures.ts";
 import { longTest, seriesTest } from "./tiers.ts";
+import { apart, frameWith } from "./features.ts";
 
 const { PI } = Math, FREE = [null, null, null], RAMP = [[0, 0], [1, 1]];
 const tube = (radius, friction = 0) =>
@@ -142,4 +143,13 @@ Deno.test("a finger that reaches its neighbour is stopped there, or is told of w
   const result = await run({ beams, periodic, contact: true, duration: 1 });
   const [left, right] = [1, 9].map((x) => result.position([x, 5, 0]));
   near(Math.hypot(left[0] + 8.195 - right[0], left[1] - right[1], left[2] - right[2]), 0.2, 2e-3);
+});
+
+Deno.test("a bar that slides across another does not catch on its side", async () => {
+  const { options, motionOf } = frameWith(["heat", "beam contact"]);
+  const [rough, fine] = [await run({ ...options, accuracy: 5e-3 }), await run({ ...options, accuracy: 2e-3 })];
+  for (const { direction } of rough.contacts()) {
+    assert.ok(Math.abs(direction[2]) > 0.9, `a contact pushes along ${direction}`);
+  }
+  assert.ok(apart(motionOf(fine), motionOf(rough)) < 0.01);
 });

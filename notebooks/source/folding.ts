@@ -116,4 +116,4 @@ table(span.map(([name, beam]) => {
 result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
 
 // %%
-result.view({ color: "temperature", ghost: false, frames: times.filter((_, i) => i % 20 === 0) });
+result.view({ color: "temperature", ghost: false, supports: false, frames: times.filter((_, i) => i % 20 === 0) });

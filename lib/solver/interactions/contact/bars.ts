@@ -10,6 +10,9 @@ import { ALL, first, second, type Site } from "./site.ts";
 /** Surfaces that are flush within this share of the thickness count as exactly so. */
 const FLUSH = 3e-3;
 
+/** The rim of a face is this share of the thickness wide. A correction may sink a place that far into the face beside it. */
+const RIM = 0.1;
+
 /** How far a normal may point behind an edge: no further than where the edge must still be kept out. */
 const BEHIND = 0.3;
 
@@ -160,11 +163,12 @@ function faceToward(site: Site, direction: Vector3, sign: number, free = 0): typ
  * meets the one that it is less deep in. If it is turned away from that one, as where two strips lie flush, it meets this.
  *
  * An edge that slopes across the rim is held where it crosses that. Its own places give way there, or each would catch as it
- * slides by, like the tooth of a ratchet.
+ * slides by, like the tooth of a ratchet. Nor do they catch on the rim of a face that the edge runs straight past.
  */
 export function fitFace(free: number, normal: Vector3, apart: number, thickness: number): void {
   const flush = FLUSH * thickness;
-  const [edge] = first.tangents;
+  const [edge] = first.tangents,
+    runsPast = first.side(0) === 0 && Math.abs(dot3(edge, normal)) > 2 * BEHIND * norm3(edge);
   fit.outside = fit.rim = 0, fit.meets = fit.toward = faceToward(first, normal, -1).least >= -BEHIND;
   for (let k = 0; k < 3; k++) {
     if (!(free >> k & 1)) continue;
@@ -172,7 +176,10 @@ export function fitFace(free: number, normal: Vector3, apart: number, thickness:
       { least, most } = faceToward(first, second.faceNormal(side, k), -towardBound(second, k));
     const outward = towardBound(second, k) * dot3(edge, side);
     if (within < flush / 2 && Math.abs(outward) > SHALLOW * norm3(edge)) {
-      fit.rim = Math.max(fit.rim, 1.5 * Math.min(1, -dot3(edge, normal) / outward) * (flush / 2 - within));
+      fit.rim = Math.max(fit.rim, -1.5 * dot3(edge, normal) / outward * (flush / 2 - within));
+    }
+    if (runsPast && within < RIM * thickness && Math.abs(outward) <= SHALLOW * norm3(edge)) {
+      fit.meets = false, fit.outside = thickness;
     }
     fit.outside = Math.max(fit.outside, -within - flush);
     fit.meets &&= within > (least >= -BEHIND && most > 1 / 2 ? Math.max(flush, -apart) : -flush);
