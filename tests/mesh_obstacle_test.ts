@@ -4,7 +4,7 @@ import { Faceted } from "../lib/geometry/shapes/faceted.ts";
 import { Nearest } from "../lib/geometry/shapes/shape.ts";
 import { Facets } from "../lib/geometry/triangles/facets.ts";
 import { Vector3 } from "../lib/math/vector3.ts";
-import { loadResult, obstacle, readObstacle, section } from "../mod.ts";
+import { createBeam, curve, loadResult, obstacle, readObstacle, section } from "../mod.ts";
 import { inFolder } from "./folder.ts";
 import {
   binaryStl,
@@ -147,4 +147,18 @@ Deno.test("flipped, doubled and missing triangles are mended, and what cannot be
   await refused(binaryStl(whole).subarray(0, 3000), /announces \d+ triangles and holds 58/);
   await refused(textStl(whole).slice(0, 5000), /cut off|must be a number|no word/);
   await refused("v 0 0 0\nv 1 0 0\nl 1 2", /no triangles/);
+});
+
+Deno.test("a strip that yields is bent over the sharp edges of a rough die", async () => {
+  const outline = [[-30, -15], [30, -15], [30, 0], [20, -8], [-20, -8], [-30, 0]], friction = 0.1;
+  const die = await readObstacle(prismObj(outline, [-10, 10]), { side: "outside", friction });
+  const strip = createBeam({
+    axis: curve.line([-35, 0, 0.5], [35, 0, 0.5]),
+    section: section.rectangle({ width: 5, height: 1 }),
+    material: elastic(7e4, { plastic: { hardening: [[120, 0], [200, 0.1]] } }),
+  });
+  const punch = { at: strip.at(0.5), fix: "all", move: [0, 0, -2], history: RAMP };
+  const result = await run({ beams: [strip], obstacles: [die], supports: [punch], duration: 1 });
+
+  near(result.contactForce(die, 0.1).force[2], 48 * 7e4 * 5 / 12 * 0.2 / 60 ** 3, 0.01);
 });

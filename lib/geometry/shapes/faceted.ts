@@ -19,6 +19,7 @@ const WEDGE = 4;
 const [origin, first, second, base, turnU, turnV, normal, byU, byV, rowU, rowV, way, e1, e2] = Vector3.several(14);
 
 export class Faceted implements Shape {
+  readonly ridged: boolean;
   readonly #facets: Facets;
   readonly #closest: Closest;
   readonly #creases: Creases;
@@ -32,6 +33,7 @@ export class Faceted implements Shape {
 
   constructor(facets: Facets, lip: number) {
     this.#facets = facets;
+    this.ridged = facets.joins.includes(RIDGE);
     this.#lip = facets.open ? Math.min(lip, facets.depth / 5) : 0;
     this.#closest = new Closest(facets);
     this.#creases = new Creases(facets, this.#lip);

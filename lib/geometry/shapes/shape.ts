@@ -41,6 +41,8 @@ export interface Search {
 }
 
 export interface Shape {
+  /** Whether it has sharp edges that stand out. */
+  readonly ridged?: boolean;
   /** Finds the nearest point. If that is further than `bound`, the bound may be given for its distance. */
   measure(x: Vector3, out: Nearest, from: Search, bound: number): void;
   /** After `measure`: finds the curvatures. */

@@ -12,12 +12,15 @@ import { crossEdges, fit, fitEdges, fitFace, nearest, nearestOfBar, ontoFace } f
 import { Body } from "./body.ts";
 import type { Piece } from "./fibre.ts";
 import { depthIn, inward, NEIGHBOURLY, type Zone } from "./junctions.ts";
-import { ALONG, first, second } from "./site.ts";
+import { ALONG, first, second, type Site } from "./site.ts";
 import { convexity, measured, setAcross, setPrincipal } from "./stationary.ts";
 
 /** The overlap that may pass unseen between two fixed places, as a share of the thickness and of their spacing. */
 export const SAG = 0.003;
 const TILT = 5e-5;
+
+/** Against a mesh with ridges, a bar's edges are rounded by this share of its thickness. */
+const ROUNDING = 0.005;
 
 /** A closed place that leaves its face or edge rolls off a shoulder with this radius, over the thickness. */
 const SHOULDER = 0.01;
@@ -97,7 +100,7 @@ export class Gap {
 
   /** Measures the gap from the first place to the nearest one on the other side. */
   measure(): this {
-    const { other, normal } = this, { x, radius } = first.at(this.piece, this.s, this.y, this.z);
+    const { other, normal } = this, { x, radius } = this.#place();
     relief.value =
       relief.s =
       relief.ss =
@@ -181,6 +184,15 @@ export class Gap {
       per = 1 / measured.apart;
     const ss = measured.ss + per * (dot3(p, p) - rise * rise), st = measured.st - per * (dot3(p, q) - rise * fall);
     return this.atEnd ? ss : ss - st * st / (measured.tt + per * (dot3(q, q) - fall * fall));
+  }
+
+  /** Sets the first site. Where a bar may meet a ridge, it is the centre of a small ball, as the gap would else have a kink. */
+  #place(): Site {
+    const { piece, s, y, z, other } = this, { tangents } = first.at(piece, s, y, z);
+    if (!(other instanceof Body && other.shape.ridged && piece.fibre.flat)) return first;
+    const radius = ROUNDING * piece.thickness;
+    first.at(piece, s, y * (1 - radius / norm3(tangents[1])), z * (1 - radius / norm3(tangents[2]))).radius += radius;
+    return first;
   }
 
   #relieve(other: Piece): void {
