@@ -58,6 +58,7 @@ export interface BeamData {
   readonly degree?: number;
   readonly points?: number;
   readonly name?: string;
+  readonly solidJoints?: boolean;
 }
 
 /** A cross-section of one beam, from `beam.start`, `beam.end` or `beam.at(fraction)`. */
@@ -104,6 +105,8 @@ export class Beam extends Showable {
   readonly points: number | undefined;
   /** The vector from which director 3 starts, before any `twist`. */
   readonly up: Vec3;
+  /** Whether it is a strut of a net that was made with `solidJoints`. */
+  readonly solidJoints: boolean;
   readonly #profile: Profile;
   readonly #twist: Distribution | undefined;
   readonly #prestrain: Distribution | undefined;
@@ -122,6 +125,7 @@ export class Beam extends Showable {
     this.degree = rest.degree;
     this.points = rest.points;
     this.up = frozen(rest.up);
+    this.solidJoints = rest.solidJoints ?? false;
     this.#profile = profile;
     this.#twist = rest.twist && frozen(rest.twist);
     this.#prestrain = rest.prestrain && frozen(rest.prestrain);
@@ -259,7 +263,10 @@ export class Beam extends Showable {
    */
   get data(): BeamData {
     const { up, degree, points, name } = this, twist = this.#twist, prestrain = this.#prestrain;
-    const given = Object.entries({ twist, prestrain, degree, points, name }).filter(([, value]) => value !== undefined);
+    const given = Object.entries<unknown>({ twist, prestrain, degree, points, name }).filter(([, value]) =>
+      value !== undefined
+    );
+    if (this.solidJoints) given.push(["solidJoints", true]);
     return { axis: this.axis.path.data, section: this.#profile.data, up, ...Object.fromEntries(given) };
   }
 }
@@ -307,6 +314,7 @@ export interface Prepared {
   prestrain?: Distribution;
   /** At how many points a function is searched for narrow features. */
   probes?: number;
+  solidJoints?: boolean;
 }
 
 /** As `createBeam`, with errors that start with `what`. */
@@ -315,13 +323,15 @@ export function buildBeam(what: string, given: BeamOptions, prepared: Prepared =
   if (!(axis instanceof Curve)) {
     throw new TypeError(`${what}: axis must be a curve, such as curve.line(from, to), got ${show(axis)}`);
   }
-  const { probes } = prepared, up = upOf(what, given.up, axis), { degree, points } = resolutionOf(what, given);
+  const { probes, solidJoints } = prepared,
+    up = upOf(what, given.up, axis),
+    { degree, points } = resolutionOf(what, given);
   const profile = prepared.profile ?? profileOf(`${what}: section`, given.section);
   const material = materialOf(what, given.material, profile);
   const prestrain = prepared.prestrain ?? prestrainOf(`${what}: prestrain`, given.prestrain, probes);
   let twist = prepared.twist ?? givenTwist(what, given.twist, probes);
   if (typeof given.up === "function") twist = followingTwist(what, given.up, axis.path, up, twist, probes);
-  return new Beam(axis, profile, material, { name, up, twist, prestrain, degree, points });
+  return new Beam(axis, profile, material, { name, up, twist, prestrain, degree, points, solidJoints });
 }
 
 /**

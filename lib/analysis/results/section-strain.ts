@@ -1,6 +1,7 @@
 /** The strain across one section of a snapshot. Plane sections stay plane, and a curved bar is strained more on its inside. */
 import { derivativeAt } from "../../geometry/paths/path.ts";
 import { dot, type Vec3, vectorAt } from "../../math/vector.ts";
+import { propertiesIn } from "../../model/joints/zones.ts";
 import { CurvedBar } from "../../model/section/curved.ts";
 import type { Section } from "../../model/section/section.ts";
 import { fibresOf, strainOfLayer } from "../../solver/assembly/fibres.ts";
@@ -29,6 +30,8 @@ export class SectionStrain {
   /** `FREE_STRAIN` here. */
   readonly #free: Float64Array;
   readonly #bar?: CurvedBar;
+  /** In a solid joint, the factors by which the resultants are spread over more material. */
+  readonly #stiffening?: readonly number[];
   /** The part of Γ₁, K₂ and K₃ that is Winkler's own. */
   readonly #own: number[];
 
@@ -37,7 +40,8 @@ export class SectionStrain {
     const { beam, segment, space: { points } } = field.grid, { path } = beam.axis, fromLeft = fraction === segment.to;
     const u = path.parameterAt(fraction * beam.length);
     beam.frame(u, directors);
-    beam.properties(fraction, constants, fromLeft);
+    propertiesIn(beam, segment.joint, fraction, constants, fromLeft);
+    this.#stiffening = segment.joint?.stiffness;
     const axes = this.directors = [0, 3, 6].map((at) => vectorAt(directors, at));
     [this.strain, this.curvature] = [0, 3].map((part) =>
       axes.map((axis, k) => {
@@ -89,12 +93,15 @@ export class SectionStrain {
   }
 
   /** The peak von Mises stress of a plain, linear section under these resultants. */
-  peakStress([axial, ...shears]: Vec3, [torque, m2, m3]: Vec3): number | undefined {
+  peakStress(force: Vec3, moment: Vec3): number | undefined {
+    const [axial, shear2, shear3, torque, m2, m3] = [...force, ...moment].map((own, k) =>
+      own / (this.#stiffening?.[k] ?? 1)
+    );
     const { section } = this, straight: Vec3 = [axial / section.area, m2 / section.inertia[0], m3 / section.inertia[1]];
     const more = this.#bar
       ? this.#bar.strained(...straight).peak / strainOfLayer(fibresOf(section), 0, ...straight) || 1
       : 1;
-    return section.peakStress([more * axial, ...shears], [torque, more * m2, more * m3]);
+    return section.peakStress([more * axial, shear2, shear3], [torque, more * m2, more * m3]);
   }
 
   /** Γ₁, K₂ and K₃, less what heat and actuation would make of a free layer. */

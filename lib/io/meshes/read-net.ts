@@ -4,6 +4,7 @@ import { flag, nonNegative, oneOf, options, positive, show } from "../../math/ch
 import { frozen } from "../../math/frozen.ts";
 import type { Vec3 } from "../../math/vector.ts";
 import type { Beam } from "../../model/beam.ts";
+import { noted, solidJointsOf } from "../../model/joints/option.ts";
 import { Net } from "../../model/nets/net.ts";
 import { Section } from "../../model/section/section.ts";
 import { checkedCardOptions } from "../cards/constants.ts";
@@ -44,7 +45,7 @@ export interface FileNet extends Net {
 const DRAWING_OPTIONS = ["merge", "layers", "joinCrossings", "centerLines"] as const;
 
 const OPTIONS: (keyof ReadNetOptions)[] = [
-  ...["section", "material", "up", "twist", "prestrain", "degree", "points"] as const,
+  ...["section", "material", "up", "twist", "prestrain", "degree", "points", "solidJoints"] as const,
   ...["unit", "scale", "smooth", "program", "bulk", "ignore", "onWarning"] as const,
   ...DRAWING_OPTIONS,
 ];
@@ -166,6 +167,7 @@ export async function readNet(source: FileSource, given: ReadNetOptions = {}): P
   checkedCardOptions("readNet", given);
   positive("readNet: scale", given.scale ?? 1);
   flag("readNet: smooth", given.smooth ?? false);
+  solidJointsOf("readNet", given.solidJoints);
   checkDrawingOptions(given);
   // Text is told from a path by its line breaks, of which SVG needs none.
   const isMarkup = typeof source === "string" && source.startsWith("<");
@@ -183,6 +185,7 @@ export async function readNet(source: FileSource, given: ReadNetOptions = {}): P
   if (given.merge && graph.merge === undefined) mergeNodes(graph, given.merge);
   const tidied = tidy(graph, request), built = beamsOf(what, graph.nodes, tidied, given);
   const net = netOf(graph, tidied, built, request), { materialGroups = [] } = graph;
+  noted(net.beams, given.solidJoints);
   if (!graph.isMesh && graph.merge === undefined) warnOfCrossings(net.beams, tidied.tolerance, request);
   if (materialGroups.length > 1 && typeof given.material !== "function") {
     request.warn(

@@ -10,7 +10,21 @@ import type { Material } from "../../model/material/material.ts";
 import type { LayerData } from "../../model/section/layers.ts";
 import type { ProfileData, VaryingData } from "../../model/section/profile.ts";
 import type { SectionData } from "../../model/section/section.ts";
-import { byKind, choice, count, listOf, optional, real, reals, record, text, tuple, union, vector } from "./codec.ts";
+import {
+  byKind,
+  choice,
+  count,
+  flag,
+  listOf,
+  optional,
+  real,
+  reals,
+  record,
+  text,
+  tuple,
+  union,
+  vector,
+} from "./codec.ts";
 
 const fit = record<Piecewise>({ size: count, cuts: reals, series: listOf<readonly number[]>(reals) });
 const pieces = { breaks: reals, ends: optional(tuple<readonly [Vec3, Vec3]>(vector, 2)), length: optional(real) };
@@ -67,6 +81,7 @@ export const beam = record<SavedBeam>({
   degree: optional(count),
   points: optional(count),
   name: optional(text),
+  solidJoints: optional(flag),
   material: count,
   layerMaterials: optional(listOf(count)),
 });

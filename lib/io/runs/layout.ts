@@ -1,5 +1,5 @@
 /** The schema of a stage's layout. See run.ts before changing it. */
-import type { Cell, Layout, Mount, Port, Segment } from "../../model/layout/layout.ts";
+import type { Cell, JointZone, Layout, Mount, Port, Segment } from "../../model/layout/layout.ts";
 import { count, flag, listOf, optional, real, record, vector } from "./codec.ts";
 
 export const layout = record<Layout>({
@@ -18,6 +18,7 @@ export const layout = record<Layout>({
       b: count,
       ceiling: optional(real),
       share: optional(real),
+      joint: optional(record<JointZone>({ stiffness: listOf(real, 6), mass: real })),
     }),
   ),
   cell: optional(record<Cell>({ gradient: count, repeats: listOf(flag, 3), volume: real })),

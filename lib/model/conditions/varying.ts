@@ -73,8 +73,8 @@ export function carries({ shape }: VaryingLoad, beam: number): boolean {
 /** A force and a couple per unit initial length, at a fraction of a beam. */
 export type Intensity = (fraction: number) => number[];
 
-/** A stretch of beam number `beam` that has no edge of a load inside. */
-type Stretch = { beam: number; from: number; to: number };
+/** A stretch of beam number `beam` that has no edge of a load inside. In a solid joint, only a share of its mass counts. */
+type Stretch = { beam: number; from: number; to: number; joint?: { mass: number } };
 
 /** A load on a stretch, unless it has none there: in the initial shape, or with the sections turned by `rotation`. */
 export function intensityOn(
@@ -84,7 +84,8 @@ export function intensityOn(
   rotation?: Quaternion,
 ): Intensity | undefined {
   const { gravity, shape } = load, middle = (stretch.from + stretch.to) / 2;
-  if (gravity) return (fraction) => weightAt(beam, fraction, fraction > middle, gravity);
+  const felt = gravity && scale(gravity, stretch.joint?.mass ?? 1);
+  if (felt) return (fraction) => weightAt(beam, fraction, fraction > middle, felt);
   const turned = (initial: Vec3) => rotation ? turn(rotation, initial) : initial;
   const momentAt = magneticMomentOn(load, beam, stretch);
   if (momentAt) return (fraction) => [0, 0, 0, ...cross(turned(momentAt(fraction)), shape!.field!)];
@@ -103,7 +104,8 @@ export function magneticMomentOn(
   stretch: Stretch,
 ): ((fraction: number) => Vec3) | undefined {
   const given = load.shape?.field && profileOn(load, stretch), middle = (stretch.from + stretch.to) / 2;
-  return given && ((fraction) => scale(vectorAt(given(fraction), 3), beam.sectionAt(fraction, fraction > middle).area));
+  const areaAt = (fraction: number) => (stretch.joint?.mass ?? 1) * beam.sectionAt(fraction, fraction > middle).area;
+  return given && ((fraction) => scale(vectorAt(given(fraction), 3), areaAt(fraction)));
 }
 
 /** The two functions of a shape: its force, and its couple or its magnetization. */

@@ -5,13 +5,13 @@ import { distance, dot, type Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
 import { imagesOf } from "./cell.ts";
 import { Draft } from "./draft.ts";
-import type { Layout, Mounting, Segment } from "./layout.ts";
+import type { Layout, Mounting, Segment, ZonedStretch } from "./layout.ts";
 import { makeCell, tieNodes } from "./tie-nodes.ts";
 import { coordinates } from "./through.ts";
 
 /**
  * Lays the beams out with a node at every joint, support, load, connector, cut of an `earlier` stage, and `extra` place. `breaks` gives the
- * parameters at which a path must be cut in any case. The warnings tell of ends that nearly meet.
+ * parameters at which a path must be cut in any case, and `zones` are those of solid joints. The warnings tell of ends that nearly meet.
  */
 export function layOut(
   beams: BeamList,
@@ -20,6 +20,7 @@ export function layOut(
   extra: readonly Spot[],
   breaks: (path: Path) => readonly number[],
   mountings: readonly Mounting[] = [],
+  zones: readonly ZonedStretch[] = [],
 ): { layout: Layout; warnings: string[] } {
   const draft = new Draft(beams, conditions.merge);
   beams.all.forEach(({ axis: { path }, sectionBreaks }, beam) => {
@@ -31,7 +32,9 @@ export function layOut(
   const joined = conditions.joints.map((joint, i) => draft.join(`joints[${i}]`, joint.at));
   const linked = markPlaces(draft, beams, conditions);
   extra.forEach((at) => draft.mark("store.places", at));
+  for (const { beam, from, to } of zones) draft.cut(beam, from), draft.cut(beam, to);
   const { layout, renumbered } = draft.finish();
+  if (zones.length > 0) markZones(layout, zones);
   if (mountings.length > 0) mount(layout, mountings);
   const nodes = joined.map(renumbered), links = linked.map((link) => link.map(renumbered));
   const images = conditions.periodic
@@ -51,6 +54,15 @@ export function layOut(
     );
   });
   return { layout, warnings };
+}
+
+function markZones({ segments }: Layout, zones: readonly ZonedStretch[]): void {
+  const ofBeam = Map.groupBy(zones, ({ beam }) => beam);
+  for (const segment of segments) {
+    const middle = (segment.from + segment.to) / 2;
+    const zone = ofBeam.get(segment.beam)?.find(({ from, to }) => from < middle && middle < to);
+    if (zone) segment.joint = zone.joint;
+  }
 }
 
 function mount(layout: Layout, mountings: readonly Mounting[]): void {
@@ -92,6 +104,16 @@ function skeletonOf(beams: BeamList, { joints, merge }: Conditions): Layout {
   draft.joinEndsToBeams();
   joints.forEach(({ at }, i) => draft.join(`joints[${i}]`, at));
   return draft.finish().layout;
+}
+
+/** That layout, with each node of a periodic cell tied to its images. */
+export function tiedSkeletonOf(beams: BeamList, conditions: Conditions): Layout {
+  const layout = skeletonOf(beams, conditions);
+  if (!conditions.periodic) return layout;
+  const numbers = new Map(layout.nodes.map((position, node) => [position, node]));
+  const { nodes } = imagesOf(beams, layout, conditions.periodic.vectors);
+  tieNodes(beams, layout, [], nodes.map((set) => set.map((position) => numbers.get(position)!)));
+  return layout;
 }
 
 /** A joint that releases every beam must do so at each image of its node. */

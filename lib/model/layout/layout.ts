@@ -1,5 +1,16 @@
 import type { Vec3 } from "../../math/vector.ts";
 
+/** How a stretch of a strut that is part of a solid joint differs from the rest of it. */
+export interface JointZone {
+  /** The factors on its stiffness in stretching, the two shears, twist and the two bendings. */
+  stiffness: readonly number[];
+  /** The share of its mass that counts, where other struts fill the same space. */
+  mass: number;
+}
+
+/** Such a stretch. It may hold several segments. */
+export type ZonedStretch = Pick<Segment, "beam" | "from" | "to"> & { joint?: JointZone };
+
 /** A stretch of a beam with no joint, load, support or break inside. The solver gives each one patch. */
 export interface Segment {
   beam: number;
@@ -16,6 +27,7 @@ export interface Segment {
   ceiling?: number;
   /** The share of it that belongs to the model, if others of its kind stand for it too. */
   share?: number;
+  joint?: JointZone;
 }
 
 /** A rigid body at a node, to which segments are fixed. Port i < nodes.length is node i itself; the rest are released. */

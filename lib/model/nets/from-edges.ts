@@ -6,6 +6,7 @@ import { integer, options } from "../../math/check.ts";
 import { frozen } from "../../math/frozen.ts";
 import type { Vec3, Vector } from "../../math/vector.ts";
 import { buildBeam } from "../beam.ts";
+import { noted, solidJointsOf } from "../joints/option.ts";
 import { checkBeamCount } from "../limits.ts";
 import type { Material } from "../material/material.ts";
 import type { Section } from "../section/section.ts";
@@ -34,11 +35,14 @@ export interface EdgeNetOptions {
   degree?: number;
   /** The number of collocation points on each beam. */
   points?: number;
+  /** Makes the joints lumps, as in a printed part: struts are stiffer where they overlap, and that mass counts once. */
+  solidJoints?: boolean;
 }
 
 export function fromEdges(given: EdgeNetOptions): Net {
   const what = "net.fromEdges";
-  options(what, given, [...WIRE_OPTIONS, "nodes", "edges", "firstIndex"]);
+  options(what, given, [...WIRE_OPTIONS, "nodes", "edges", "firstIndex", "solidJoints"]);
+  const solidJoints = solidJointsOf(what, given.solidJoints);
   const { points: listed, ids } = numberedPointsOf(`${what}: nodes`, given.nodes), nodes = frozen(listed);
   const { section, material, up, twist, prestrain, degree, points } = given;
   if (nodes.length < 2) throw new RangeError(`${what}: nodes must hold at least 2 points, got ${nodes.length}`);
@@ -59,7 +63,7 @@ export function fromEdges(given: EdgeNetOptions): Net {
       degree,
       points,
       name,
-    }, { probes: PROBES });
+    }, { probes: PROBES, solidJoints });
   });
-  return netWith(beams, nodes, {});
+  return netWith(noted(beams, given.solidJoints), nodes, {});
 }

@@ -4,11 +4,14 @@ import { showPoint } from "../../geometry/paths/regularity.ts";
 import { brief, finite, integer, nonNegative, options, positive, show } from "../../math/check.ts";
 import { add, distance, dot, scale, type Vec3, type Vector } from "../../math/vector.ts";
 import { type Beam, buildBeam } from "../beam.ts";
+import { Framework } from "../joints/framework.ts";
+import { noted, solidJointsOf } from "../joints/option.ts";
+import { surplusOf } from "../joints/zones.ts";
 import { MAX_BEAMS } from "../limits.ts";
 import type { Material } from "../material/material.ts";
 import { Section } from "../section/section.ts";
 import { type Net, netWith, prepare, range, WIRE_OPTIONS, type WireOptions } from "./wires.ts";
-import { type BlockNode, blockOf } from "./block.ts";
+import { type BlockNode, blockOf, type BlockStrut } from "./block.ts";
 import { type CellName, cellName, honeycomb, ownCell, SPATIAL_CELLS, type Strut, type UnitCell } from "./cells.ts";
 import { motifOf } from "./motif.ts";
 
@@ -39,6 +42,8 @@ export interface LatticeOptions extends Omit<WireOptions, "section" | "material"
   angle?: number;
   /** Moves the nodes at random. Faces stay flat, and opposite ones alike. */
   imperfection?: Imperfection;
+  /** Makes the joints lumps, as in a printed part: struts are stiffer where they overlap, and that mass counts once. */
+  solidJoints?: boolean;
 }
 
 /** The nodes in each face of a block. One on an edge is in both faces. */
@@ -65,7 +70,8 @@ export interface Lattice extends Net {
   readonly vectors: readonly Vec3[];
   /**
    * The struts' areas times their lengths, over the block's volume. A strut in a face counts half and one in an edge a
-   * quarter, and overlaps at nodes are not taken off. A planar block is as deep along x3 as its deepest strut.
+   * quarter. Overlaps at nodes count once with `solidJoints`, and are not taken off without it. A planar block is as deep
+   * along x3 as its deepest strut.
    */
   readonly relativeDensity: number;
 }
@@ -181,12 +187,19 @@ function depthOf(beam: Beam): number {
   return Math.max(...heights) - Math.min(...heights);
 }
 
+/** The volume that each strut loses to its overlaps in the endless lattice. */
+function overlapsOf(beams: Beam[], struts: BlockStrut[]): Float64Array {
+  const pieces = struts.map(({ ends: [a, b] }, beam) => ({ beam, from: 0, to: 1, a: a.orbit, b: b.orbit }));
+  return surplusOf(new Framework(beams, pieces));
+}
+
 export function lattice(given: LatticeOptions): Lattice {
-  options(WHAT, given, [...WIRE_OPTIONS, "cell", "counts", "size", "angle", "imperfection"]);
+  options(WHAT, given, [...WIRE_OPTIONS, "cell", "counts", "size", "angle", "imperfection", "solidJoints"]);
+  const solidJoints = solidJointsOf(WHAT, given.solidJoints);
   const { struts: cell, size } = cellOf(given),
     planar = size.length === 2,
     counts = countsOf(given.counts, size.length);
-  const struts = blockOf(WHAT, motifOf(cell), counts), prepared = prepare(WHAT, given);
+  const struts = blockOf(WHAT, motifOf(cell), counts), prepared = { ...prepare(WHAT, given), solidJoints };
   const perfect = ({ at }: BlockNode): Vec3 => [at[0] * size[0], at[1] * size[1], planar ? 0 : at[2] * size[2]];
   const shortest = struts.reduce(
     (least, { ends: [a, b] }) => Math.min(least, distance(perfect(a), perfect(b))),
@@ -214,9 +227,13 @@ export function lattice(given: LatticeOptions): Lattice {
     extents = size.map((length, k) => counts[k] * length),
     vertical = size.length - 1;
   const face = (k: number, at: number) => nodes.filter((node) => node.at[k] === at).map(placed);
-  const solid = beams.reduce((sum, beam, i) => sum + struts[i].share * beam.length * beam.sectionAt(0).area, 0);
+  const surplus = solidJoints ? overlapsOf(beams, struts) : undefined;
+  const solid = beams.reduce(
+    (sum, beam, i) => sum + struts[i].share * (beam.length * beam.sectionAt(0).area - (surplus?.[i] ?? 0)),
+    0,
+  );
   const depth = planar ? beams.reduce((most, beam) => Math.max(most, depthOf(beam)), 0) : extents[2];
-  return netWith(beams, [...positions.values()], {
+  return netWith(noted(beams, given.solidJoints), [...positions.values()], {
     faces: {
       bottom: face(vertical, 0),
       top: face(vertical, counts[vertical]),

@@ -1,4 +1,4 @@
-import type { Vec3 } from "../../math/vector.ts";
+import { scale, type Vec3 } from "../../math/vector.ts";
 import type { Material } from "../material/material.ts";
 import type { Section } from "./section.ts";
 
@@ -10,6 +10,11 @@ export interface LineMass {
   /** The moments of inertia about directors 1, 2 and 3 through the axis. */
   inertia: Vec3;
 }
+
+/** A share of that mass. */
+export const shareOf = ({ mass, offset, inertia }: LineMass, share: number): LineMass => (
+  { mass: share * mass, offset, inertia: scale(inertia, share) }
+);
 
 /** The mass of a section of `material`, or of its layers' own. A material without a density has none. */
 export function massOf({ layers, area, inertia: [j2, j3] }: Section, { density = 0 }: Material): LineMass {

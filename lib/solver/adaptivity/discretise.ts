@@ -1,6 +1,8 @@
 /** From the beams and a plan to a problem that can be solved. */
 import type { BeamList, Spot } from "../../model/conditions.ts";
 import { endsOf } from "../../model/conditions/stretch.ts";
+import { solidJointsIn } from "../../model/joints/solid-joints.ts";
+import { stoutJointWarnings } from "../../model/joints/warning.ts";
 import { layOut } from "../../model/layout/lay-out.ts";
 import type { Layout, Segment } from "../../model/layout/layout.ts";
 import { checkLinks } from "../assembly/constraints/links.ts";
@@ -38,6 +40,7 @@ export function discretise(
     { beam, fraction: to, position: beams.all[beam].axis.point(to) }
   ));
   const stretches = [...conditions.actuation ?? [], ...plan.thermal?.heat?.sources ?? []];
+  const solid = solidJointsIn(beams, conditions, previous?.layout);
   const { layout, warnings } = layOut(
     beams,
     conditions,
@@ -45,6 +48,7 @@ export function discretise(
     [...plan.places ?? [], ...plan.thermal?.cuts ?? [], ...endsOf(beams, stretches)],
     formulation.breaks,
     mountingsOf(plan.contact),
+    solid.zones,
   );
   let meshes = previous ? inheritedMeshes(previous, layout) : firstMeshes(beams.all, layout, accuracy);
   if (conditions.varying && !hasFronts(plan) && (!previous || formulation.pose)) {
@@ -70,7 +74,9 @@ export function discretise(
   const ofRigid = softenRigidMembers(beams, layout, model.restraints, previous !== undefined);
   return {
     model,
-    warnings: previous ? ofRigid.filter((own) => !previous.warnings?.includes(own)) : [...warnings, ...ofRigid],
+    warnings: previous
+      ? ofRigid.filter((own) => !previous.warnings?.includes(own))
+      : [...warnings, ...ofRigid, ...solid.warnings, ...stoutJointWarnings(beams.all, layout)],
   };
 }
 

@@ -28,6 +28,9 @@ const MOST_PARTS = 4, OVERSHOOT = 1.2;
 /** Up to so many spans are made even if no knot moves by this share of one, so that equal beams share their tables. */
 const MOST_EVEN = 16, EVEN = 0.15;
 
+/** The zone of a solid joint is short and hardly bends. */
+const JOINT_DEGREE = 4;
+
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
   const few = segments.length <= FEW_SEGMENTS, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
@@ -37,6 +40,7 @@ export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accura
       const degree = beam.degree ?? Math.min(8, beam.points - 1);
       return { degree, knots: Math.max(1, Math.ceil((beam.points - degree) * (segment.u1 - segment.u0) - 1e-6)) };
     }
+    if (segment.joint && simple && !few) return { degree: beam.degree ?? JOINT_DEGREE, knots: 1 };
     const mesh: Mesh = { degree: beam.degree ?? (simple && !few ? 6 : 8), knots: few ? spans : simple ? 1 : 2 };
     return resolvingShape(beam, segment, mesh, accuracy);
   });

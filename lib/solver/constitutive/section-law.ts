@@ -1,6 +1,7 @@
 import type { Beam } from "../../model/beam.ts";
 import type { Thermal } from "../../model/heat/heat.ts";
 import type { Resolution } from "../../model/heat/nodes.ts";
+import type { JointZone } from "../../model/layout/layout.ts";
 import type { Material } from "../../model/material/material.ts";
 import type { Heating } from "./heating.ts";
 import type { Layer } from "./layer.ts";
@@ -39,8 +40,8 @@ export interface SectionPoints {
   readonly curvature: Float64Array;
   /** The fraction of the beam's length at point i. */
   fractionOf(i: number): number;
-  /** Its beam's index, which a law in a field of temperature needs. */
-  readonly segment?: { beam: number };
+  /** Its beam's index, which a law in a field of temperature needs, and its zone if it is part of a solid joint. */
+  readonly segment?: { beam: number; joint?: JointZone };
 }
 
 /** How a run that is not linear treats its sections: the fibres in a quadrant, and whether curved bars are thick. */

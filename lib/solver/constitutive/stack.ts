@@ -1,7 +1,18 @@
 import { carve } from "../../math/arrays.ts";
+import { propertiesIn } from "../../model/joints/zones.ts";
 import { networksOf, SLOT } from "../../model/section/laminate.ts";
 import { condense, condensedSize, type Network } from "../../model/section/network.ts";
 import type { SectionPoints } from "./section-law.ts";
+
+/** Each network takes the factor of its first strain. Flat bending gets its own from longer levers of the layers. */
+function stiffenInJoint(networks: Network[], factors: readonly number[]): void {
+  for (const { strains: [first], springs } of networks) {
+    for (const spring of springs) {
+      spring.stiffness *= factors[spring.slot === SLOT.bending2 ? 4 : first];
+      if (spring.slot === SLOT.axial) spring.row[1] *= Math.sqrt(factors[4] / factors[0]);
+    }
+  }
+}
 
 /** The networks of the section at a point, condensed for the present moduli, with the derivatives by arc length. */
 export class Stack {
@@ -18,14 +29,15 @@ export class Stack {
   readonly starts: number[] = [0];
   readonly #beside?: { before: Network[]; after: Network[]; distance: number };
 
-  constructor({ beam, stiffness }: SectionPoints, i: number, fraction: number, fromLeft: boolean) {
+  constructor({ beam, stiffness, segment }: SectionPoints, i: number, fraction: number, fromLeft: boolean) {
     const layers = beam.sectionAt(fraction, fromLeft).layers!, beside = beam.layerRates(fraction, fromLeft)?.beside;
     // A beam that stands for a rigid body may have been softened.
-    beam.properties(fraction, constants, fromLeft);
+    propertiesIn(beam, segment?.joint, fraction, constants, fromLeft);
     const softening = Math.max(...[0, 4, 5].map((k) => stiffness[6 * i + k] / constants[k]));
     const networks = (own: typeof layers) => {
       const made = networksOf(own);
       for (const { springs } of made) for (const spring of springs) spring.stiffness *= softening;
+      if (segment?.joint) stiffenInJoint(made, segment.joint.stiffness);
       return made;
     };
     this.networks = networks(layers);

@@ -13,6 +13,7 @@ import { carve } from "../../math/arrays.ts";
 import { quaternionAt, turn } from "../../math/rotation.ts";
 import { addSkew, invert, multiply, skew, transpose } from "../../math/small.ts";
 import { add, addScaled, dot, type Vec3, vectorAt } from "../../math/vector.ts";
+import { propertiesIn } from "../../model/joints/zones.ts";
 import type { Field } from "../elements/data/field.ts";
 import { POINT } from "../elements/data/snapshot.ts";
 import type { RotationPotential } from "../elements/loads/line-load.ts";
@@ -93,10 +94,10 @@ function positiveDefinite(
 
 /** Sets D, F, G (the part in θθ) and B (the part in θλ) at ξ, and returns the couple there. */
 function coefficients(field: Field, xi: number, moduli: Float64Array, potentials: readonly RotationPotential[]): Vec3 {
-  const { beam } = field.grid, record = field.at(xi), q = quaternionAt(record, POINT.quaternion);
+  const { beam, segment } = field.grid, record = field.at(xi), q = quaternionAt(record, POINT.quaternion);
   const fraction = field.grid.fractionAt(xi), shear = 1 / (2 * (1 + beam.material.poisson));
   beam.frame(beam.axis.path.parameterAt(fraction * beam.length), frame);
-  beam.properties(fraction, section);
+  propertiesIn(beam, segment.joint, fraction, section);
   const n = turn(q, vectorAt(record, POINT.resultants)), strain = turn(q, vectorAt(record, POINT.strain));
   let tangent: Vec3 = [0, 0, 0];
   D.fill(0), F.fill(0);

@@ -33,7 +33,7 @@ const radiusAt = (beam: Beam, fraction: number, fromLeft = false) =>
 function checkPrintable(beams: BeamList, warn: (message: string) => void): void {
   beams.all.forEach((beam, i) => {
     const what = `save3mf: ${beams.label(i)}`, { kind } = beam.sectionAt(0).data;
-    onlyKnown(what, beam.data, [...BEAM_OPTIONS, "prestrain"]);
+    onlyKnown(what, beam.data, [...BEAM_OPTIONS, "prestrain", "solidJoints"]);
     if (kind === "circle") return;
     throw new RangeError(
       `${what} has a ${kind} section, but a 3MF lattice has only solid round struts. Use saveStl or saveSolid`,

@@ -38,6 +38,8 @@ export interface StrutOptions {
   degree?: number;
   /** The number of collocation points on each beam. */
   points?: number;
+  /** Makes the joints lumps, as in a printed part: struts are stiffer where they overlap, and that mass counts once. */
+  solidJoints?: boolean;
 }
 
 /** A beam, and the struts that it stands for. */
@@ -97,7 +99,7 @@ export function beamsOf(
   what: string,
   nodes: readonly Vec3[],
   { struts, tolerance }: { struts: readonly Strut[]; tolerance: number },
-  { section, material, up, twist, prestrain, smooth = false, degree, points }: StrutOptions,
+  { section, material, up, twist, prestrain, smooth = false, degree, points, solidJoints }: StrutOptions,
 ): Built[] {
   const built: Built[] = [];
   const build = (run: Strut[], name: string, twist?: StrutOptions["twist"]): Built => {
@@ -119,7 +121,7 @@ export function beamsOf(
       degree,
       points,
       name,
-    }, { profile: own instanceof Taper ? own : undefined, probes: PROBES });
+    }, { profile: own instanceof Taper ? own : undefined, probes: PROBES, solidJoints });
     if (!normal || sound || chosen || isRound(beam)) return { beam, run };
     throw new RangeError(`${where}: the section's first axis lies along the element. Mend the file, or pass { up }`);
   };

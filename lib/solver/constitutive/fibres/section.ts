@@ -96,7 +96,12 @@ export class FibreSection extends SectionLaw implements Pointwise {
   }
 
   get #thick(): boolean {
-    return this.#context.fibres!.thick === true;
+    return this.#context.fibres!.thick === true && !this.#inJoint;
+  }
+
+  /** A solid joint has more material than the strut's fibres, and stays linear. */
+  get #inJoint(): boolean {
+    return this.#context.points.segment?.joint !== undefined;
   }
 
   /** The fibres of point i. Those of a straight and uniform beam are all alike. */
@@ -117,7 +122,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     this.#linear.begin();
     [this.#spring, this.#preload] = [0, undefined];
     for (const chord of this.#chords) if (chord) chord.known = false;
-    for (const part of this.#parts) part.limit = part.step.limit;
+    for (const part of this.#parts) part.limit = this.#inJoint ? Infinity : part.step.limit;
     const viscous = this.#parts.some(({ step }) => step.moduli.length > 0);
     this.#known = viscous ? this.memories.map((memory, i) => memory && this.#bundleAt(i).recall(memory)) : [];
   }
@@ -172,6 +177,7 @@ export class FibreSection extends SectionLaw implements Pointwise {
     }
     for (let k = 0; k < 4; k++) w[k] = this.unknowns[4 * i + k];
     if (T && this.#thick) this.#winkler(i, T).forEach((value, k) => w[k] -= value);
+    if (this.#inJoint) return !bundle.isLinear(this.#response);
     return this.memories[i] !== undefined || w[0] !== 0 || w[1] !== 0 || w[2] !== 0 || w[3] !== 0 ||
       !bundle.isLinear(this.#response);
   }

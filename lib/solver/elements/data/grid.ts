@@ -4,6 +4,7 @@ import { carve } from "../../../math/arrays.ts";
 import { SplineSpace } from "../../../math/space.ts";
 import { subtract, type Vec3, vectorAt } from "../../../math/vector.ts";
 import type { Beam } from "../../../model/beam.ts";
+import { propertiesIn } from "../../../model/joints/zones.ts";
 import type { Segment } from "../../../model/layout/layout.ts";
 import type { Mesh } from "./discretisation.ts";
 
@@ -137,11 +138,11 @@ export class Grid {
     const { beam } = this;
     if (!path.straight || !beam.uniform || beam.twisted || this.segment.ceiling !== undefined) return;
     frame(u0, signature, 0);
-    beam.properties(0, section);
+    propertiesIn(beam, this.segment.joint, 0, section);
     for (let k = 0; k < 6; k++) signature[9 + k] = section[k];
     signature[15] = beam.material.poisson, signature[16] = +curvatureSlopes;
     signature[17] = path.length, signature[18] = u0, signature[19] = u1;
-    let hash = this.space.size + Math.log(path.length * section[0]);
+    let hash = this.space.size + u0 + Math.log(path.length * section[0]);
     for (let k = 0; k < 9; k++) hash = 1.37 * hash + signature[k];
     return Math.floor(Math.abs(hash) * 1e5) % recent.length;
   }
@@ -154,7 +155,7 @@ export class Grid {
       path.derivatives(u, derivatives, last);
       this.#measure(i, s);
       if (beam.twisted) this.curvature[3 * i] = beam.twistRate(this.fractionOf(i), last);
-      if (i === 0 || !beam.uniform) beam.properties(this.fractionOf(i), section, last);
+      if (i === 0 || !beam.uniform) propertiesIn(beam, segment.joint, this.fractionOf(i), section, last);
       this.#stiffen(i);
     }
     for (let i = 0; i < n; i++) {

@@ -1,5 +1,6 @@
 /** The inertia of the sections: each load point is a rigid body. */
 import { scale, type Vec3, vectorAt } from "../../../math/vector.ts";
+import { shareOf } from "../../../model/section/mass.ts";
 import type { Quantity, View } from "../../constitutive/named.ts";
 import type { Actions } from "../data/actions.ts";
 import type { Grid } from "../data/grid.ts";
@@ -26,9 +27,11 @@ export function transitTime({ beam, stiffness, length, segment, lightestMass }: 
 }
 
 function bodiesOf(grid: Grid): Body[] {
-  const { beam, segment: { u0, u1 } } = grid, instant = 1e-3 * transitTime(grid);
+  const { beam, segment: { u0, u1, joint } } = grid, instant = 1e-3 * transitTime(grid);
   return loadPointsOf(grid).map(({ xi, fraction, length }) => {
-    const { mass, offset, inertia } = beam.massAt(fraction), axes = new Float64Array(9), shift = mass * offset ** 2;
+    const { mass, offset, inertia } = shareOf(beam.massAt(fraction), joint?.mass ?? 1),
+      axes = new Float64Array(9),
+      shift = mass * offset ** 2;
     beam.frame(u0 + xi * (u1 - u0), axes);
     const moments: Vec3 = [inertia[0] - shift, inertia[1] - shift, inertia[2]], position = beam.axis.point(fraction);
     return { position, offset: scale(vectorAt(axes, 6), offset), mass, axes, moments, extent: length, instant };

@@ -8,9 +8,11 @@ import { type DependentLoad, MOTION } from "./line-load.ts";
 
 /** What adds to the couple of the initial shape, unless the mass is centred. `gravity` gives the present acceleration. */
 export function offsetWeight(grid: Grid, gravity: () => Vec3): DependentLoad[] {
-  const { beam, segment: { from, to } } = grid;
+  const { beam, segment: { from, to, joint } } = grid;
   if (!beam.sectionAt(0).layers) return [];
-  const moments = loadPointsOf(grid).map(({ fraction }) => massMomentAt(beam, fraction, 2 * fraction > from + to));
+  const moments = loadPointsOf(grid).map(({ fraction }) =>
+    scale(massMomentAt(beam, fraction, 2 * fraction > from + to), joint?.mass ?? 1)
+  );
   if (moments.flat().every((part) => part === 0)) return [];
   const turned = (motion: Float64Array, i: number) =>
     turn(quaternionAt(motion, MOTION.size * i + MOTION.quaternion), moments[i]);

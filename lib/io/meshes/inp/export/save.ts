@@ -80,6 +80,13 @@ function modelOf(caller: string, program: Program, source: Beam | readonly Beam[
   const given: InputFileModel = isBeams(source) ? {} : source;
   onlyKnown(`${caller}: the model`, given, [...MODEL_OPTIONS, ...SOLVER_OPTIONS]);
   const beams = isBeams(source) ? beamListOf(caller, source) : new BeamList(`${caller}: beams`, given.beams);
+  const solid = beams.all.findIndex(({ solidJoints }) => solidJoints);
+  if (solid >= 0) {
+    throw new RangeError(
+      `${caller}: ${beams.label(solid)} has \`solidJoints\`, which the file's beam elements cannot hold. ` +
+        "Make the net without it, or mesh the solid of saveSolid",
+    );
+  }
   beams.all.forEach((beam, i) => onlyKnown(`${caller}: ${beams.label(i)}`, beam.data, BEAM_OPTIONS));
   for (const kind of ["supports", "loads", "joints", "masses", "springs"] as const) {
     const known = ITEM_OPTIONS[kind].filter((option) => !ABAQUS_ONLY.includes(option) || program === "Abaqus");
