@@ -1,6 +1,6 @@
 /** How the end of a strut overlaps the struts that meet it, by following each of its fibres through them. */
 import { addScaled, cross, dot, norm, unit } from "../../math/vector.ts";
-import { type Prism, Sight } from "./prism.ts";
+import { type Prism, type Shape, Sight } from "./prism.ts";
 
 /** Each is a length along the strut: the mean over its section. */
 export interface Overlap {
@@ -48,8 +48,24 @@ function axesOf({ shape, axes }: Prism, others: readonly Prism[]): Prism["axes"]
   return [along, across, cross(along, across)];
 }
 
+/** Some recent overlaps, by a hash of the numbers that they follow from. A regular lattice has only a few. */
+const recent: { shapes: Shape[]; numbers: number[]; overlap: Overlap }[] = new Array(1021);
+
 /** The overlap of a prism that starts at the origin, up to a `limit` along it. */
 export function overlapOf(own: Prism, others: readonly Prism[], limit: number): Overlap {
+  const all = [own, ...others], numbers = [limit / own.shape.radius];
+  for (const { origin, axes: [along, across], length } of all) {
+    numbers.push(...along, ...across, origin[0] / limit, origin[1] / limit, origin[2] / limit, length / limit);
+  }
+  const hash = numbers.reduce((sum, value, k) => sum + value * Math.sqrt(k + 2), 0);
+  const slot = Math.floor(Math.abs(hash) * 1e3) % recent.length, known = recent[slot];
+  const same = known?.shapes.length === all.length && all.every(({ shape }, i) => shape === known.shapes[i]) &&
+    numbers.every((value, k) => Math.abs(value - known.numbers[k]) < 1e-11);
+  if (!same) recent[slot] = { shapes: all.map(({ shape }) => shape), numbers, overlap: traced(own, others, limit) };
+  return recent[slot].overlap;
+}
+
+function traced(own: Prism, others: readonly Prism[], limit: number): Overlap {
   const axes = axesOf(own, others), sights = others.map((other) => new Sight(other, axes));
   const { fibres, bore: ownBore } = own.shape, { at, kinds, signs } = crossings, within = [0, 0, 0];
   let buried = 0, bored = 0, surplus = 0;

@@ -103,7 +103,7 @@ export function withMargin(model: Problem, { follows, start, end }: Plan, econom
   const { beams, layout: { segments } } = model;
   const meshes = model.meshes.map((mesh, i) => {
     const { points, degree } = beams[segments[i].beam];
-    if (mesh.knots !== 1 || points !== undefined) return mesh;
+    if (mesh.knots !== 1 || points !== undefined || segments[i].joint) return mesh;
     return follows ? { degree: degree ?? 8, knots: 3 } : { degree: degree ?? 7, knots: 1 };
   });
   return { ...model, meshes };

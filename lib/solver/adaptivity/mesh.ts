@@ -29,7 +29,7 @@ const MOST_PARTS = 4, OVERSHOOT = 1.2;
 const MOST_EVEN = 16, EVEN = 0.15;
 
 /** The zone of a solid joint is short and hardly bends. */
-const JOINT_DEGREE = 4;
+const JOINT_DEGREE = 3;
 
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
 export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {

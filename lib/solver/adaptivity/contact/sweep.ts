@@ -96,8 +96,18 @@ export class Sweep {
     for (const port of new Set(this.#images.flatMap(({ ports }) => ports))) {
       this.vertices.push(PORT.size * port + PORT.displacement);
     }
-    segments.forEach(({ beam, from, to, u0, u1, a, b }, segment) => {
-      if (!counted.has(segments[segment])) return;
+    // A strut's chords stand for the zones of its solid joints too, as if they began at the nodes.
+    const isClear = (i: number, beam: number) => segments[i]?.beam === beam && !segments[i].joint;
+    const zoneAt = (i: number, beam: number) =>
+      !wary && segments[i]?.joint && segments[i].beam === beam && isClear(i - 1, beam) !== isClear(i + 1, beam)
+        ? segments[i]
+        : undefined;
+    segments.forEach((piece, segment) => {
+      const { beam, from, to, u0, u1 } = piece;
+      if (!counted.has(piece) || zoneAt(segment, beam)) return;
+      const [{ a, from: head }, { b, to: tail }] = [-1, 1].map((way) =>
+        !piece.joint && zoneAt(segment + way, beam) || piece
+      );
       const own = beams.all[beam],
         { path } = own.axis,
         { points } = SplineSpace.of(meshes[segment].degree, meshes[segment].knots);
@@ -131,9 +141,9 @@ export class Sweep {
           vertices: [vertex, vertex = i === count - 1 ? ports[b].node : names++],
           rest: [...rest, ...end],
           nodes: [ports[a].node, ports[b].node],
-          ahead: passed,
+          ahead: (from - head) * own.length + passed,
           span,
-          behind: Math.max(0, length - passed - span),
+          behind: (tail - to) * own.length + Math.max(0, length - passed - span),
           radius,
           beyond,
           sag: span * Math.min(turned, 2) / 6 + beyond,
