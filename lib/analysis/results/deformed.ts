@@ -119,8 +119,8 @@ export function deformedBeams(
     const angle = angleTo(director, path, 4 * spans);
     const twist = smoothDistribution(angle, { tolerance: slack, spans, corners: corners.map(fractionOf) });
     const isPlain = twist.fit.series.every((terms) => terms.reduce((sum, term) => sum + Math.abs(term), 0) <= slack);
-    const { section, degree, points, name } = beam.data;
-    const data = { section: withoutPrestrain(section), up: director(0), degree, points, name };
+    const { section, degree, points, name, solidJoints } = beam.data;
+    const data = { section: withoutPrestrain(section), up: director(0), degree, points, name, solidJoints };
     const made = { material, layerMaterials: beam.layerMaterials };
     return reshaped(made, axis, isPlain ? data : { ...data, twist }, fractionOf);
   });
