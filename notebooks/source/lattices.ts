@@ -3,8 +3,8 @@ import { homogenize, lineChart, loadHistory, net, panels, plot, prony, section, 
 // %% [markdown]
 // # The stiffness and Poisson's ratio of lattices over time
 //
-// One periodic cell answers for a lattice of any size. This notebook compares three cells, builds a sheet whose
-// Poisson's ratio changes sign as it relaxes, and compresses a honeycomb until it buckles.
+// One periodic cell answers for a lattice of any size. This notebook compares three cells, holds a stout one against a
+// solid model, builds a sheet whose Poisson's ratio changes sign as it relaxes, and compresses a honeycomb until it buckles.
 //
 // The constants are **illustrative**. Units are millimetres, newtons and seconds.
 
@@ -16,8 +16,9 @@ const polymer = prony({
 });
 const cells = ["octet", "kelvin", "bcc"].map((cell) => {
   const withRadius = (radius: number) =>
-    net.lattice({ cell, size: 5, section: section.circle({ radius }), material: polymer });
-  return { cell, lattice: withRadius(0.1 * Math.sqrt(0.03 / withRadius(0.1).relativeDensity)) };
+    net.lattice({ cell, size: 5, section: section.circle({ radius }), material: polymer, solidJoints: true });
+  const closer = (radius: number) => radius * Math.sqrt(0.03 / withRadius(radius).relativeDensity);
+  return { cell, lattice: withRadius(closer(closer(0.15))) };
 });
 panels(cells.map(({ lattice }) => plot(lattice, { width: 220, height: 220, triad: false })), {
   columns: 3,
@@ -38,6 +39,61 @@ for (const { cell, lattice: { beams, vectors } } of cells) {
   rows.push({ cell, "Young's modulus (MPa)": E, "shear modulus (MPa)": G, "Poisson's ratio": nu });
 }
 table(rows);
+
+// %% [markdown]
+// ## Stout struts
+//
+// A printed lattice is 10 to 30 % dense, and its joints are lumps. Beams that meet in points bend over their whole
+// length, and count each overlap several times. `solidJoints` stiffens the struts where they overlap, and counts that
+// material once. Here are both for a body-centred cell, beside a solid model of voxels that was refined until it converged.
+// The joints were calibrated on these cells among others: `docs/nets.md` tells how they do on cells that they have not seen.
+
+// %%
+const solids = [
+  { radius: 0.038, density: 0.0293, modulus: 1.099e-4 },
+  { radius: 0.062, density: 0.0743, modulus: 8.743e-4 },
+  { radius: 0.09, density: 0.1476, modulus: 4.551e-3 },
+  { radius: 0.12, density: 0.2457, modulus: 1.674e-2 },
+]; // The radius is over the cell's size, and the modulus over that of the material.
+const resin = prony({ longTerm: 2000, terms: [], poisson: 0.35 });
+const stout = (radius: number, solidJoints: boolean, counts = 1) =>
+  net.lattice({
+    cell: "bcc",
+    counts,
+    size: 5,
+    section: section.circle({ radius: 5 * radius }),
+    material: resin,
+    solidJoints,
+  });
+const curves = [];
+for (const solidJoints of [false, true]) {
+  const x = [], y = [];
+  for (const radius of [0.038, 0.05, 0.062, 0.075, 0.09, 0.1, 0.11, 0.12]) {
+    const { beams, vectors } = stout(radius, solidJoints);
+    x.push(5 * radius), y.push((await homogenize({ beams, vectors })).youngsModuli[0]);
+  }
+  curves.push({ name: solidJoints ? "Solid joints" : "Joints as points", x, y });
+}
+const [radii, moduli] = [solids.map(({ radius }) => 5 * radius), solids.map(({ modulus }) => 2000 * modulus)];
+panels([
+  plot(stout(0.09, true, 2), { width: 260, height: 280, triad: false }),
+  lineChart({
+    series: [...curves, { name: "Solid model", x: radii, y: moduli, style: "points" }],
+    x: { title: "Radius of the struts (mm)" },
+    y: { title: "Young's modulus (MPa)" },
+    width: 340,
+    height: 260,
+  }),
+]);
+
+// %%
+const percent = (share: number) => (100 * share).toFixed(1);
+table(solids.map(({ radius, density }, i) => ({
+  "radius (mm)": radii[i].toFixed(2),
+  "density of the solid (%)": percent(density),
+  "with solid joints (%)": percent(stout(radius, true).relativeDensity),
+  "with points (%)": percent(stout(radius, false).relativeDensity),
+})));
 
 // %% [markdown]
 // ## A Poisson's ratio that changes sign

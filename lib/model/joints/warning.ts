@@ -16,8 +16,11 @@ const LOOPS = 12;
 /** So many nodes are looked at, spread by the golden ratio so that they fall in step with no cell. */
 const SAMPLES = 24, GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-/** Roughly, E over the effective G; and the square of the sway over the stretch of a strut in a sheared, braced lattice. */
-const SHEAR = 3, SWAY = 3;
+/** Roughly, E over the effective G of a section. */
+const SHEAR = 3;
+
+/** How much the sway of a braced strut counts beside its stretch. With this, an octet is told of where a solid is 15 % stiffer. */
+const SWAY = 6;
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
