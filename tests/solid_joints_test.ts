@@ -147,6 +147,15 @@ Deno.test("solid joints: a flat joint clamps a strut in its plane, and hardly ac
   assert.ok(1 < across && across < 1.03 && 1.05 < within && within < most, `${across}, ${within}`);
 });
 
+Deno.test("solid joints: a flat grid bends across its plane, and twists, as a solid model does", async () => {
+  // Of square bars with the side 0.16 and the spacing 1, the voxels make these 1.031 and 1.051 times as stiff as beams.
+  const bar = section.square({ side: 0.16 }), { beams } = cross({ section: bar });
+  const result = await run({ beams, supports: [clamp(HUB)], loads: [{ at: TIPS[0], moment: [TINY, TINY, 0] }] });
+  const [twist, bend] = result.rotation(beams[0].at(0.5));
+  assertNear(0.5 * TINY / (bar.inertia[0] * bend), 1.031, 0.02);
+  assertNear(0.5 * TINY * 2.7 / (bar.torsion * twist), 1.051, 0.06);
+});
+
 Deno.test("solid joints: layers of one material answer as the plain section does", async () => {
   const layers = [0.05, 0.1].map((thickness) => ({ thickness, material }));
   const layered = cellOf("bcc", 1, { section: section.layered({ width: 0.15, layers }), material: undefined });

@@ -19,7 +19,7 @@ const SAMPLES = 24, GOLDEN = (Math.sqrt(5) - 1) / 2;
 /** Roughly, E over the effective G of a section. */
 const SHEAR = 3;
 
-/** How much the sway of a braced strut counts beside its stretch. With this, an octet is told of where a solid is 15 % stiffer. */
+/** How much the sway of a braced strut counts beside its stretch. It suits solid models of octets. */
 const SWAY = 6;
 
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value, 0) / values.length;
