@@ -2,7 +2,7 @@
  * A small frame to which any features can be added, and which can be told in other units, axes and pieces. The seeded
  * test of invariance and the test of all pairs build their models here, so a new feature joins both by one entry.
  */
-import { createBeam, curve, obstacle, prony, section, superelastic } from "../mod.ts";
+import { createBeam, curve, net, obstacle, prony, section, superelastic } from "../mod.ts";
 import { exp, turn } from "../lib/math/rotation.ts";
 import { add, scale, subtract } from "../lib/math/vector.ts";
 import { run } from "./structures.ts";
@@ -199,6 +199,15 @@ export const FEATURES = {
       options.supports.push({ at: anchors.map(at), fix: "translation" });
     },
   },
+  "solid joints": {
+    word: /solidJoints/,
+    design: (plan) => plan.solid = true,
+    add({ options, knee, beam }) {
+      for (const foot of [0.2, 0.6].map((share) => scale(knee, share))) {
+        options.beams.push(...beam(foot, add(foot, [0, 0.05, 0.1]), [SIDE, SIDE]).pieces);
+      }
+    },
+  },
 };
 
 /**
@@ -255,12 +264,14 @@ export function frameWith(features, seed = 1, view = {}) {
       section: section.rectangle({ width: width * L, height: height * L }),
       material: transforms ? alloy : material,
       prestrain,
-      cable,
     };
     const points = (cut ? [0, 0.37, 1] : [0, 1]).map((s) => at(add(from, scale(subtract(to, from), s))));
-    const pieces = points.slice(1).map((end, i) =>
-      createBeam({ axis: reversed ? curve.line(end, points[i]) : curve.line(points[i], end), up, ...made })
-    );
+    const pieces = points.slice(1).map((end, i) => {
+      const nodes = reversed ? [end, points[i]] : [points[i], end];
+      return plan.solid && !cable
+        ? net.fromEdges({ nodes, edges: [[0, 1]], up, ...made, solidJoints: true }).beams[0]
+        : createBeam({ axis: curve.line(...nodes), up, ...made, cable });
+    });
     return { pieces, near: pieces[0][reversed ? "end" : "start"], far: pieces.at(-1)[reversed ? "start" : "end"] };
   }
   const elbow = scale(knee, 0.4), first = beam([0, 0, 0], elbow, [SIDE, SIDE], { layered: plan.layered });

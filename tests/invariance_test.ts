@@ -11,7 +11,15 @@ const APART = ["periodic cells", "displacement formulation"];
 const TOUCHING = ["obstacles", "friction", "beam contact"], YIELDING = ["yield", "superelasticity"];
 
 /** These only lead, so that the mixtures of the other seeds stay as they are. */
-const LEADING = ["actuation", "conduction", "follower line loads", "magnets", "walls and free obstacles", "cables"];
+const LEADING = [
+  "actuation",
+  "conduction",
+  "follower line loads",
+  "magnets",
+  "walls and free obstacles",
+  "cables",
+  "solid joints",
+];
 
 /** The seeds whose mixtures are slow. */
 const SLOW = [5, 8, 11, 14, 15, 17, 19, 24];

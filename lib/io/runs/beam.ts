@@ -82,6 +82,7 @@ export const beam = record<SavedBeam>({
   degree: optional(count),
   points: optional(count),
   name: optional(text),
+  solidJoints: optional(flag),
   material: count,
   layerMaterials: optional(listOf(count)),
 });
