@@ -174,6 +174,8 @@ export type { InitialMotion } from "./lib/analysis/inertia.ts";
 export { type Analysed, type Numbers, optimize, type OptimizeOptions } from "./lib/study/optimize/optimize.ts";
 export type { OptimizeRow, Optimum } from "./lib/study/optimize/report.ts";
 export type { DesignParameter } from "./lib/study/optimize/variables.ts";
+export { type Bands, bands, type BandsOptions } from "./lib/analysis/vibration/bands.ts";
+export type { BandGap } from "./lib/analysis/vibration/gaps.ts";
 export { type Modes, modes, type ModesOptions, type ModesPlotOptions } from "./lib/analysis/vibration/modes.ts";
 export {
   type FrequencyResponse,

@@ -209,7 +209,7 @@ Deno.test("bad requests for vibrations name their cause", async () => {
     loads = [{ at: beam.end, force: [0, 0, 1] }];
   await assert.rejects(find({ beams: [strip(elastic(E))] }), /beams\[0\] has no `density`/);
   const periodic = { vectors: [[1, 0, 0]], strain: [[0, 0, 0], [0, 0, 0], [0, 0, 0]] };
-  await assert.rejects(find({ beams: [beam], periodic }), /^RangeError: modes: a `periodic` cell/);
+  await assert.rejects(frequencyResponse({ ...model, loads, periodic, frequencies: [1] }), /a `periodic` cell/);
   await assert.rejects(frequencyResponse({ ...model, loads, frequencies: [1e12] }), /a beam has \d+ wavelengths/);
   await assert.rejects(find({ ...model, loads }), /as `from`/);
   await assert.rejects(find({ ...model, count: 0 }), /count/);

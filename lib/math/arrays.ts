@@ -92,6 +92,12 @@ export function blend(arrays: readonly Float64Array[], weights: readonly number[
   return sum;
 }
 
+/** Numbers without any pattern, the same on every run. */
+export function arbitrary(size: number, seed: number): Float64Array {
+  let state = 12345 + 7919 * seed;
+  return new Float64Array(size).map(() => (state = Math.imul(state, 1664525) + 1013904223 | 0) / 2 ** 31);
+}
+
 /** The weights of the polynomial through values at `nodes`, evaluated at x. */
 export function lagrange(nodes: readonly number[], x: number): number[] {
   return nodes.map((own, i) => nodes.reduce((w, other, j) => j === i ? w : w * (x - other) / (own - other), 1));

@@ -215,6 +215,11 @@ export async function frequencyResponse(settings: FrequencyResponseOptions): Pro
   const frequencies = all.map((value, k) => nonNegative(`${VERB}: frequencies[${k}]`, value));
   if (frequencies.length === 0) throw new RangeError(`${VERB}: frequencies is empty; give at least one`);
   const job = checkVibration(VERB, settings, 1e-4), rising = [...new Set(frequencies)].sort((a, b) => a - b);
+  if (job.plan.conditions.periodic || (settings as ConditionOptions).periodic !== undefined) {
+    throw new RangeError(
+      `${VERB}: a \`periodic\` cell cannot be driven, as all cells would be driven alike. Model a block of cells, or see \`bands\``,
+    );
+  }
   let level = 0;
   job.plan.conditions = withHarmonics(job, settings, asHistory(VERB, () => level));
   const actionsOf = ({ setup: { schedule, system, snapshots } }: Equilibrium) => {

@@ -1,24 +1,31 @@
 import { saveVtk, type VtkOptions } from "../../io/meshes/vtk.ts";
 import { brief, integer, list, options } from "../../math/check.ts";
-import { modulus } from "../../math/complex.ts";
+import { addMultiple, complex, zeros } from "../../math/complex.ts";
+import type { Vec3 } from "../../math/vector.ts";
 import type { Places } from "../../model/conditions.ts";
+import type { Periodic } from "../../model/conditions/periodic.ts";
 import type { Figure } from "../../plot/figure.ts";
 import { panels } from "../../plot/panels.ts";
 import { plotShape, type ShapeOptions } from "../../plot/scene/shape.ts";
 import { view, type Viewer, type ViewOptions } from "../../plot/scene/viewer.ts";
 import { table } from "../../plot/table.ts";
+import { solveBands } from "../../solver/adaptivity/vibration/bands.ts";
 import type { Vibrating } from "../../solver/adaptivity/vibration/equilibrium.ts";
 import { solveModes, type Vibrations } from "../../solver/adaptivity/vibration/run.ts";
 import type { FoundModes } from "../../solver/linear/vibration/modes.ts";
 import { printWarning } from "../drive.ts";
 import type { Solution } from "../results/solution.ts";
+import { effectiveMassesOf, orthogonalModes } from "./effective-mass.ts";
 import { normalised, Oscillations, type Phasor } from "./oscillation.ts";
 import { checkVibration, vibrate, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
+import { dampingRatioOf, decayRateOf, describeRoot, frequencyOf, grows, searchWarnings } from "./roots.ts";
 
 /** The options of `modes`. */
 export interface ModesOptions extends VibrationOptions {
   /** How many of the lowest modes are wanted, rigid ones included: from 1 to 200, and 6 by default. */
   count?: number;
+  /** Makes the beams a cell, whose modes repeat with it. Its mean strain does not vibrate, and `strain` may be left out. */
+  periodic?: Partial<Periodic>;
 }
 
 /** What `plot` of the modes draws. */
@@ -37,6 +44,8 @@ export interface Modes {
   readonly dampingRatios: readonly number[];
   /** −Re s: the rate at which each mode dies away. */
   readonly decayRates: readonly number[];
+  /** `[mode][axis]`: the mass that a mode moves along each global axis. Over all modes it adds up to the mass that is free. */
+  readonly effectiveMasses: readonly Vec3[];
   /** For each mode, the structure at rest at t = 0, and at t = 1 moved by about a tenth of its size. */
   readonly shapes: readonly Solution[];
   /** What may be wrong, in words. Each was also passed to `onWarning`. */
@@ -59,9 +68,6 @@ export interface Modes {
 
 type Solved = Vibrations & FoundModes;
 
-/** A damping ratio below this is round-off. */
-const UNDAMPED = 1e-9;
-
 class SolvedModes implements Modes {
   readonly frequencies: number[];
   readonly dampingRatios: number[];
@@ -71,21 +77,32 @@ class SolvedModes implements Modes {
   /** Shapes are found when they are first asked for. */
   #source: Oscillations | (() => Oscillations);
   #shapes?: Solution[];
+  #effectiveMasses?: Vec3[];
+  readonly #found: FoundModes;
 
-  constructor({ beams, plan }: Vibrating, { modes: found, equilibrium, error }: Solved, warnings: string[]) {
+  constructor({ beams, plan }: Vibrating, solved: Solved, warnings: string[]) {
+    const { modes: found, equilibrium, error } = this.#found = solved;
     const { system, snapshots: { layout: { offsets } } } = equilibrium.setup;
-    this.frequencies = found.map(({ s }) => s.im / (2 * Math.PI));
-    this.decayRates = found.map(({ s }) => Math.abs(s.re) > 1e-14 * modulus(s) ? -s.re : 0);
-    this.dampingRatios = found.map(({ s }, k) => this.decayRates[k] && this.decayRates[k] / modulus(s));
+    this.frequencies = found.map(({ s }) => frequencyOf(s));
+    this.decayRates = found.map(({ s }) => decayRateOf(s));
+    this.dampingRatios = found.map(({ s }) => dampingRatioOf(s));
     this.warnings = warnings;
     this.errorEstimate = error;
-    this.#source = () =>
-      new Oscillations(
-        beams,
-        equilibrium,
-        plan,
-        found.map(({ shape }) => normalised(shape(), offsets, system.model.layout.size)),
+    this.#source = () => {
+      const shapes = found.map(({ shape }) => shape());
+      const mixed = orthogonalModes(solved).map(({ weights: { re, im } }) =>
+        shapes.reduce(
+          (sum, shape, k) => re[k] || im[k] ? addMultiple(sum, complex(re[k], im[k]), shape) : sum,
+          zeros(shapes[0].re.length),
+        )
       );
+      const changes = mixed.map((shape) => normalised(shape, offsets, system.model.layout.size));
+      return new Oscillations(beams, equilibrium, plan, changes);
+    };
+  }
+
+  get effectiveMasses(): Vec3[] {
+    return this.#effectiveMasses ??= effectiveMassesOf(this.#found);
   }
 
   get shapes(): Solution[] {
@@ -141,9 +158,7 @@ class SolvedModes implements Modes {
   }
 
   #name(mode: number): string {
-    const frequency = this.frequencies[mode], ratio = this.dampingRatios[mode];
-    if (frequency === 0) return `Mode ${mode}: ${ratio === 0 ? "rigid" : ratio > 0 ? "overdamped" : "buckles"}`;
-    return `Mode ${mode}: f = ${brief(frequency, 4)}${Math.abs(ratio) > UNDAMPED ? `, ζ = ${brief(ratio, 3)}` : ""}`;
+    return `Mode ${mode}: ${describeRoot(this.#found.modes[mode].s)}`;
   }
 
   #summary() {
@@ -153,35 +168,14 @@ class SolvedModes implements Modes {
   }
 }
 
-/** Without `from` nothing is solved statically, so a support cannot be moved. */
-function motionWarnings({ plan: { conditions }, previous }: Vibrating): string[] {
-  const moved = conditions.supports.flatMap(({ value, index }, i) => value.some(Boolean) ? index ?? i : []);
-  if (previous || moved.length === 0) return [];
-  return [
-    `The \`move\` or \`rotate\` of ${
-      [...new Set(moved)].map((i) => `supports[${i}]`).join(", ")
-    } is left out, with any ` +
-    "`history`: these are vibrations about the initial shape. Give the result of `simulate` as `from`.",
-  ];
-}
-
-function accuracyWarnings({ accuracy }: Vibrating, { error, residual, roundOff }: Solved): string[] {
-  const warnings: string[] = [], size = error < 1 ? `about ${error.toExponential(1)}` : "unknown";
-  if (residual !== 0) {
-    warnings.push(
-      `Some modes meet their equation only to ${residual.toExponential(0)}: their damping is near critical. ` +
-        "Check them with a run with inertia.",
-    );
-  }
-  const cause = error === roundOff
-    ? "The springs are so much softer than the beams that round-off blurs the lowest mode: lower the beams' modulus."
-    : "Finer meshes did not help: ask for less, or for fewer modes.";
-  if (error <= accuracy) return warnings;
-  return [...warnings, `The relative error of the modes is ${size}, and \`accuracy\` is ${accuracy}. ${cause}`];
+/** The modes of a periodic cell are its waves at the centre of the zone. */
+function* solve(job: Vibrating, count: number): Generator<undefined, Solved> {
+  const solved = yield* job.plan.conditions.periodic ? solveBands(job, count, [[0, 0, 0]]) : solveModes(job, count);
+  return { ...solved, ...solved.found[0] };
 }
 
 function growthWarnings({ modes: found }: Solved): string[] {
-  const mode = found.findIndex(({ s }) => s.re > 1e-6 * modulus(s));
+  const mode = found.findIndex(({ s }) => grows(s));
   if (mode < 0) return [];
   const { s } = found[mode],
     how = s.im > 0 ? `flutters at a frequency of ${brief(s.im / (2 * Math.PI), 4)}` : "buckles";
@@ -213,21 +207,14 @@ export async function modes(settings: ModesOptions): Promise<Modes> {
     throw new TypeError("modes takes no `loads`. For the modes under a load, give the result of `simulate` as `from`");
   }
   options(verb, settings, [...VIBRATION_OPTIONS, "count"]);
-  const job = checkVibration(verb, settings, 1e-6), count = integer(`${verb}: count`, settings.count ?? 6, 1, 200);
-  const solved = await vibrate(job, settings, (own) => solveModes(own, count)), { onWarning = printWarning } = settings;
-  const { length } = solved.modes;
-  if (length === 0) {
-    throw new RangeError(`${verb}: the supports hold all the \`masses\`, and the beams have no \`density\`. Give one`);
-  }
+  const job = checkVibration(verb, settings, 1e-6, settings.periodic),
+    count = integer(`${verb}: count`, settings.count ?? 6, 1, 200);
+  const solved = await vibrate(job, settings, (own) => solve(own, count)), { onWarning = printWarning } = settings;
   const warnings = [
-    ...motionWarnings(job),
     ...solved.warnings,
     ...growthWarnings(solved),
-    ...accuracyWarnings(job, solved),
+    ...searchWarnings(job, { ...solved, length: solved.modes.length }, settings.count, "modes"),
   ];
-  if (length < count && settings.count !== undefined) {
-    warnings.push(`Only ${length} of the ${count} modes were found: the masses can move in no more ways.`);
-  }
   warnings.forEach((warning) => onWarning(warning));
   return new SolvedModes(job, solved, warnings);
 }

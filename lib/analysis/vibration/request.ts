@@ -1,7 +1,8 @@
-/** The options that `modes` and `frequencyResponse` share, and how both are run. */
-import { finite, show } from "../../math/check.ts";
+/** The options that `modes`, `bands` and `frequencyResponse` share, and how they are run. */
+import { finite, options, show } from "../../math/check.ts";
 import type { Beam } from "../../model/beam.ts";
 import { BeamList, CONDITION_OPTIONS, type ConditionOptions } from "../../model/conditions.ts";
+import type { Periodic } from "../../model/conditions/periodic.ts";
 import type { Vibrating } from "../../solver/adaptivity/vibration/equilibrium.ts";
 import type { Vibrations } from "../../solver/adaptivity/vibration/run.ts";
 import { spansOf } from "../../solver/elements/data/discretisation.ts";
@@ -16,7 +17,7 @@ import { refuseThermal } from "../thermal.ts";
 import { settle } from "./settle.ts";
 import { obstacleLabel } from "../../model/obstacles/staged.ts";
 
-/** What `modes` and `frequencyResponse` both take. Without supports the structure is free. */
+/** What `modes`, `bands` and `frequencyResponse` all take. Without supports the structure is free. */
 export interface VibrationOptions extends Omit<ConditionOptions, "loads" | "periodic">, RunControl {
   /** The beams. One without a `density` is massless. Needed unless `from` is given. */
   beams?: readonly Beam[];
@@ -46,8 +47,31 @@ function runOf(verb: string, from: unknown) {
   );
 }
 
+const UNSTRAINED = [0, 1, 2].map(() => [0, 0, 0]);
+
+/** The cell as a stage would take it. Without a `strain` it stays as it was. */
+function periodicOf(verb: string, cell: Partial<Periodic> | undefined, before?: Plan): Periodic | undefined {
+  if (cell === undefined) return;
+  options(`${verb}: periodic`, cell, ["vectors", "strain", "history"]);
+  const old = before?.conditions.periodic;
+  if (before && !old) {
+    throw new RangeError(
+      `${verb}: \`from\` is not a periodic run. Give \`periodic: { vectors, strain }\` to its simulate`,
+    );
+  }
+  const strained = cell.strain === undefined
+    ? old ?? { strain: UNSTRAINED }
+    : { strain: cell.strain, history: cell.history };
+  return { ...strained, vectors: cell.vectors ?? old?.vectors };
+}
+
 /** Checks the shared options. The loads are those of `from`. */
-export function checkVibration(verb: string, given: VibrationOptions, accuracy: number): Vibrating {
+export function checkVibration(
+  verb: string,
+  given: VibrationOptions,
+  accuracy: number,
+  cell?: Partial<Periodic>,
+): Vibrating {
   checkControl(verb, given);
   const run = given.from === undefined ? undefined : runOf(verb, given.from), previous = run?.stages.at(-1);
   const beams = run?.beams ?? new BeamList(`${verb}: beams`, given.beams), before = previous?.plan;
@@ -68,18 +92,13 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
       `${verb}: ${label} is free or has a wall, which ${verb} cannot model. Go on with simulate and \`inertia: true\``,
     );
   }
-  if ((given as ConditionOptions).periodic !== undefined || before?.conditions.periodic) {
-    throw new RangeError(
-      `${verb}: a \`periodic\` cell cannot have inertia: a mean strain does not accelerate all cells alike. ` +
-        "Model a block of cells",
-    );
-  }
   accuracy = checkAccuracy(`${verb}: accuracy`, given.accuracy ?? accuracy);
-  const own = { ...given, loads: undefined, supports: given.supports ?? (before ? undefined : []) },
-    now = before?.end ?? 0;
+  const supports = given.supports ?? (before ? undefined : []), now = before?.end ?? 0;
+  const own = { ...given, loads: undefined, supports, periodic: periodicOf(verb, cell, before) };
+  const conditions = conditionsOf(verb, beams, own, before), { periodic } = conditions;
   const plan: Plan = {
     ...before,
-    conditions: conditionsOf(verb, beams, own, before),
+    conditions: periodic ? { ...conditions, periodic: { ...periodic, vibrates: true } } : conditions,
     start: now,
     end: now,
     dt: undefined,
@@ -102,7 +121,7 @@ export function checkVibration(verb: string, given: VibrationOptions, accuracy: 
 }
 
 /** What there is to say of a request that is valid. */
-function odditiesOf({ beams }: Vibrating, { temperature, from }: VibrationOptions): string[] {
+function odditiesOf({ beams, plan }: Vibrating, { temperature, from }: VibrationOptions): string[] {
   const materials = beams.all.flatMap((beam) => beam.materials), warnings: string[] = [];
   if (temperature !== undefined && materials.every(({ shift }) => !shift)) {
     warnings.push("A `temperature` is given, but no material has a `shift`, so it has no effect. Add one to `prony`.");
@@ -110,6 +129,11 @@ function odditiesOf({ beams }: Vibrating, { temperature, from }: VibrationOption
   if (!from && beams.all.some(({ prestrained }) => prestrained)) {
     warnings.push(
       "The prestrain is left out: these are vibrations about the initial shape. Give the result of `simulate` as `from`.",
+    );
+  }
+  if (!from && plan.conditions.periodic?.strain.flat().some(Boolean)) {
+    warnings.push(
+      "`periodic.strain` is left out: these are vibrations about the initial shape. Give the result of `simulate` as `from`.",
     );
   }
   return warnings;
@@ -138,11 +162,13 @@ function meshWarnings({ beams }: Vibrating, { equilibrium }: Vibrations): string
  */
 export function vibrate<T extends Vibrations>(
   job: Vibrating,
-  given: VibrationOptions,
+  given: VibrationOptions & { periodic?: Partial<Periodic> },
   solve: (job: Vibrating) => Generator<undefined, T>,
 ): Promise<T> {
   function* work() {
-    const changed = [given.supports, given.springs, given.masses].some((own) => own !== undefined);
+    const changed = [given.supports, given.springs, given.masses, given.periodic?.strain].some((own) =>
+      own !== undefined
+    );
     const settled = job.previous && changed ? yield* settle(job, job.previous) : undefined;
     const solved = yield* solve({ ...job, previous: settled ?? job.previous });
     const ofSettling = settled ? [...settled.warnings, ...stabilityWarnings(settled)] : [];

@@ -34,8 +34,13 @@ export function* settle(job: Vibrating, previous: Stage): Generator<undefined, S
   // What touches needs no supports.
   const touches = previous.plan.contact && !previous.apart;
   const supports = [...conditions.supports, ...touches ? [] : yield* determinateSupports(job)];
+  const periodic = conditions.periodic && { ...conditions.periodic, vibrates: undefined };
   const timing = { start, end, dt: undefined, keeping: "auto" } as const;
-  const plan: Plan = { ...previous.plan, ...timing, conditions: { ...conditions, supports } };
+  const plan: Plan = {
+    ...previous.plan,
+    ...timing,
+    conditions: { ...conditions, supports, ...periodic && { periodic } },
+  };
   const run = runStage({ beams, plan, previous, stopped: () => false });
   let step = run.next();
   for (; !step.done; step = run.next()) yield;

@@ -78,7 +78,7 @@ function conditions(histories: Histories): Codec<Conditions> {
     }),
     merge: optional(real),
     links: optional<Spot[][]>(listOf<Spot[]>(listOf(spot))),
-    periodic: optional(record<CheckedPeriodic>({
+    periodic: optional(record<Omit<CheckedPeriodic, "vibrates">>({
       vectors: listOf(vector),
       strain: listOf<(number | null)[]>(listOf(nullable(real), 3), 3),
       history: optional(histories("periodic")),

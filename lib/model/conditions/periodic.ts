@@ -19,6 +19,8 @@ export interface CheckedPeriodic {
   vectors: Vec3[];
   strain: (number | null)[][];
   history?: History;
+  /** In a vibration, the mean strain stays as it is, and the cell is free to move. */
+  vibrates?: true;
 }
 
 export function checkVectors(what: string, given: unknown): Vec3[] {

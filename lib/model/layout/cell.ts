@@ -1,4 +1,5 @@
 /** Finds which nodes and struts of a periodic cell are images of each other. */
+import { dualsOf } from "../../geometry/brillouin.ts";
 import { PointIndex } from "../../geometry/nearby.ts";
 import { brief, show } from "../../math/check.ts";
 import { components } from "../../math/union-find.ts";
@@ -17,6 +18,7 @@ import {
 } from "../../math/vector.ts";
 import type { Beam } from "../beam.ts";
 import type { BeamList } from "../conditions.ts";
+import type { CheckedPeriodic } from "../conditions/periodic.ts";
 import type { Cell, Layout, Segment } from "./layout.ts";
 import { coordinates } from "./through.ts";
 
@@ -33,9 +35,7 @@ class Translations {
   readonly duals: Vec3[];
 
   constructor(vectors: readonly Vec3[]) {
-    const [a, b, c = b && cross(a, b)] = this.vectors = vectors;
-    const normals = b ? [cross(b, c), cross(c, a), cross(a, b)] : [a];
-    this.duals = vectors.map((vector, k) => scale(normals[k], 1 / dot(normals[k], vector)));
+    [this.vectors, this.duals] = [vectors, dualsOf(vectors)];
   }
 
   /** The points that are images of each other, as lists of indices. A point without any is alone in its list. */
@@ -68,15 +68,15 @@ class Translations {
 
 const mismatch = (fault: string) => new RangeError(`The faces of the periodic cell do not match: ${fault}`);
 
-/** `skeleton` has nodes only at the ends of beams and at joints. */
-export function imagesOf(beams: BeamList, skeleton: Layout, vectors: readonly Vec3[]): Images {
+/** `skeleton` has nodes only at the ends of beams and at joints. Only a mean strain needs the cell to go with the axes. */
+export function imagesOf(beams: BeamList, skeleton: Layout, { vectors, vibrates }: CheckedPeriodic): Images {
   const { nodes, tolerance } = skeleton, translations = new Translations(vectors);
   const classes = translations.classes(nodes, 2 * tolerance).filter((own) => own.length > 1);
   const used = vectors.filter((_, k) => checkFaces(skeleton, classes, translations, k));
   checkNearMisses(skeleton, classes, translations);
   const repeats = [0, 1, 2].map((j) => used.some((vector) => Math.abs(vector[j]) > 1e-9 * norm(vector)));
   if (used.length === 0) throw mismatch(`no node has an image. Check \`vectors\`, which is ${show(vectors)}`);
-  if (repeats.filter(Boolean).length !== used.length) {
+  if (!vibrates && repeats.filter(Boolean).length !== used.length) {
     throw new RangeError(
       `The periodic cell repeats only by ${show(used)}. Turn it so that ${
         used.length === 1 ? "this vector is along a global axis" : "these vectors lie in a plane of the global axes"
@@ -197,7 +197,7 @@ function twinStruts(beams: BeamList, { segments, tolerance }: Layout, translatio
 
 const directors = new Float64Array(9);
 
-function directorsAt(beam: Beam, fraction: number): Vec3[] {
+export function directorsAt(beam: Beam, fraction: number): Vec3[] {
   beam.frame(beam.axis.path.parameterAt(fraction * beam.length), directors);
   return [0, 3, 6].map((at) => vectorAt(directors, at));
 }

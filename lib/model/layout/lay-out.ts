@@ -3,7 +3,7 @@ import type { Path } from "../../geometry/paths/path.ts";
 import { brief, show } from "../../math/check.ts";
 import { distance, dot, type Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
-import { imagesOf } from "./cell.ts";
+import { type Images, imagesOf } from "./cell.ts";
 import { Draft } from "./draft.ts";
 import type { Layout, Mounting, Segment } from "./layout.ts";
 import { makeCell, tieNodes } from "./tie-nodes.ts";
@@ -34,9 +34,7 @@ export function layOut(
   const { layout, renumbered } = draft.finish();
   if (mountings.length > 0) mount(layout, mountings);
   const nodes = joined.map(renumbered), links = linked.map((link) => link.map(renumbered));
-  const images = conditions.periodic
-    ? makeCell(beams, layout, imagesOf(beams, skeletonOf(beams, conditions), conditions.periodic.vectors), conditions)
-    : [];
+  const images = conditions.periodic ? makeCell(beams, layout, imagesIn(beams, conditions), conditions) : [];
   if (links.length + images.length > 0) warnings.push(...tieNodes(beams, layout, links, images));
   checkImageJoints(layout, images, new Map(nodes.map((node, i) => [node, conditions.joints[i]])));
   const linkAt = new Map(links.flatMap((link, i) => link.map((node, k) => [node, conditions.links![i][k]] as const)));
@@ -85,6 +83,10 @@ function markPlaces(draft: Draft, beams: BeamList, conditions: Conditions): numb
   }
   return linked;
 }
+
+/** The parts of a periodic cell that stand for each other. */
+export const imagesIn = (beams: BeamList, conditions: Conditions): Images =>
+  imagesOf(beams, skeletonOf(beams, conditions), conditions.periodic!);
 
 /** The layout with nodes only at the ends of beams and at joints. */
 function skeletonOf(beams: BeamList, { joints, merge }: Conditions): Layout {

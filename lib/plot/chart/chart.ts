@@ -75,7 +75,11 @@ const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
  * ```
  */
 export function lineChart(settings: LineChartOptions): Figure {
-  const chart = checkChart(settings), { title, x, y, series } = chart;
+  return figureOf(checkChart(settings));
+}
+
+export function figureOf(chart: Chart): Figure {
+  const { title, x, y, series } = chart;
   return new Drawing({
     summary: title || `${y.title || "y"} against ${x.title || "x"}`,
     rows: () => series.flatMap((line) => line.x.map((x, i) => ({ series: line.name, x, y: line.y[i] }))),
@@ -94,7 +98,7 @@ export function restyled(chart: LineChartOptions, given: ChartOptions): LineChar
   return { ...chart, title, width, height, x: axis("x"), y: axis("y") };
 }
 
-function checkChart(settings: LineChartOptions): Chart {
+export function checkChart(settings: LineChartOptions): Chart {
   options("lineChart", settings, ["series", ...CHART_OPTIONS, "guides", "marks", "arrows", "slopes"]);
   const x = checkAxis("lineChart: x", settings.x), y = checkAxis("lineChart: y", settings.y);
   const each = <T>(key: "series" | "guides" | "marks" | "arrows" | "slopes", known: string[], read: Reader<T>) =>

@@ -17,6 +17,8 @@ export interface Axis {
   title: string;
   log: boolean;
   range?: Range;
+  /** Named places, as its only ticks. */
+  places?: { at: number; label: string }[];
 }
 
 export interface Chart {
@@ -30,6 +32,8 @@ export interface Chart {
   marks: { x: number; y: number; label: string }[];
   arrows: { x: number; y: number; dx: number; dy: number; color: string }[];
   slopes: { x: number; y: number; slope: number; label: string }[];
+  /** Ranges of y that are tinted, behind the curves. */
+  shades?: readonly { low: number; high: number }[];
 }
 
 type Spec = Record<string, unknown>;
@@ -50,7 +54,7 @@ const MARKERS = [
 ];
 /** It points up. */
 const ARROWHEAD = "M0-1.3L.85 1.1 0 .55-.85 1.1Z";
-const MARKER_AREA = 34;
+const MARKER_AREA = 34, SHADE = "#e69f00";
 const KEY_LINES = { line: "M-4 0H4", dashed: "M-4 0h2m1 0h2m1 0h2", points: "", both: "M-4 0H-1M1 0H4" };
 const CONFIG = {
   font: FONT,
@@ -106,6 +110,7 @@ export function chartSpec(chart: Chart): Spec {
     ...(chart.title || subtitle ? { title: { text: wrap(chart.title, 14, width), subtitle } } : {}),
     layer: [
       { data: { values: [] }, mark: "point", encoding: axes },
+      ...shadeLayers(frame),
       ...series.flatMap((line) => seriesLayers(frame, line, marker(line))),
       ...annotations(frame),
       ...legend(chart, marker),
@@ -121,6 +126,10 @@ function axisTicks(chart: Chart, key: "x" | "y"): Ticks {
     ...chart.guides.filter((guide) => guide.axis === key).map((guide) => guide.at),
   ];
   const data = axis.range ?? extent(values.filter((value) => drawable(axis, value)));
+  if (axis.places) {
+    const shown = axis.places.filter(({ at }) => at >= data[0] && at <= data[1]);
+    return { range: data, values: shown.map(({ at }) => at), labels: shown.map(({ label }) => label) };
+  }
   // Lines that run from left to right, as histories do, fill the width.
   const fills = key === "x" && chart.series.some(({ style }) => style !== "points") &&
     chart.series.every(({ x, style }) => style !== "both" && x.every((value, i) => !(value < x[i - 1])));
@@ -160,6 +169,12 @@ function channel(chart: Chart, key: "x" | "y", { range, values, labels }: Ticks)
 function layer(values: Spec[], mark: Spec, encoding: Spec = {}): Spec {
   const position = (field: string) => ({ field, type: "quantitative" });
   return { data: { values }, mark, encoding: { x: position("x"), y: position("y"), ...encoding } };
+}
+
+function shadeLayers({ shades = [], range: { x: [x, x2], y: [least, most] } }: Frame): Spec[] {
+  const rows = shades.map(({ low, high }) => ({ x, x2, y: Math.max(low, least), y2: Math.min(high, most) }));
+  const shown = rows.filter(({ y, y2 }) => y < y2), ends = { x2: { field: "x2" }, y2: { field: "y2" } };
+  return shown.length > 0 ? [layer(shown, { type: "rect", color: SHADE, opacity: 0.3 }, ends)] : [];
 }
 
 function seriesLayers(frame: Frame, line: Line, shape: string): Spec[] {

@@ -148,7 +148,8 @@ export class Joints {
     return matrix;
   }
 
-  #termsOf(port: number): Term[] {
+  /** How the unknowns move a port. */
+  termsOf(port: number): Term[] {
     return this.#constraints.terms[port] ?? [0, 1, 2, 3, 4, 5].map((k) => {
       const trial = [0, 0, 0, 0, 0, 0].with(k, this.#scales[k]);
       return { block: port, unknown: this.#constraints.offsets[port] + k, trial, test: trial };
@@ -168,13 +169,13 @@ export class Joints {
       return;
     }
     let columns: Term[] | undefined;
-    for (const { block, unknown, test } of this.#termsOf(row)) {
+    for (const { block, unknown, test } of this.termsOf(row)) {
       if (replaced[unknown]) continue;
       six.fill(0);
       for (let r = 0; r < 6; r++) {
         for (let c = 0; test[r] !== 0 && c < 6; c++) six[c] += factor * test[r] * source[from + width * r + c];
       }
-      for (const other of columns ??= this.#termsOf(column)) {
+      for (const other of columns ??= this.termsOf(column)) {
         const within = (unknown - offsets[block]) * sizes[other.block] + other.unknown - offsets[other.block];
         values[matrix.slot(block, other.block) + within] += dot6(other.trial, six);
       }

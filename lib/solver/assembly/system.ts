@@ -193,8 +193,8 @@ export class System {
     joints.factor(this.unbalanced());
   }
 
-  /** Puts into `delta` the correction for the evaluated residual, by the last factorisation. */
-  solve(): void {
+  /** Puts into `delta` the correction for the evaluated residual, by the last factorisation, or with other `joints`. */
+  solve(joints: Pick<Joints, "solve"> = this.joints): void {
     const { patches, delta } = this, turning = this.formulation.locks && this.joints.turnBack(this.unbalanced());
     const unbalanced = this.#loads();
     if (turning) turning.forEach((value, k) => unbalanced[k] += value);
@@ -202,7 +202,7 @@ export class System {
       patches[i].reduce(twelve);
       this.#subtract(i, twelve);
     }
-    this.joints.solve(unbalanced);
+    joints.solve(unbalanced);
     // Backwards, because the patches that were reduced last are still in the cache.
     for (let i = patches.length - 1; i >= 0; i--) {
       const a = PORT_COORDINATES * this.#ends[2 * i], b = PORT_COORDINATES * this.#ends[2 * i + 1];
@@ -214,10 +214,10 @@ export class System {
     }
   }
 
-  /** Applies `delta` as a Newton increment whose largest rotation is `angle`, right after `evaluate`. */
-  update(angle: number): void {
+  /** Applies `delta` as a Newton increment whose largest rotation is `angle`, right after `evaluate`. It keeps what is `tied`. */
+  update(angle: number, tied = true): void {
     this.ports.update(false);
-    this.constraints.close();
+    if (tied) this.constraints.close();
     for (const patch of this.patches) patch.update(angle);
   }
 

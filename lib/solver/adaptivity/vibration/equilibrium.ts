@@ -1,5 +1,7 @@
 /** The state about which a structure vibrates. */
 import type { BeamList } from "../../../model/conditions/places.ts";
+import { imagesIn } from "../../../model/layout/lay-out.ts";
+import type { Segment } from "../../../model/layout/layout.ts";
 import { Bodies } from "../../assembly/constraints/bodies.ts";
 import { holdMassless } from "../../assembly/constraints/massless.ts";
 import { bodyGroupsOf } from "../../assembly/masses.ts";
@@ -11,6 +13,7 @@ import { noWork } from "../../newton/tangent.ts";
 import { Stability } from "../../stability/stability.ts";
 import { Linearised } from "../../linear/vibration/linearised.ts";
 import { lowRate } from "../../linear/vibration/scales.ts";
+import { withoutShares } from "../../linear/waves/twins.ts";
 import { type Setup, setUp } from "../../stepping/setup.ts";
 import type { Plan, Stage } from "../../stepping/stage.ts";
 
@@ -33,6 +36,8 @@ export interface Equilibrium {
   symmetric: boolean;
   /** The share of its forces that may be out of balance. The initial shape has none. */
   imbalance?: number;
+  /** The struts of a periodic cell that are images of each other. The first of each set stands for all. */
+  twins: Segment[][];
 }
 
 /** Newton's tolerance, relative to the model's size since a free part drifts by round-off, and the imbalance it leaves. */
@@ -56,7 +61,17 @@ export function* countFreeMotions(model: Problem, most: number): Generator<undef
 /** Carries the state over to a mesh, and takes out the imbalance that this causes. */
 export function* equilibriumOf(job: Vibrating, model: Problem): Generator<undefined, Equilibrium> {
   const { verb, beams, plan, previous } = job, restraints = holdMassless(verb, beams, model, model.restraints);
-  const setup = setUp(beams, { ...model, restraints }, plan, previous), { system, program, snapshots } = setup;
+  const twins = model.layout.cell ? imagesIn(beams, plan.conditions).struts : [];
+  if (twins.length > 0 && plan.contact && !model.apart) {
+    throw new RangeError(
+      `${verb}: \`from\` has contact, and ${
+        beams.labels(twins[0].map(({ beam }) => beam))
+      } are images of each other in ` +
+        "the periodic cell. Give a strut that lies in a face only once",
+    );
+  }
+  const layout = twins.length > 0 ? withoutShares(model.layout, twins) : model.layout;
+  const setup = setUp(beams, { ...model, layout, restraints }, plan, previous), { system, program, snapshots } = setup;
   const loose = (yield* countFreeMotions(system.model, 1)) > 0, rate = lowRate(system, loose);
   for (const { bodies } of bodyGroupsOf(system)) {
     bodies.harmonic = { rate: RATE_SHARE * rate, probe: new Float64Array(6 * bodies.bodies.length) };
@@ -65,7 +80,7 @@ export function* equilibriumOf(job: Vibrating, model: Problem): Generator<undefi
   if (previous) program.load(program.loadSteps[0], 0, 1, plan.start);
   else system.begin();
   system.evaluate();
-  if (!previous) return { setup, linearised: new Linearised(system, snapshots), rate, symmetric: true };
+  if (!previous) return { setup, linearised: new Linearised(system, snapshots), rate, symmetric: true, twins };
   const newton = new Newton(system, noWork()), carried = system.motion.slice();
   [newton.peak, newton.tangent.shift] = [model.layout.size, STIFFENING];
   // The forces of contact belong to an increment, so a state with contact stays as the stage left it.
@@ -79,5 +94,5 @@ export function* equilibriumOf(job: Vibrating, model: Problem): Generator<undefi
   if (!balanced) system.motion.set(carried), system.evaluate();
   const symmetric = new Stability(system, newton, snapshots).conservative();
   const imbalance = balanced ? IMBALANCE : previous.plan.accuracy;
-  return { setup, linearised: new Linearised(system, snapshots), rate, symmetric, imbalance };
+  return { setup, linearised: new Linearised(system, snapshots), rate, symmetric, imbalance, twins };
 }

@@ -10,7 +10,7 @@ import { POINT } from "../../elements/data/snapshot.ts";
 import { surelyStable } from "../../stability/second-variation.ts";
 import { type Steady, steadyResponses } from "../../linear/vibration/harmonic.ts";
 import { LEAST } from "../../linear/vibration/linearised.ts";
-import { findModes, type FoundModes, type Mode } from "../../linear/vibration/modes.ts";
+import { findModes, type FoundModes, type Mode, type ModeSearch, rising } from "../../linear/vibration/modes.ts";
 import { complexModulus } from "../../linear/vibration/moduli.ts";
 import { setUp } from "../../stepping/setup.ts";
 import { discretise } from "../discretise.ts";
@@ -67,8 +67,6 @@ function phasesAt({ setup: { system } }: Equilibrium, omega: number, temperature
   });
 }
 
-const rising = (a: Mode, b: Mode) => a.s.im - b.s.im || b.s.re - a.s.re;
-
 /**
  * The most by which a root differs from the nearest of the `others`. Near a critical load a root is the square root of a
  * small difference, so squares are compared, and one below the `floor` counts as that.
@@ -113,9 +111,29 @@ function* refined<T>(
   return { ...value, error: Math.max(last.error, last.roundOff ?? 0), passes };
 }
 
-export function* solveModes(job: Vibrating, count: number): Generator<undefined, Vibrations & FoundModes> {
+/** The relative error of a root of this size from what the load points miss of its waves. */
+export function unresolvedAt({ temperature }: Vibrating, equilibrium: Equilibrium, omega: number): number {
+  const { meshes } = equilibrium.setup.system.model;
+  return phasesAt(equilibrium, omega, temperature).reduce(
+    (most, own, i) => Math.max(most, waveError(meshes[i], own) / 2),
+    0,
+  );
+}
+
+/** Finds some sets of modes on one mesh, each rising. */
+export type Finder = (equilibrium: Equilibrium, search: ModeSearch) => Generator<undefined, FoundModes[]>;
+
+type Spectra = Generator<undefined, Vibrations & { found: FoundModes[] }>;
+
+export const solveModes = (job: Vibrating, count: number): Spectra =>
+  refineModes(job, count, function* ({ linearised }, search) {
+    const found = yield* findModes(linearised, search);
+    return [{ ...found, modes: found.modes.sort(rising) }];
+  });
+
+export function* refineModes(job: Vibrating, count: number, find: Finder): Spectra {
   const { plan: { conditions }, previous, temperature, accuracy } = job, first = firstModel(job), { warnings } = first;
-  let { model } = first, coarser: Mode[] | undefined, free: number | undefined;
+  let { model } = first, coarser: FoundModes[] | undefined, free: number | undefined;
   // Point masses alone have only so many modes, whatever the mesh.
   const massive = model.meshes.filter((_, i) => hasMass(model.beams[model.layout.segments[i].beam]));
   const loadPoints = massive.reduce((sum, mesh) => sum + loadPointsIn(mesh), 0);
@@ -130,19 +148,21 @@ export function* solveModes(job: Vibrating, count: number): Generator<undefined,
     const equilibrium = yield* equilibriumOf(job, model), { linearised, rate } = equilibrium, { system } = linearised;
     const proportional = !previous && !conditions.springs && system.materials.steps.length === 1;
     free ??= yield* countFreeMotions(system.model, count + 2);
-    const found = yield* findModes(linearised, { ...equilibrium, count, temperature, proportional, free });
-    const modes = found.modes.sort(rising), highest = Math.max(0, ...modes.map(({ s }) => modulus(s)));
-    const phases = phasesAt(equilibrium, highest, temperature), complete = modes.length === count || loadPoints === 0;
+    const found = yield* find(equilibrium, { ...equilibrium, count, temperature, proportional, free });
+    const highest = Math.max(0, ...found.flatMap(({ modes }) => modes.map(({ s }) => modulus(s))));
+    const phases = phasesAt(equilibrium, highest, temperature), floor = previous ? Math.min(rate, highest) : 0;
+    const complete = found.every(({ modes }) => modes.length === count) || loadPoints === 0;
     const meshes = model.meshes.map((mesh, i) => resolving(mesh, phases[i], accuracy));
     const resolved = complete && meshes.every((mesh, i) => mesh === model.meshes[i]);
     const error = coarser
-      ? distanceOf(modes, coarser, previous ? Math.min(rate, highest) : 0)
+      ? Math.max(...coarser.map(({ modes }, k) => distanceOf(found[k].modes, modes, floor)))
       : resolved && !previous && allStruts(model)
-      ? meshes.reduce((most, mesh, i) => Math.max(most, waveError(mesh, phases[i]) / 2), 0)
+      ? unresolvedAt(job, equilibrium, highest)
       : Infinity;
-    coarser = resolved ? modes : undefined;
+    coarser = resolved ? found : undefined;
     const next = () => resolved || !complete ? richer(job, model) : remeshed(job, model, meshes);
-    return { value: { ...found, equilibrium, warnings }, error, roundOff: found.roundOff, next };
+    const roundOff = Math.max(...found.map((own) => own.roundOff));
+    return { value: { found, equilibrium, warnings }, error, roundOff, next };
   });
 }
 

@@ -22,7 +22,11 @@ function isIdle(strain: (number | null)[][], repeats: boolean[], i: number, j: n
 export function holdCell(restraints: Restraint[], model: Discretisation, springs: readonly PlacedSpring[]): void {
   const { cell, size } = model.layout,
     { gradient, repeats } = cell!,
-    { strain, history } = model.physics.conditions.periodic!;
+    { strain, history, vibrates } = model.physics.conditions.periodic!;
+  if (vibrates) {
+    for (const j of AXES.keys()) for (const part of [0, 3]) holdStill(restraints, gradient + j, part, AXES, NAME);
+    return;
+  }
   if (model.physics.inertia) {
     throw new RangeError(
       "A `periodic` cell cannot have inertia: a mean strain does not accelerate all cells alike. Model a block of cells",
@@ -76,7 +80,7 @@ export function holdCell(restraints: Restraint[], model: Discretisation, springs
 /** Holds a row of cells against spinning about its vector. Returns whether the cell is one of such a row. */
 export function holdCellSpin(restraints: Restraint[], model: Discretisation): boolean {
   const axes = AXES.filter((_, j) => model.layout.cell!.repeats[j]);
-  if (axes.length > 1 || model.physics.contact?.obstacles.length) return false;
+  if (axes.length > 1 || model.physics.inertia || model.physics.contact?.obstacles.length) return false;
   checkBalance(model, [0, 0, 0], axes[0]);
   holdStill(restraints, 0, 3, axes, NAME);
   return true;

@@ -7,6 +7,8 @@
  *
  * A motion is a vector: that of the bodies, weighed by their masses; and in a `whole` one the strains, weighed by their
  * stiffness, and then their slopes. The square of its first `counted` entries is about x·A x.
+ *
+ * The joints of a periodic cell depend on the wave vector, so they are left to `BlochMotions`.
  */
 import { blend, dotFirst, largest } from "../../../math/arrays.ts";
 import type { Material } from "../../../model/material/material.ts";
@@ -24,7 +26,27 @@ export interface Cause {
   inertia?: Float64Array;
   stresses?: readonly (Float64Array | undefined)[];
   actions?: Float64Array;
+  /** In a periodic cell, the motion of the ports: six numbers each. They are held without it. */
+  ports?: Float64Array;
 }
+
+/** What the search for modes needs of a structure, or of a periodic cell at one wave vector. */
+export type SmallMotions = Readonly<
+  Pick<
+    Linearised,
+    | "system"
+    | "materials"
+    | "masses"
+    | "counted"
+    | "rate"
+    | "moduli"
+    | "tune"
+    | "bodiesUnder"
+    | "motionUnder"
+    | "snapshotUnder"
+    | "translation"
+  >
+>;
 
 /** The motion over which strains and snapshots are differenced, in radians: the cube root of round-off. */
 const DIFFERENCE = 1e-5;
@@ -62,7 +84,9 @@ export class Linearised {
   #memories: Float64Array[] = [];
   #residual = new Float64Array(0);
   /** Causes are magnified to this root of an energy, so that the equilibrium's round-off does not count beside them. */
-  readonly #gain: number;
+  readonly gain: number;
+  /** In a periodic cell: the loads on the held ports in the last solve, and in equilibrium. */
+  readonly #portLoads?: Record<"last" | "rest", Float64Array>;
   #disturbed = false;
   #lastDriven?: Driven;
 
@@ -89,8 +113,10 @@ export class Linearised {
     for (const own of this.#layers) own.slopesAt = at, at += own.layer.strain.length - own.weights.length;
     this.size = at;
     this.#motion = system.motion.slice();
+    const atPorts = () => new Float64Array(6 * system.ports.count);
+    if (layout.cell) this.#portLoads = { last: atPorts(), rest: atPorts() };
     this.#actions = system.actions.values.slice();
-    this.#gain = Math.sqrt(
+    this.gain = Math.sqrt(
       layout.size * patches.reduce((most, { section }) => Math.max(most, section.rigidities[0]), 0),
     );
   }
@@ -108,8 +134,9 @@ export class Linearised {
     [this.#memories, this.#lastDriven] = [[], undefined];
     system.evaluate();
     system.factor();
-    system.solve();
+    this.#correct();
     this.#residual = system.delta.slice();
+    this.#portLoads?.rest.set(this.#portLoads.last);
   }
 
   /** The snapshot of the equilibrium. */
@@ -122,6 +149,22 @@ export class Linearised {
   /** The motion of the bodies that a cause gives. */
   bodiesUnder(cause: Cause): Float64Array {
     return this.#solve(cause, new Float64Array(this.masses));
+  }
+
+  /** The loads that a cause puts on the held ports of a periodic cell. */
+  portLoadsUnder(cause: Cause): Float64Array {
+    const { last, rest } = this.#portLoads!, k = this.#magnification(cause);
+    this.#answer(cause, k, new Float64Array(this.masses));
+    return last.map((value, e) => (value - rest[e]) / k);
+  }
+
+  /** The motion of the bodies in a unit translation along a global axis. Its square is their mass. */
+  translation(axis: number): Float64Array {
+    const out = new Float64Array(this.masses);
+    for (const { bodies, at, share } of this.#groups) {
+      bodies.weigh(new Float64Array(6 * bodies.bodies.length).map((_, e) => +(e % 6 === axis)), out, at, share);
+    }
+    return out;
   }
 
   /** The whole motion that a cause gives. */
@@ -152,13 +195,34 @@ export class Linearised {
   /** Leaves the increment in `system.delta`, and writes the motion of the bodies. */
   #solve({ actions, ...rest }: Cause, out: Float64Array): Float64Array {
     const driven = actions && this.#driven(actions), { delta } = this.system;
-    const sizeOf = (count: number, motion?: Float64Array) => motion ? Math.sqrt(dotFirst(motion, motion, count)) : 0;
-    const ofStresses = rest.stresses?.map((own) => sizeOf(this.counted, own)) ?? [];
-    const size = Math.hypot(sizeOf(this.masses, rest.inertia) / this.rate ** 2, ...ofStresses);
-    this.#answer(rest, this.#gain / (size || 1), out);
+    this.#answer(rest, this.#magnification(rest), out);
     driven?.delta.forEach((value, k) => delta[k] += value);
     driven?.motion.forEach((value, k) => out[k] += value);
     return out;
+  }
+
+  #magnification({ inertia, stresses = [], ports }: Cause): number {
+    const sizeOf = (count: number, motion?: Float64Array) => motion ? Math.sqrt(dotFirst(motion, motion, count)) : 0;
+    const ofStresses = stresses.map((own) => sizeOf(this.counted, own)), { size: length } = this.system.model.layout;
+    const angle = ports?.reduce((most, value, e) => Math.max(most, Math.abs(value) / (e % 6 < 3 ? length : 1)), 0) ?? 0;
+    return this.gain /
+      (Math.hypot(sizeOf(this.masses, inertia) / this.rate ** 2, ...ofStresses, this.gain * angle) || 1);
+  }
+
+  /** Solves for the evaluated residual. The ports of a periodic cell move by k times their `motion`. */
+  #correct(motion?: Float64Array, k = 0): void {
+    const { system } = this, { delta, count } = system.ports, loads = this.#portLoads?.last;
+    if (!loads) return system.solve();
+    system.solve({
+      solve(unbalanced) {
+        loads.set(unbalanced), delta.fill(0);
+        for (let port = 0, at = 0; motion && port < count; port++, at += PORT_COORDINATES) {
+          for (let c = 0; c < 3; c++) {
+            delta[at + AT_U + c] = k * motion[6 * port + c], delta[at + AT_SPIN + c] = k * motion[6 * port + 3 + c];
+          }
+        }
+      },
+    });
   }
 
   /** As `solve`, but from the cause times k. That is exact for all but the actions, which may be rotations. */
@@ -182,7 +246,7 @@ export class Linearised {
       direct.length > 0 ? direct.map((value, e) => (cause.inertia?.[e] ?? 0) - rate ** 3 * value) : cause.inertia,
       k / rate,
     );
-    system.solve();
+    this.#correct(cause.ports, k);
     for (let e = 0; e < delta.length; e++) delta[e] = (delta[e] - residual[e]) / k;
     const ends = new Float64Array(12);
     this.#groups.forEach(({ bodies, at, share }, i) => {
@@ -229,7 +293,7 @@ export class Linearised {
       this.#reset();
       this.#push(inertia, h / rate, false);
       response.forEach((value, k) => system.delta[k] = h * value);
-      system.update(0);
+      system.update(0, !this.#portLoads);
       this.#disturb(cause, h);
       take(1 / (2 * h));
     }

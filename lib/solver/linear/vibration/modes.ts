@@ -20,7 +20,7 @@ import {
   times,
   zeros,
 } from "../../../math/complex.ts";
-import { LEAST, type Linearised } from "./linearised.ts";
+import { LEAST, type SmallMotions } from "./linearised.ts";
 import { characteristicRoot, complexModulus, REAL } from "./moduli.ts";
 import { elasticPart, noiseIn } from "./scales.ts";
 import { factorsAt, snapshotOf, Subspace } from "./subspace.ts";
@@ -30,7 +30,12 @@ export interface Mode {
   s: Complex;
   /** The change of the snapshot, at any scale. */
   shape(): ComplexVector;
+  /** The motion at that scale, which begins with that of the bodies. */
+  motion(): ComplexVector;
 }
+
+/** Orders modes by frequency, and those that have none by how fast they grow. */
+export const rising = (a: Mode, b: Mode): number => a.s.im - b.s.im || b.s.re - a.s.re;
 
 export interface ModeSearch {
   count: number;
@@ -44,6 +49,12 @@ export interface ModeSearch {
   free: number;
   /** Under stress, the share of the forces that may be out of balance. */
   imbalance?: number;
+  /** In place of Arnoldi's method: so many undamped modes, lowest first. It may raise σ. */
+  undamped?(count: number): Generator<undefined, UndampedMode[]>;
+  /** In place of the count of `free` motions: whether the mode of this rank has no stiffness. */
+  still?(mode: UndampedMode, rank: number): boolean;
+  /** What a damped mode should leave of its equation. */
+  residual?: number;
 }
 
 export interface FoundModes {
@@ -52,6 +63,8 @@ export interface FoundModes {
   residual: number;
   /** On springs, the relative error that round-off may cause in the lowest root. */
   roundOff: number;
+  /** The motion of the bodies in a unit translation along an axis. */
+  translation(axis: number): Float64Array;
 }
 
 /** A root, and the weights of its motion in a subspace. */
@@ -88,9 +101,11 @@ const ROUND_OFF = 100 * Number.EPSILON;
 const STILL = 1e-9;
 
 /** The lowest modes, in no particular order. Those that one shift cannot resolve are found from a higher one. */
-export function* findModes(linearised: Linearised, search: ModeSearch): Generator<undefined, FoundModes> {
-  const all: FoundModes = { modes: [], residual: 0, roundOff: 0 }, { count, proportional, imbalance } = search;
+export function* findModes(linearised: SmallMotions, search: ModeSearch): Generator<undefined, FoundModes> {
+  const all: FoundModes = { modes: [], residual: 0, roundOff: 0, translation: (axis) => linearised.translation(axis) };
+  const { count, proportional, imbalance } = search;
   const simple = linearised.materials.length === 0 || proportional;
+  const isStill = search.still ?? ((mode, rank) => standsStill(linearised, mode, rank < search.free, imbalance));
   for (let shifts = 0, { rate } = search; shifts < MOST_SHIFTS && all.modes.length < count; shifts++) {
     // Seen from a shift far above them, modes are alike.
     const known = all.modes.length, alike = all.modes.filter(({ s }) => modulus(s) ** 2 < CLUSTER * rate ** 2).length;
@@ -99,7 +114,7 @@ export function* findModes(linearised: Linearised, search: ModeSearch): Generato
     const bySize = undamped.toSorted((a, b) => modulus(a.lambda) - modulus(b.lambda));
     const old = new Set(bySize.slice(0, known)), still = new Set(old);
     for (const [rank, mode] of bySize.entries()) {
-      if (rank >= known && standsStill(linearised, mode, rank < search.free, imbalance)) still.add(mode);
+      if (rank >= known && isStill(mode, rank)) still.add(mode);
       yield;
     }
     const lowest = bySize.find((mode) => !still.has(mode));
@@ -110,9 +125,9 @@ export function* findModes(linearised: Linearised, search: ModeSearch): Generato
       ? proportionalModes(linearised, undamped, still, search)
       : yield* coupledModes(linearised, undamped, still, search);
     const { rate: tuned, moduli, materials } = linearised;
-    for (const { s, shape } of modes.filter((_, k) => !old.has(undamped[k]))) {
+    for (const { s, shape, motion } of modes.filter((_, k) => !old.has(undamped[k]))) {
       const retune = () => linearised.rate === tuned || linearised.tune(tuned, (own) => moduli[materials.indexOf(own)]);
-      all.modes.push({ s, shape: () => (retune(), shape()) });
+      all.modes.push({ s, shape: () => (retune(), shape()), motion: () => (retune(), motion()) });
     }
     all.residual = Math.max(all.residual, residual);
     // The next shift lies a little below the end of this one's span.
@@ -125,7 +140,7 @@ export function* findModes(linearised: Linearised, search: ModeSearch): Generato
  * Whether a mode has no stiffness. Without stress that is just so of the `free` ones. Stress may stiffen a free motion, as
  * in a pendulum, and may cancel the stiffness of another, as in a round bar whose buckle can turn.
  */
-function standsStill(linearised: Linearised, mode: UndampedMode, free: boolean, imbalance?: number): boolean {
+export function standsStill(linearised: SmallMotions, mode: UndampedMode, free: boolean, imbalance?: number): boolean {
   if (imbalance === undefined) return free;
   const { re } = mode.motion(), size = modulus(mode.lambda);
   if (free && size <= mode.error + noiseIn(linearised, re, ROUND_OFF, imbalance)) return true;
@@ -134,16 +149,18 @@ function standsStill(linearised: Linearised, mode: UndampedMode, free: boolean, 
 
 /** Factors at a shift, and finds its undamped modes. Unless they are `final`, the moduli are those of the highest one. */
 function* tunedModes(
-  linearised: Linearised,
+  linearised: SmallMotions,
   search: ModeSearch & { copies: number },
   final: boolean,
 ): Generator<undefined, UndampedMode[]> {
   const { count, rate, temperature, symmetric } = search, { materials } = linearised;
   linearised.tune(rate, (material) => material.instantaneous);
-  if (final) return yield* undampedModes(linearised, search, symmetric ? TOLERANCE.symmetric : TOLERANCE.unsymmetric);
+  const lowest = (count: number, tolerance: number) =>
+    search.undamped?.(count) ?? undampedModes(linearised, { ...search, count }, tolerance);
+  if (final) return yield* lowest(count, symmetric ? TOLERANCE.symmetric : TOLERANCE.unsymmetric);
   // With the moduli of the highest mode's own frequency, just those modes are below it that are so with their own.
   for (let tunings = 1;; tunings++) {
-    const undamped = yield* undampedModes(linearised, { ...search, count: count + 2 }, TOLERANCE.start);
+    const undamped = yield* lowest(count + 2, TOLERANCE.start);
     const highest = Math.max(STILL * rate, ...undamped.slice(0, count).map(({ lambda }) => Math.sqrt(modulus(lambda))));
     const stored = materials.map((material) => complexModulus(material, complex(0, highest), temperature).re);
     const { moduli } = linearised, atLeast = (m: number) => moduli[m] <= LEAST.modulus * materials[m].instantaneous;
@@ -156,21 +173,21 @@ function* tunedModes(
 }
 
 /** The motion of a mode, with its strains if any material needs them. */
-function wholeMotion(linearised: Linearised, { motion }: UndampedMode): ComplexVector {
+function wholeMotion(linearised: SmallMotions, { motion }: UndampedMode): ComplexVector {
   const { re, im } = motion();
   if (linearised.materials.length === 0) return { re, im };
   return { re: linearised.motionUnder({ inertia: re }), im: linearised.motionUnder({ inertia: im }) };
 }
 
 /** The mode with this root and this motion. */
-function modeOf(linearised: Linearised, s: Complex, motion: () => ComplexVector, temperature?: number): Mode {
+function modeOf(linearised: SmallMotions, s: Complex, motion: () => ComplexVector, temperature?: number): Mode {
   const moving = modulus(s) === 0 ? complex(STILL * linearised.rate) : s;
-  return { s, shape: () => snapshotOf(linearised, factorsAt(linearised, moving, temperature), motion()) };
+  return { s, motion, shape: () => snapshotOf(linearised, factorsAt(linearised, moving, temperature), motion()) };
 }
 
 /** Where all stiffness has one modulus, each undamped mode has the root of its own characteristic equation. */
 function proportionalModes(
-  linearised: Linearised,
+  linearised: SmallMotions,
   undamped: UndampedMode[],
   still: Set<UndampedMode>,
   { temperature }: ModeSearch,
@@ -185,10 +202,10 @@ function proportionalModes(
 
 /** Otherwise the undamped modes start a subspace, which grows by the residuals: the nonlinear Arnoldi method. */
 function* coupledModes(
-  linearised: Linearised,
+  linearised: SmallMotions,
   undamped: UndampedMode[],
   still: Set<UndampedMode>,
-  { count, temperature }: ModeSearch,
+  { count, temperature, residual: goal = RESIDUAL }: ModeSearch,
 ) {
   const space = new Subspace(linearised, temperature), rigid = undamped.slice(0, count).map((mode) => still.has(mode));
   for (const mode of undamped) {
@@ -205,8 +222,8 @@ function* coupledModes(
     const residuals = pairs.map(({ s, y }) => modulus(s) === 0 ? zeros(space.counted) : space.residual(s, y));
     worst = Math.max(...residuals.map((own) => space.sizeOf(own)));
     grown = false;
-    for (const own of residuals.filter((own) => space.sizeOf(own) > RESIDUAL)) {
-      const least = Math.max(RESIDUAL / 2, ROUGH * space.sizeOf(own));
+    for (const own of residuals.filter((own) => space.sizeOf(own) > goal)) {
+      const least = Math.max(goal / 2, ROUGH * space.sizeOf(own));
       for (const part of [own.re, own.im]) grown = space.add(part, least) || grown, yield;
     }
   }

@@ -4,7 +4,7 @@ import { norm, vectorAt } from "../../../math/vector.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { springsOf } from "../../interactions/springs.ts";
-import type { Linearised } from "./linearised.ts";
+import type { SmallMotions } from "./linearised.ts";
 
 /** A stiffness below this share of the beams' own would leave too few digits in a factorisation. */
 const LEAST_STIFFNESS = 1e4 * Number.EPSILON;
@@ -37,14 +37,14 @@ export function lowRate(system: System, loose: boolean): number {
 }
 
 /** The part of a mode's λ that is due to the strain of the beams. */
-export function elasticPart(linearised: Linearised, inertia: Float64Array): number {
+export function elasticPart(linearised: SmallMotions, inertia: Float64Array): number {
   const { masses, counted, rate } = linearised, motion = linearised.motionUnder({ inertia });
   const strains = motion.subarray(masses);
   return rate ** 2 * dotFirst(strains, strains, counted - masses) / dotFirst(motion, motion, masses);
 }
 
 /** The error in a mode's λ from a `roundOff` in the beams' stiffness, and from an `imbalance` of the forces. */
-export function noiseIn(linearised: Linearised, inertia: Float64Array, roundOff: number, imbalance = 0): number {
+export function noiseIn(linearised: SmallMotions, inertia: Float64Array, roundOff: number, imbalance = 0): number {
   const { system, rate, masses } = linearised, motion = linearised.bodiesUnder({ inertia });
   const turn = largest(system.angles, system.delta) ** 2;
   const shift = (port: number) => norm(vectorAt(system.delta, PORT_COORDINATES * port + AT_U)) ** 2;

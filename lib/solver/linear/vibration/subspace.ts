@@ -18,11 +18,11 @@ import {
   zeros,
 } from "../../../math/complex.ts";
 import { denseLU } from "../../../math/dense.ts";
-import type { Cause, Linearised } from "./linearised.ts";
+import type { Cause, SmallMotions } from "./linearised.ts";
 import { complexModulus } from "./moduli.ts";
 
 export class Subspace {
-  readonly linearised: Linearised;
+  readonly linearised: SmallMotions;
   /** Orthonormal. */
   readonly basis: Float64Array[] = [];
   /** For P₀ and each Pₘ: the image of each vector of the basis, and the projected matrix by rows. */
@@ -32,7 +32,7 @@ export class Subspace {
   readonly counted: number;
   readonly #temperature?: number;
 
-  constructor(linearised: Linearised, temperature?: number) {
+  constructor(linearised: SmallMotions, temperature?: number) {
     const { materials, counted, masses } = this.linearised = linearised;
     this.#temperature = temperature;
     this.counted = materials.length > 0 ? counted : masses;
@@ -129,7 +129,7 @@ export class Subspace {
   }
 }
 
-export function factorsAt({ rate, materials, moduli }: Linearised, s: Complex, temperature?: number): Complex[] {
+export function factorsAt({ rate, materials, moduli }: SmallMotions, s: Complex, temperature?: number): Complex[] {
   const ofMaterials = materials.map((own, m) =>
     minus(scaled(complexModulus(own, s, temperature), 1 / moduli[m]), complex(1))
   );
@@ -138,7 +138,7 @@ export function factorsAt({ rate, materials, moduli }: Linearised, s: Complex, t
 
 /** The change of the snapshot in a motion x exp(s t) that solves the equation, with the `actions` that drive it if any do. */
 export function snapshotOf(
-  linearised: Linearised,
+  linearised: SmallMotions,
   factors: Complex[],
   x: ComplexVector,
   actions?: Float64Array,

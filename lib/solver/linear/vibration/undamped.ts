@@ -1,8 +1,8 @@
 /** The lowest modes with the real moduli that the system is factored with: K x = λ M x, by the block Arnoldi method. */
 import { Arnoldi, type RitzPair } from "../../../math/arnoldi.ts";
-import { blend } from "../../../math/arrays.ts";
+import { arbitrary, blend } from "../../../math/arrays.ts";
 import { type Complex, complex, type ComplexVector, minus, over } from "../../../math/complex.ts";
-import type { Linearised } from "./linearised.ts";
+import type { SmallMotions } from "./linearised.ts";
 
 export interface UndampedMode {
   /** The eigenvalue, and a bound on what the iteration has left of its error. */
@@ -21,12 +21,6 @@ export const SPAN = 1e7;
 /** Collocation splits a double mode into a complex pair by up to this share. */
 const SPLIT = 1e-7;
 
-/** Numbers without any pattern, the same on every run. */
-function arbitrary(size: number, seed: number): Float64Array {
-  let state = 12345 + 7919 * seed;
-  return new Float64Array(size).map(() => (state = Math.imul(state, 1664525) + 1013904223 | 0) / 2 ** 31);
-}
-
 const sizeOf = ({ re, im }: RitzPair) => Math.hypot(re, im);
 
 /** The most copies of any of these eigenvalues. */
@@ -42,7 +36,7 @@ const multiplicity = (pairs: RitzPair[]) =>
  * a double mode.
  */
 export function* undampedModes(
-  linearised: Linearised,
+  linearised: SmallMotions,
   { count, copies, symmetric }: { count: number; copies: number; symmetric: boolean },
   tolerance: number,
 ): Generator<undefined, UndampedMode[]> {
