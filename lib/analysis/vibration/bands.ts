@@ -17,7 +17,7 @@ import type { Vibrations } from "../../solver/adaptivity/vibration/run.ts";
 import { checkLimit } from "../../solver/limits.ts";
 import type { FoundModes } from "../../solver/linear/vibration/modes.ts";
 import { printWarning } from "../drive.ts";
-import { type BandGap, gapsOf } from "./gaps.ts";
+import { type BandGap, findGaps, type Sample } from "./gaps.ts";
 import { normalised, Oscillations, type Phasor } from "./oscillation.ts";
 import { checkVibration, vibrate, VIBRATION_OPTIONS, type VibrationOptions } from "./request.ts";
 import { dampingRatioOf, describeRoot, frequencyOf, grows, searchWarnings } from "./roots.ts";
@@ -62,7 +62,7 @@ export interface Bands {
   saveVtk(k: number, n: number, path: string | URL, options?: VtkOptions): Promise<void>;
 }
 
-type Solved = Vibrations & { found: FoundModes[] };
+type Solved = Vibrations & { found: FoundModes[]; least: number; gaps: BandGap[] };
 
 const VERB = "bands", MAX_WAVE_VECTORS = 20_000;
 
@@ -85,13 +85,13 @@ class SolvedBands implements Bands {
   /** The waves whose shapes have been asked for. */
   readonly #shapes = new Map<string, Oscillations>();
 
-  constructor(job: Vibrating, path: WavePath, solved: Solved, count: number, warnings: string[]) {
-    const roots = solved.found.map(({ modes }) => modes.slice(0, count).map(({ s }) => s));
+  constructor(job: Vibrating, path: WavePath, solved: Solved, warnings: string[]) {
+    const roots = solved.found.map(({ modes }) => modes.slice(0, solved.least).map(({ s }) => s));
     [this.#job, this.#solved, this.warnings, this.errorEstimate] = [job, solved, warnings, solved.error];
     [this.waveVectors, this.corners] = [path.waveVectors.map((own) => [...own]), path.corners];
     this.frequencies = roots.map((own) => own.map(frequencyOf));
     this.dampingRatios = roots.map((own) => own.map(dampingRatioOf));
-    this.gaps = gapsOf(this.waveVectors, this.frequencies, Math.max(job.accuracy, solved.error));
+    this.gaps = solved.gaps;
   }
 
   displacement(k: number, n: number, at: Places): Phasor {
@@ -181,6 +181,17 @@ function checkPath(given: unknown, vectors: readonly Vec3[]): WavePath {
   return { waveVectors, corners: [] };
 }
 
+/** `least` is the number of bands that every wave vector has. */
+function* solve(job: Vibrating, count: number, waveVectors: readonly Vec3[]): Generator<undefined, Solved> {
+  const solved = yield* solveBands(job, count, waveVectors), samples: Sample[] = [];
+  function* sampleAt(waveVector: Vec3) {
+    return { waveVector, frequencies: (yield* solved.at(waveVector)).modes.map(({ s }) => frequencyOf(s)) };
+  }
+  for (const waveVector of waveVectors) samples.push(yield* sampleAt(waveVector));
+  const least = Math.min(...solved.found.map(({ modes }) => modes.length));
+  return { ...solved, least, gaps: yield* findGaps(samples, least, Math.max(job.accuracy, solved.error), sampleAt) };
+}
+
 function growthWarnings({ waveVectors }: WavePath, { found }: Solved): string[] {
   const rates = found.map(({ modes }) => Math.max(0, ...modes.filter(({ s }) => grows(s)).map(({ s }) => modulus(s))));
   const fastest = Math.max(...rates), k = rates.indexOf(fastest);
@@ -233,8 +244,8 @@ export async function bands(settings: BandsOptions): Promise<Bands> {
   const job = checkVibration(VERB, settings, 1e-6, { vectors });
   const path = checkPath(settings.waveVectors, job.plan.conditions.periodic!.vectors);
   const count = integer(`${VERB}: count`, settings.count ?? 12, 1, 200);
-  const solved = await vibrate(job, settings, (own) => solveBands(own, count, path.waveVectors));
-  const { found } = solved, least = Math.min(...found.map(({ modes }) => modes.length));
+  const solved = await vibrate(job, settings, (own) => solve(own, count, path.waveVectors));
+  const { found, least } = solved;
   const worst = (key: "residual" | "roundOff") => Math.max(...found.map((own) => own[key]));
   const search = { error: solved.error, residual: worst("residual"), roundOff: worst("roundOff"), length: least };
   const warnings = [
@@ -243,5 +254,5 @@ export async function bands(settings: BandsOptions): Promise<Bands> {
     ...searchWarnings(job, search, settings.count, "bands"),
   ];
   warnings.forEach((warning) => onWarning(warning));
-  return new SolvedBands(job, path, solved, least, warnings);
+  return new SolvedBands(job, path, solved, warnings);
 }

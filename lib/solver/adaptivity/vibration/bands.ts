@@ -79,12 +79,12 @@ function checkCell({ verb, plan }: Vibrating, { symmetric }: Equilibrium, { moti
   );
 }
 
-/** The lowest waves at each wave vector. */
+/** The lowest waves at each wave vector, and the way to those `at` any other on the same mesh. */
 export function* solveBands(
   job: Vibrating,
   count: number,
   waveVectors: readonly Vec3[],
-): Generator<undefined, Vibrations & { found: FoundModes[] }> {
+): Generator<undefined, Vibrations & { found: FoundModes[]; at: Sweep["at"] }> {
   const sweeps = new WeakMap<Equilibrium, Sweep>(), checked = spread(waveVectors);
   let rate = 0;
   const find: Finder = function* (equilibrium, search) {
@@ -103,7 +103,14 @@ export function* solveBands(
     const tops = found.map(({ modes }) => Math.max(0, ...modes.map(({ s }) => modulus(s)))), top = Math.max(...tops);
     const error = Math.max(solved.error, unresolvedAt(job, solved.equilibrium, top));
     // The mesh may be too coarse for a higher wave than any that was checked.
-    if (!first || error <= Math.max(job.accuracy, solved.error)) return { ...solved, found, error };
+    if (!first || error <= Math.max(job.accuracy, solved.error)) {
+      return {
+        ...solved,
+        found,
+        error,
+        at: (own) => sweep.at(own),
+      };
+    }
     checked.push(waveVectors[tops.indexOf(top)]);
   }
 }

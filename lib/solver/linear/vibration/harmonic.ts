@@ -44,17 +44,18 @@ export function* steadyResponses(
         (own) => moduli[materials.indexOf(own)],
       );
       space = new Subspace(linearised, temperature);
-      space.add((driven = space.motionUnder({ actions })).slice(), 0);
+      driven = space.motionUnder([{ actions }]).re;
+      space.add({ re: driven.slice() }, 0);
       first = 0;
     }
     let x: ComplexVector = { re: driven, im: driven.map(() => 0) }, converged = driven.every((value) => value === 0);
     for (const most = space.size + MOST_ADDED; !converged && space.size > 0 && space.size < most;) {
-      const { counted, basis } = space, re = Float64Array.from(basis, (v) => dotFirst(v, driven, counted));
+      const { counted, basis } = space, re = Float64Array.from(basis, (v) => dotFirst(v.re, driven, counted));
       const y = space.solve(s, { re, im: re.map(() => 0) }),
         left = addMultiple(space.residual(s, y), complex(-1), { re: driven });
       const size = space.sizeOf(left), goal = RESIDUAL * space.sizeOf(x = space.motion(y));
       const grown = size > goal &&
-        [left.re, left.im].filter((part) => space!.add(part, Math.max(goal / 2, 0.1 * size))).length > 0;
+        space.piecesOf(left).filter((part) => space!.add(part, Math.max(goal / 2, 0.1 * size))).length > 0;
       converged = !grown && size <= POOR_RESIDUAL * space.sizeOf(x);
       yield;
       if (!grown) break;

@@ -30,23 +30,19 @@ export interface Cause {
   ports?: Float64Array;
 }
 
+/** What can be asked of a cause. */
+export type Answer = "bodiesUnder" | "motionUnder" | "snapshotUnder";
+
 /** What the search for modes needs of a structure, or of a periodic cell at one wave vector. */
-export type SmallMotions = Readonly<
-  Pick<
-    Linearised,
-    | "system"
-    | "materials"
-    | "masses"
-    | "counted"
-    | "rate"
-    | "moduli"
-    | "tune"
-    | "bodiesUnder"
-    | "motionUnder"
-    | "snapshotUnder"
-    | "translation"
-  >
->;
+export interface SmallMotions extends
+  Readonly<
+    Pick<Linearised, "system" | "materials" | "masses" | "counted" | "rate" | "moduli" | "tune" | "translation">
+  > {
+  /** Whether a real cause has a real answer. If not, every cause has two parts. */
+  readonly real: boolean;
+  /** The answers to the real part of a cause and, if it has one, to the imaginary part. */
+  under(answer: Answer, parts: readonly Cause[]): Float64Array[];
+}
 
 /** The motion over which strains and snapshots are differenced, in radians: the cube root of round-off. */
 const DIFFERENCE = 1e-5;
@@ -64,7 +60,8 @@ interface Strained {
   weights: Float64Array;
 }
 
-export class Linearised {
+export class Linearised implements SmallMotions {
+  readonly real = true;
   readonly system: System;
   /** Those that relax. */
   readonly materials: Material[];
@@ -144,6 +141,10 @@ export class Linearised {
     this.#restore();
     this.#push(undefined, 0);
     return this.#snapshots.whole();
+  }
+
+  under(answer: Answer, parts: readonly Cause[]): Float64Array[] {
+    return parts.map((cause) => this[answer](cause));
   }
 
   /** The motion of the bodies that a cause gives. */

@@ -4,7 +4,6 @@
  * subspace, in which each is found by Newton's method, and which grows by what they leave of the whole equation.
  */
 import { EigenvalueDecomposition, LuDecomposition, Matrix } from "../../../deps.ts";
-import { dotFirst } from "../../../math/arrays.ts";
 import {
   addMultiple,
   type Complex,
@@ -119,7 +118,7 @@ export function* findModes(linearised: SmallMotions, search: ModeSearch): Genera
     }
     const lowest = bySize.find((mode) => !still.has(mode));
     if (lowest && linearised.system.model.physics.conditions.springs) {
-      all.roundOff ||= noiseIn(linearised, lowest.motion().re, Number.EPSILON) / modulus(lowest.lambda) / 2;
+      all.roundOff ||= noiseIn(linearised, lowest.motion(), Number.EPSILON) / modulus(lowest.lambda) / 2;
     }
     const { modes, residual } = simple
       ? proportionalModes(linearised, undamped, still, search)
@@ -142,9 +141,9 @@ export function* findModes(linearised: SmallMotions, search: ModeSearch): Genera
  */
 export function standsStill(linearised: SmallMotions, mode: UndampedMode, free: boolean, imbalance?: number): boolean {
   if (imbalance === undefined) return free;
-  const { re } = mode.motion(), size = modulus(mode.lambda);
-  if (free && size <= mode.error + noiseIn(linearised, re, ROUND_OFF, imbalance)) return true;
-  return size <= NEUTRAL * elasticPart(linearised, re);
+  const motion = mode.motion(), size = modulus(mode.lambda);
+  if (free && size <= mode.error + noiseIn(linearised, motion, ROUND_OFF, imbalance)) return true;
+  return size <= NEUTRAL * elasticPart(linearised, motion);
 }
 
 /** Factors at a shift, and finds its undamped modes. Unless they are `final`, the moduli are those of the highest one. */
@@ -174,9 +173,10 @@ function* tunedModes(
 
 /** The motion of a mode, with its strains if any material needs them. */
 function wholeMotion(linearised: SmallMotions, { motion }: UndampedMode): ComplexVector {
-  const { re, im } = motion();
-  if (linearised.materials.length === 0) return { re, im };
-  return { re: linearised.motionUnder({ inertia: re }), im: linearised.motionUnder({ inertia: im }) };
+  const bodies = motion();
+  if (linearised.materials.length === 0) return bodies;
+  const [re, im] = linearised.under("motionUnder", [{ inertia: bodies.re }, { inertia: bodies.im }]);
+  return { re, im };
 }
 
 /** The mode with this root and this motion. */
@@ -209,8 +209,8 @@ function* coupledModes(
 ) {
   const space = new Subspace(linearised, temperature), rigid = undamped.slice(0, count).map((mode) => still.has(mode));
   for (const mode of undamped) {
-    for (const part of Object.values(wholeMotion(linearised, mode))) {
-      space.add(part, NEGLIGIBLE * Math.sqrt(dotFirst(part, part, space.counted))), yield;
+    for (const part of space.piecesOf(wholeMotion(linearised, mode))) {
+      space.add(part, NEGLIGIBLE * space.sizeOf(part)), yield;
     }
   }
   let pairs: Pair[] = [], worst = Infinity;
@@ -224,7 +224,7 @@ function* coupledModes(
     grown = false;
     for (const own of residuals.filter((own) => space.sizeOf(own) > goal)) {
       const least = Math.max(goal / 2, ROUGH * space.sizeOf(own));
-      for (const part of [own.re, own.im]) grown = space.add(part, least) || grown, yield;
+      for (const part of space.piecesOf(own)) grown = space.add(part, least) || grown, yield;
     }
   }
   const modes = pairs.map(({ s, y }) => modeOf(linearised, s, () => space.motion(y), temperature));
@@ -246,16 +246,27 @@ function rootOf(space: Subspace, y: ComplexVector, temperature?: number): Comple
 
 /** The motions of the subspace's undamped modes, lowest first, for the storage moduli at an angular frequency. */
 function undampedIn(space: Subspace, omega?: number): ComplexVector[] {
-  const [mass, ...parts] = space.matrices.map((rows) => new Matrix(rows));
+  const { size, linearised: { real } } = space;
+  // A complex matrix is taken as a real one of twice the size, which has each mode twice.
+  const [mass, ...parts] = space.matrices.map(({ re, im }) =>
+    new Matrix(
+      real ? re : [...re.map((row, i) => [...row, ...im[i].map((x) => -x)]), ...im.map((row, i) => [...row, ...re[i]])],
+    )
+  );
   const factors = omega === undefined ? [] : space.factors(complex(0, omega)).slice(1);
   const stiffness = factors.reduce(
     (sum, { re }, m) => sum.add(parts[m].mul(Math.max(re, SOFTEST - 1))),
-    Matrix.eye(space.size),
+    Matrix.eye(mass.rows),
   );
   const solved = new EigenvalueDecomposition(new LuDecomposition(stiffness).solve(mass));
   const { realEigenvalues: re, imaginaryEigenvalues: im } = solved,
     column = (k: number) => Float64Array.from(solved.eigenvectorMatrix.getColumn(k));
   const order = re.map((_, k) => k).sort((a, b) => Math.hypot(re[b], im[b]) - Math.hypot(re[a], im[a]));
+  if (!real) {
+    return order.filter((_, rank) => rank % 2 === 0).map(column).map((y) =>
+      unit({ re: y.slice(0, size), im: y.slice(size) })
+    );
+  }
   return order.map((k) => {
     if (Math.abs(im[k]) <= NEGLIGIBLE * Math.abs(re[k])) {
       return unit({ re: column(k), im: new Float64Array(space.size) });

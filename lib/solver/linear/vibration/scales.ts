@@ -1,10 +1,11 @@
 /** Orders of magnitude: of the lowest frequency, and of the parts of a mode's stiffness. */
 import { dotFirst, largest } from "../../../math/arrays.ts";
+import type { ComplexVector } from "../../../math/complex.ts";
 import { norm, vectorAt } from "../../../math/vector.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { springsOf } from "../../interactions/springs.ts";
-import type { SmallMotions } from "./linearised.ts";
+import type { Answer, SmallMotions } from "./linearised.ts";
 
 /** A stiffness below this share of the beams' own would leave too few digits in a factorisation. */
 const LEAST_STIFFNESS = 1e4 * Number.EPSILON;
@@ -36,16 +37,20 @@ export function lowRate(system: System, loose: boolean): number {
   return Math.sqrt(Math.min(ofBeams, Math.max(softest, LEAST_STIFFNESS * stretching) / total));
 }
 
+/** One part of the answer to a mode's inertia, whose increment the system is left with. */
+const partUnder = (linearised: SmallMotions, answer: Answer, { re, im }: ComplexVector) =>
+  linearised.under(answer, (linearised.real ? [re] : [re, im]).map((inertia) => ({ inertia }))).at(-1)!;
+
 /** The part of a mode's λ that is due to the strain of the beams. */
-export function elasticPart(linearised: SmallMotions, inertia: Float64Array): number {
-  const { masses, counted, rate } = linearised, motion = linearised.motionUnder({ inertia });
+export function elasticPart(linearised: SmallMotions, mode: ComplexVector): number {
+  const { masses, counted, rate } = linearised, motion = partUnder(linearised, "motionUnder", mode);
   const strains = motion.subarray(masses);
   return rate ** 2 * dotFirst(strains, strains, counted - masses) / dotFirst(motion, motion, masses);
 }
 
 /** The error in a mode's λ from a `roundOff` in the beams' stiffness, and from an `imbalance` of the forces. */
-export function noiseIn(linearised: SmallMotions, inertia: Float64Array, roundOff: number, imbalance = 0): number {
-  const { system, rate, masses } = linearised, motion = linearised.bodiesUnder({ inertia });
+export function noiseIn(linearised: SmallMotions, mode: ComplexVector, roundOff: number, imbalance = 0): number {
+  const { system, rate, masses } = linearised, motion = partUnder(linearised, "bodiesUnder", mode);
   const turn = largest(system.angles, system.delta) ** 2;
   const shift = (port: number) => norm(vectorAt(system.delta, PORT_COORDINATES * port + AT_U)) ** 2;
   const ofBeams = system.patches.reduce((sum, { grid: { length, segment: { a, b } }, section: { rigidities: c } }) => {

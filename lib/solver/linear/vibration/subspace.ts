@@ -21,13 +21,23 @@ import { denseLU } from "../../../math/dense.ts";
 import type { Cause, SmallMotions } from "./linearised.ts";
 import { complexModulus } from "./moduli.ts";
 
+/** A motion that is real if it has no `im`. */
+export type Motion = { re: Float64Array; im?: Float64Array };
+
+/** Σ conj(a) b over the first `count` entries. Both are real, or neither is. */
+function productOf(a: Motion, b: Motion, count: number): Complex {
+  const real = dotFirst(a.re, b.re, count);
+  if (!a.im || !b.im) return complex(real);
+  return complex(real + dotFirst(a.im, b.im, count), dotFirst(a.re, b.im, count) - dotFirst(a.im, b.re, count));
+}
+
 export class Subspace {
   readonly linearised: SmallMotions;
-  /** Orthonormal. */
-  readonly basis: Float64Array[] = [];
-  /** For P₀ and each Pₘ: the image of each vector of the basis, and the projected matrix by rows. */
-  readonly images: Float64Array[][];
-  readonly matrices: number[][][];
+  /** Orthonormal, and real if the equations are. */
+  readonly basis: Motion[] = [];
+  /** For P₀ and each Pₘ: the image of each vector of the basis, and the parts of the projected matrix by rows. */
+  readonly images: Motion[][];
+  readonly matrices: Record<"re" | "im", number[][]>[];
   /** The entries of a motion that count in its size. */
   readonly counted: number;
   readonly #temperature?: number;
@@ -37,37 +47,52 @@ export class Subspace {
     this.#temperature = temperature;
     this.counted = materials.length > 0 ? counted : masses;
     this.images = [[], ...materials.map(() => [])];
-    this.matrices = this.images.map(() => []);
+    this.matrices = this.images.map(() => ({ re: [], im: [] }));
   }
 
   get size(): number {
     return this.basis.length;
   }
 
-  /** The motion under a cause, with strains if any material needs them. */
-  motionUnder(cause: Cause): Float64Array {
-    return this.images.length > 1 ? this.linearised.motionUnder(cause) : this.linearised.bodiesUnder(cause);
+  /** The motion under the parts of a cause, with strains if any material needs them. */
+  motionUnder(parts: readonly Cause[]): Motion {
+    const [re, im] = this.linearised.under(this.images.length > 1 ? "motionUnder" : "bodiesUnder", parts);
+    return { re, im };
+  }
+
+  /** What the basis must hold for a complex motion to lie in its span. */
+  piecesOf(motion: ComplexVector): Motion[] {
+    return this.linearised.real ? [{ re: motion.re }, { re: motion.im }] : [motion];
   }
 
   /** Adds what is new in a motion, if that is more than `least`. It is changed. Returns whether it was added. */
-  add(motion: Float64Array, least: number): boolean {
-    const { basis, counted, images, linearised: { materials } } = this;
+  add(motion: Motion, least: number): boolean {
+    const { basis, counted, images, linearised: { materials } } = this, { re, im } = motion;
     for (let pass = 0; pass < 2; pass++) {
       for (const v of basis) {
-        for (let k = 0, part = dotFirst(v, motion, counted); k < v.length; k++) motion[k] -= part * v[k];
+        const part = productOf(v, motion, counted);
+        if (im) addMultiple({ re, im }, scaled(part, -1), v);
+        else for (let k = 0, own = v.re, along = part.re; k < own.length; k++) re[k] -= along * own[k];
       }
     }
-    const left = Math.sqrt(dotFirst(motion, motion, counted));
+    const left = this.sizeOf(motion);
     if (!(left > least)) return false;
-    const added = motion.map((value) => value / left);
+    const parts = (im ? [re, im] : [re]).map((part) => part.map((value) => value / left));
+    const added = { re: parts[0], im: parts[1] };
     basis.push(added);
     this.matrices.forEach((matrix, op) => {
       const image = this.motionUnder(
-        op === 0 ? { inertia: added } : { stresses: materials.map((_, m) => m + 1 === op ? added : undefined) },
+        parts.map((part) =>
+          op === 0 ? { inertia: part } : { stresses: materials.map((_, m) => m + 1 === op ? part : undefined) }
+        ),
       );
       images[op].push(image);
-      matrix.forEach((row, i) => row.push(dotFirst(basis[i], image, counted)));
-      matrix.push(images[op].map((own) => dotFirst(added, own, counted)));
+      const column = basis.map((v) => productOf(v, image, counted));
+      const row = images[op].map((own) => productOf(added, own, counted));
+      for (const part of ["re", "im"] as const) {
+        matrix[part].forEach((own, i) => own.push(column[i][part]));
+        matrix[part].push(row.map((entry) => entry[part]));
+      }
     });
     return true;
   }
@@ -81,9 +106,11 @@ export class Subspace {
   apply(factors: Complex[], y: ComplexVector): ComplexVector {
     const out = zeros(this.size);
     this.matrices.forEach((matrix, op) => {
-      const of = (part: Float64Array) =>
-        Float64Array.from(matrix, (row) => row.reduce((sum, entry, j) => sum + entry * part[j], 0));
-      addMultiple(out, factors[op], { re: of(y.re), im: of(y.im) });
+      const of = (rows: number[][], part: Float64Array) =>
+        Float64Array.from(rows, (row) => row.reduce((sum, entry, j) => sum + entry * part[j], 0));
+      addMultiple(out, factors[op], { re: of(matrix.re, y.re), im: of(matrix.re, y.im) });
+      if (this.linearised.real) return;
+      addMultiple(out, times(factors[op], complex(0, 1)), { re: of(matrix.im, y.re), im: of(matrix.im, y.im) });
     });
     return out;
   }
@@ -96,7 +123,8 @@ export class Subspace {
         for (let j = 0, top = rows[2 * i], bottom = rows[2 * i + 1]; j < size; j++) {
           let re = +(i === j), im = 0;
           for (let op = 0; op < factors.length; op++) {
-            re += factors[op].re * matrices[op][i][j], im += factors[op].im * matrices[op][i][j];
+            const factor = factors[op], a = matrices[op].re[i][j], b = matrices[op].im[i][j];
+            re += factor.re * a - factor.im * b, im += factor.im * a + factor.re * b;
           }
           values[top + 2 * j] = values[bottom + 2 * j + 1] = re;
           values[top + 2 * j + 1] = -(values[bottom + 2 * j] = im);
@@ -110,8 +138,8 @@ export class Subspace {
 
   /** The motion with these weights on the basis. */
   motion(y: ComplexVector): ComplexVector {
-    const out = zeros(this.basis[0].length);
-    y.re.forEach((re, j) => addMultiple(out, complex(re, y.im[j]), { re: this.basis[j] }));
+    const out = zeros(this.basis[0].re.length);
+    y.re.forEach((re, j) => addMultiple(out, complex(re, y.im[j]), this.basis[j]));
     return out;
   }
 
@@ -119,13 +147,13 @@ export class Subspace {
   residual(s: Complex, y: ComplexVector): ComplexVector {
     const out = this.motion(y);
     this.factors(s).forEach((factor, op) => {
-      y.re.forEach((re, j) => addMultiple(out, times(factor, complex(re, y.im[j])), { re: this.images[op][j] }));
+      y.re.forEach((re, j) => addMultiple(out, times(factor, complex(re, y.im[j])), this.images[op][j]));
     });
     return out;
   }
 
-  sizeOf({ re, im }: ComplexVector): number {
-    return Math.sqrt(dotFirst(re, re, this.counted) + dotFirst(im, im, this.counted));
+  sizeOf(motion: Motion): number {
+    return Math.sqrt(productOf(motion, motion, this.counted).re);
   }
 }
 
@@ -144,12 +172,13 @@ export function snapshotOf(
   actions?: Float64Array,
 ): ComplexVector {
   const [inertia, ...stresses] = factors.map((factor) => addMultiple(zeros(x.re.length), scaled(factor, -1), x));
-  const [re, im] = (["re", "im"] as const).map((part) =>
-    linearised.snapshotUnder({
+  const [re, im] = linearised.under(
+    "snapshotUnder",
+    (["re", "im"] as const).map((part) => ({
       inertia: inertia[part],
       stresses: stresses.length > 0 ? stresses.map((own) => own[part]) : undefined,
       actions: part === "re" ? actions : undefined,
-    })
+    })),
   );
   return { re, im };
 }

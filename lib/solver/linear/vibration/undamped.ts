@@ -41,7 +41,7 @@ export function* undampedModes(
   tolerance: number,
 ): Generator<undefined, UndampedMode[]> {
   const { masses, rate } = linearised, weights = new Float64Array(masses).fill(1);
-  const apply = (inertia: Float64Array) => linearised.bodiesUnder({ inertia });
+  const apply = (inertia: Float64Array) => linearised.under("bodiesUnder", [{ inertia }])[0];
   // A block finds as many copies of a mode as it has vectors, so one that found that many is tried again larger.
   for (let block = Math.min(count, Math.max(2, copies) + 1);; block = Math.min(count, 2 * block + 1)) {
     const starts: Float64Array[] = [];

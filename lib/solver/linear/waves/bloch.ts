@@ -1,14 +1,13 @@
 /**
- * The small motions of a periodic cell at one wave vector. A Bloch wave is complex, so each motion has two parts, and is
- * a real vector of twice the size: the bodies of both parts, then their strains, then their slopes. As a real problem
- * it has each root twice. Where all phases are real, as at the zone's centre, one part is enough.
+ * The small motions of a periodic cell at one wave vector. The patches answer the real and the imaginary part of a cause
+ * one by one, and only the joints couple the two. Where all phases are real, as at the zone's centre, nothing does.
  */
 import { addTimes } from "../../../math/dense.ts";
 import type { HermitianOperator } from "../../../math/subspace-iteration.ts";
 import type { Vec3 } from "../../../math/vector.ts";
 import type { Material } from "../../../model/material/material.ts";
 import type { System } from "../../assembly/system.ts";
-import type { Cause, Linearised, SmallMotions } from "../vibration/linearised.ts";
+import type { Answer, Cause, Linearised, SmallMotions } from "../vibration/linearised.ts";
 import { BlochJoints, type Phases } from "./joints.ts";
 import { type Substructure, substructuresOf } from "./substructures.ts";
 
@@ -30,8 +29,13 @@ export class BlochMotions implements SmallMotions {
     this.#phases = this.joints.phasesOf([0, 0, 0]);
   }
 
-  get parts(): number {
-    return this.#phases.parts;
+  get real(): boolean {
+    return this.#phases.parts === 1;
+  }
+
+  /** Whether the wave repeats with the cell. */
+  get periodic(): boolean {
+    return this.real && this.#phases.cosines.every((cosine) => cosine > 0);
   }
 
   get rate(): number {
@@ -43,11 +47,11 @@ export class BlochMotions implements SmallMotions {
   }
 
   get masses(): number {
-    return this.parts * this.#moving.length;
+    return this.#moving.length;
   }
 
   get counted(): number {
-    return this.masses + this.parts * (this.#cell.counted - this.#cell.masses);
+    return this.masses + this.#cell.counted - this.#cell.masses;
   }
 
   /** Whether a wave grows faster than σ, as far as the joints tell. */
@@ -70,29 +74,24 @@ export class BlochMotions implements SmallMotions {
     [this.#tuning, this.#factored] = [tuning, false];
   }
 
-  bodiesUnder(cause: Cause): Float64Array {
-    return this.#joined(this.#causes(cause).map((own) => this.#cell.bodiesUnder(own)));
-  }
-
-  motionUnder(cause: Cause): Float64Array {
-    return this.#joined(this.#causes(cause).map((own) => this.#cell.motionUnder(own)));
-  }
-
-  /** The change of the snapshot in each part, one after the other. */
-  snapshotUnder(cause: Cause): Float64Array {
-    const parts = this.#causes(cause).map((own) => this.#cell.snapshotUnder(own)), { length } = parts[0];
-    const out = new Float64Array(parts.length * length);
-    parts.forEach((part, p) => out.set(part, p * length));
-    return out;
+  under(answer: Answer, parts: readonly Cause[]): Float64Array[] {
+    if (this.real && parts.length > 1) return parts.flatMap((part) => this.under(answer, [part]));
+    const causes = parts.map(({ inertia, stresses }) => (
+      { inertia: inertia && this.#ofCell(inertia), stresses: stresses?.map((own) => own && this.#ofCell(own)) }
+    ));
+    const ports = causes.map((cause) => this.#cell.portLoadsUnder(cause));
+    this.#factor().solve(ports);
+    const answers = this.#cell.under(answer, causes.map((cause, part) => ({ ...cause, ports: ports[part] })));
+    return answer === "snapshotUnder" ? answers : answers.map((own) => this.#ofWave(own));
   }
 
   translation(axis: number): Float64Array {
-    return this.#joined([this.#cell.translation(axis)]);
+    return this.#ofWave(this.#cell.translation(axis));
   }
 
-  /** `bodiesUnder` an inertia, by the substructures. It holds until the next `tune` or `aim`. */
+  /** The motion of the bodies under an inertia, by the substructures. It holds until the next `tune` or `aim`. */
   operator(): HermitianOperator {
-    const { parts, masses } = this, joints = this.#factor(), each = masses / parts;
+    const { parts } = this.#phases, joints = this.#factor(), each = this.masses, masses = parts * each;
     const ports = Array.from({ length: parts }, () => new Float64Array(6 * this.system.ports.count));
     const [input, output] = [0, 1].map(() => new Float64Array(masses));
     const pieces = ports.flatMap((atPorts, part) => {
@@ -137,40 +136,18 @@ export class BlochMotions implements SmallMotions {
     return this.joints;
   }
 
-  /** Each part of a cause, with the motion of the ports that all of it gives. */
-  #causes({ inertia, stresses }: Cause): Cause[] {
-    const causes = Array.from({ length: this.parts }, (_, part) => ({
-      inertia: inertia && this.#part(inertia, part, false),
-      stresses: stresses?.map((own) => own && this.#part(own, part, true)),
-    }));
-    const ports = causes.map((cause) => this.#cell.portLoadsUnder(cause));
-    this.#factor().solve(ports);
-    return causes.map((cause, part) => ({ ...cause, ports: ports[part] }));
-  }
-
-  /** Where the strains, and the slopes, of one part are in the cell's motion and in this one's. */
-  #ranges(part: number): { from: number; to: number; length: number }[] {
-    const { masses, counted, size } = this.#cell;
-    return [[masses, counted, this.masses], [counted, size, this.counted]].map(([from, end, first]) => (
-      { from, to: first + part * (end - from), length: end - from }
-    ));
-  }
-
-  #part(motion: Float64Array, part: number, whole: boolean): Float64Array {
-    const out = new Float64Array(whole ? this.#cell.size : this.#cell.masses), first = part * this.#moving.length;
-    this.#moving.forEach((at, k) => out[at] = motion[first + k]);
-    for (const { from, to, length } of whole ? this.#ranges(part) : []) out.set(motion.subarray(to, to + length), from);
+  /** A motion, with or without its strains, as the cell has it. Its other bodies stand still. */
+  #ofCell(motion: Float64Array): Float64Array {
+    const { masses } = this.#cell, out = new Float64Array(masses + motion.length - this.masses);
+    this.#moving.forEach((at, k) => out[at] = motion[k]);
+    out.set(motion.subarray(this.masses), masses);
     return out;
   }
 
-  #joined(parts: Float64Array[]): Float64Array {
-    const strains = parts[0].length - this.#cell.masses, out = new Float64Array(this.masses + this.parts * strains);
-    parts.forEach((own, part) => {
-      this.#moving.forEach((at, k) => out[part * this.#moving.length + k] = own[at]);
-      for (const { from, to, length } of strains > 0 ? this.#ranges(part) : []) {
-        out.set(own.subarray(from, from + length), to);
-      }
-    });
+  #ofWave(motion: Float64Array): Float64Array {
+    const { masses } = this.#cell, out = new Float64Array(this.masses + motion.length - masses);
+    this.#moving.forEach((at, k) => out[k] = motion[at]);
+    out.set(motion.subarray(masses), this.masses);
     return out;
   }
 }

@@ -60,7 +60,7 @@ export class BlochJoints {
   /** Whether something acts between this cell and another without a node of both, as contact does. */
   get reachesOut(): boolean {
     const { gradient } = this.#system.model.layout.cell!;
-    return this.#couplings.some(({ row, block }) => row >= gradient && block.some(Boolean));
+    return this.#couplings.some(({ row, block }) => row >= gradient && row < gradient + 3 && block.some(Boolean));
   }
 
   phasesOf(waveVector: Vec3): Phases {
