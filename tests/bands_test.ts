@@ -119,6 +119,44 @@ Deno.test("two cells have the folded bands of one, whose struts lie in its faces
   }
 });
 
+longTest("a ring of three damped cells has the waves of one, at the thirds of the zone", async () => {
+  const row = (cells) =>
+    Array.from(
+      { length: cells },
+      (_, i) => [bar([i, 0, 0], [i + 0.4, 0, 0], lossy), bar([i + 0.4, 0, 0], [i + 1, 0, 0])],
+    ).flat();
+  const ring = await modes({ beams: row(3), periodic: { vectors: [[3, 0, 0]] }, count: 12 });
+  const found = await find({ beams: row(1), vectors: ROW, waveVectors: alongRow([0, TURN / 3, -TURN / 3]), count: 5 });
+  const all = found.frequencies.flat(), order = [...all.keys()].sort((a, b) => all[a] - all[b]).slice(0, 12);
+  eachNear(order.map((k) => all[k]), ring.frequencies, 2e-6);
+  near(order.map((k) => found.dampingRatios.flat()[k]), ring.dampingRatios, 2e-6, 1);
+});
+
+longTest("an octet's cube has every copy of the waves of its smallest cell", async () => {
+  const cube = net.lattice({ cell: "octet", size: 2, section: section.circle({ radius: 0.02 }), material: solid });
+  const vectors = [[0, 1, 1], [1, 0, 1], [1, 1, 0]], struts = [...vectors, [0, 1, -1], [1, 0, -1], [1, -1, 0]];
+  const folds = [[0, 0, 0], [Math.PI, 0, 0], [0, Math.PI, 0], [0, 0, Math.PI]], count = 20;
+  const waveVectors = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [1, 1, 1], [0.4, 0.4, 0.4]].map((k) => scale(k, Math.PI / 2));
+  const found = await find({ beams: cube.beams, vectors: cube.vectors, waveVectors, count });
+  const beams = struts.map((end) => bar([0, 0, 0], end));
+  for (const [i, k] of waveVectors.entries()) {
+    const { frequencies } = await find({ beams, vectors, waveVectors: folds.map((g) => add(k, g)), count });
+    eachNear(found.frequencies[i], rising(frequencies.flat()).slice(0, count), 2e-6);
+  }
+});
+
+Deno.test("the narrow gap of a resonator is found between few wave vectors", async () => {
+  // On a row of equal masses m and springs c, resonators of mass r and rate Ω give m ω² + r ω² Ω² / (Ω² − ω²) = 4 c sin² (k/4).
+  const { beams, supports } = chain(1, [1, 1]), [r, rate] = [0.2, 100], c = 2 * E * Math.PI * 0.02 ** 2;
+  const points = [[0.5, 0.3, 0], [1, 0.3, 0]], held = { at: points, fix: ["u2", "u3"] };
+  const masses = points.flatMap((at) => [{ at, mass: r }, { at: [at[0], 0, 0], mass: 1 }]);
+  const springs = points.map((to) => ({ at: [to[0], 0, 0], to, stiffness: [r * rate ** 2, 0, 0] }));
+  const { gaps } = await find({ beams, supports: [...supports, held], masses, springs, vectors: ROW, waveVectors: 6 });
+  const sum = (1 + r) * rate ** 2 + 4 * c, low = Math.sqrt((sum - Math.sqrt(sum ** 2 - 16 * c * rate ** 2)) / 2);
+  assert.equal(gaps.length, 1);
+  near([gaps[0].low, gaps[0].high], [low / TURN, rate * Math.sqrt(1 + r) / TURN], 1e-6);
+});
+
 Deno.test("the default path goes round the edge of the zone, however oblique the vectors are", () => {
   const random = uniform(11), vector = () => [random(), random(), random()];
   const hexagonal = [[1, 0, 0], [0.5, Math.sqrt(3) / 2, 0]], faceCentred = [[0, 1, 1], [1, 0, 1], [1, 1, 0]];
@@ -242,6 +280,14 @@ Deno.test("the modes of a periodic cell repeat with it, and effective masses add
   const total = (masses) => masses.reduce(add);
   near(total(cell.effectiveMasses.slice(0, 4)), [mass, mass, mass], 1e-6);
   near(total(cell.effectiveMasses.slice(4)), [0, 0, 0], 1e-6, mass);
+  // Tension adds T k² to the stiffness of bending, and a new strain is made before the modes are found.
+  const string = bar([0, 0, 0], [0, 1, 0], solid, 1e-3), periodic = { vectors: [[0, 1, 0]], strain: compression(0) };
+  const taut = await modes({
+    from: await run({ beams: [string], periodic }),
+    periodic: { strain: compression(-1e-5) },
+    count: 5,
+  });
+  eachNear(taut.frequencies, [0, 0, 0, 0, Math.sqrt(E / DENSITY * (1e-5 + (TURN * 5e-4) ** 2))], 1e-4);
   // A cantilever's mode of the root x moves (2 σ / x)² of its mass, and that of a round one is double.
   const thin = bar([0, 0, 0], [1, 0, 0], lossy, 2e-4), x = 1.875104068712;
   const share = (2 * (Math.sinh(x) - Math.sin(x)) / (Math.cosh(x) + Math.cos(x)) / x) ** 2;
@@ -254,6 +300,7 @@ Deno.test("bad requests for bands name their cause", async () => {
   await assert.rejects(find({ beams: [beam] }), /bands: vectors/);
   await assert.rejects(find({ ...cell, waveVectors: [] }), /waveVectors is empty/);
   await assert.rejects(find({ ...cell, waveVectors: [[0, 1, 0]] }), /waveVectors\[0\].*along that vector/);
+  assert.match((await find({ ...cell, waveVectors: [[1e-5, 0, 0]] })).warnings.join(), /Round-off blurs the longest/);
   await assert.rejects(find({ ...cell, count: 0 }), /count/);
   await assert.rejects(find({ ...cell, loads: [] }), /as `from`/);
   await assert.rejects(find({ ...cell, beams: [strip(solidOf(E, [], 0))] }), /no `density`/);
@@ -261,4 +308,14 @@ Deno.test("bad requests for bands name their cause", async () => {
   const periodic = { vectors: ROW, strain: [[0, null, null], [null, null, null], [null, null, null]] };
   const loads = [{ at: beam.at(0.5), force: [0, 0, 1], follower: true }];
   await assert.rejects(find({ from: await run({ beams: [beam], supports, periodic, loads }) }), /a follower load/);
+});
+
+longTest("bands refuse contact between cells, which modes take", async () => {
+  const arm = [[0.5, 0, 0], [0.5, 0, 0.2], [1.2, 0.042, 0.1], [1.7, 0.042, 0.1]];
+  const periodic = { vectors: ROW, strain: [[0, null, null], [null, null, null], [null, null, null]] };
+  const crossed = [bar([0, 0, 0], [1, 0, 0]), ...arm.slice(1).map((end, i) => bar(arm[i], end))];
+  const loads = [{ at: crossed[3].end, force: [0, -50, 0] }], supports = [clamp([0, 0, 0])];
+  const from = await run({ beams: crossed, supports, periodic, loads, contact: true });
+  await assert.rejects(find({ from }), /in contact with those of a neighbouring cell/);
+  assert.ok((await modes({ from, count: 1, accuracy: 1e-3, onWarning() {} })).frequencies[0] > 0);
 });

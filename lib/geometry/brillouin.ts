@@ -95,16 +95,16 @@ function faceTour(faces: readonly Vec3[], dimension: number): Stop[] {
   return [...stops, stops[2]];
 }
 
-/** A path from the centre round the edge of the zone. It takes no symmetry of the cell for granted. */
-export function zonePath(vectors: readonly Vec3[]): WavePath {
+/** A path of about so many `steps` from the centre round the edge of the zone. It takes no symmetry for granted. */
+export function zonePath(vectors: readonly Vec3[], steps: number = STEPS[vectors.length - 1]): WavePath {
   const basis = reduced(dualsOf(vectors).map((dual) => scale(dual, 2 * Math.PI))), faces = facesOf(basis);
   const stops = faces.length === 2 * basis.length ? boxTour(basis) : faceTour(faces, basis.length);
   const ends = stops.reduce((all, { at }, i) => i ? [...all, all[i - 1] + distance(at, stops[i - 1].at)] : all, [0]);
   const path: WavePath = { waveVectors: [[0, 0, 0]], corners: [{ index: 0, label: CENTRE.label }] };
   stops.slice(1).forEach(({ at, label }, i) => {
-    const from = stops[i].at, due = Math.round(STEPS[basis.length - 1] * ends[i + 1] / ends.at(-1)! + SAME);
-    const steps = Math.max(LEAST_STEPS, due - path.corners[i].index);
-    for (let step = 1; step < steps; step++) path.waveVectors.push(addScaled(from, subtract(at, from), step / steps));
+    const from = stops[i].at, due = Math.round(steps * ends[i + 1] / ends.at(-1)! + SAME);
+    const own = Math.max(LEAST_STEPS, due - path.corners[i].index);
+    for (let step = 1; step < own; step++) path.waveVectors.push(addScaled(from, subtract(at, from), step / own));
     path.corners.push({ index: path.waveVectors.push([...at]) - 1, label });
   });
   return path;

@@ -166,7 +166,10 @@ export function* largestEigenpairs(
       error <= allowed(value) ? 0 : Math.log(error / allowed(value)) / (2 * growthOf(value, cut))
     );
     const needed = Math.max(...degrees), extremes = [first, cut] as const;
-    if (needed === 0 || round === MOST_ROUNDS) return { pairs, extremes };
+    if (needed === 0) return { pairs, extremes };
+    if (round === MOST_ROUNDS) {
+      throw new RangeError("The search for eigenvalues did not converge. Ask for less `accuracy`");
+    }
     const degree = Math.min(safeDegree(extremes), Math.ceil(needed) + 1);
     block = all.map(({ vector }) => vector);
     if (needed > SLOW && round > 1) grow(GUARD.share * block.length);

@@ -26,8 +26,11 @@ import { dampingRatioOf, describeRoot, frequencyOf, grows, searchWarnings } from
 export interface BandsOptions extends VibrationOptions {
   /** The one, two or three vectors by which the cell repeats. Needed unless `from` is given. */
   vectors?: readonly Vector[];
-  /** In radians per length of the initial shape. By default some 60 round the edge of the Brillouin zone, or 31 in a row. */
-  waveVectors?: readonly Vector[];
+  /**
+   * In radians per length of the initial shape, or else about how many to take round the edge of the Brillouin zone. By
+   * default some 60 there, or 31 in a row.
+   */
+  waveVectors?: readonly Vector[] | number;
   /** How many of the lowest bands are wanted: from 1 to 200, and 12 by default. */
   count?: number;
 }
@@ -165,6 +168,9 @@ class SolvedBands implements Bands {
 
 function checkPath(given: unknown, vectors: readonly Vec3[]): WavePath {
   if (given === undefined) return zonePath(vectors);
+  if (typeof given === "number") {
+    return zonePath(vectors, integer(`${VERB}: waveVectors`, given, 2, MAX_WAVE_VECTORS) - 1);
+  }
   const all = list(`${VERB}: waveVectors`, given), duals = dualsOf(vectors);
   if (all.length === 0) throw new RangeError(`${VERB}: waveVectors is empty. Give at least one, or leave it out`);
   checkLimit(`${VERB}: there are`, all.length, MAX_WAVE_VECTORS, "wave vectors", "Ask for fewer");
@@ -189,7 +195,9 @@ function* solve(job: Vibrating, count: number, waveVectors: readonly Vec3[]): Ge
   }
   for (const waveVector of waveVectors) samples.push(yield* sampleAt(waveVector));
   const least = Math.min(...solved.found.map(({ modes }) => modes.length));
-  return { ...solved, least, gaps: yield* findGaps(samples, least, Math.max(job.accuracy, solved.error), sampleAt) };
+  // Round-off blurs only the lowest waves, which are no edges of gaps.
+  const error = solved.found.some(({ roundOff }) => roundOff === solved.error) ? 0 : solved.error;
+  return { ...solved, least, gaps: yield* findGaps(samples, least, Math.max(job.accuracy, error), sampleAt) };
 }
 
 function growthWarnings({ waveVectors }: WavePath, { found }: Solved): string[] {

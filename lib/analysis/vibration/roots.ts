@@ -32,7 +32,11 @@ function motionWarnings({ plan: { conditions }, previous }: Vibrating): string[]
   ];
 }
 
-function accuracyWarnings({ accuracy }: Vibrating, { error, residual, roundOff }: Search, noun: string): string[] {
+function accuracyWarnings(
+  { accuracy, plan }: Vibrating,
+  { error, residual, roundOff }: Search,
+  noun: string,
+): string[] {
   const warnings: string[] = [], size = error < 1 ? `about ${error.toExponential(1)}` : "unknown";
   if (residual !== 0) {
     warnings.push(
@@ -40,9 +44,10 @@ function accuracyWarnings({ accuracy }: Vibrating, { error, residual, roundOff }
         "Check them with a run with inertia.",
     );
   }
-  const cause = error === roundOff
+  const blurred = plan.conditions.springs
     ? "The springs are so much softer than the beams that round-off blurs the lowest mode: lower the beams' modulus."
-    : `Finer meshes did not help: ask for less, or for fewer ${noun}.`;
+    : "Round-off blurs the longest waves of bending, and may give them a frequency of 0: leave out the shortest wave vectors.";
+  const cause = error === roundOff ? blurred : `Finer meshes did not help: ask for less, or for fewer ${noun}.`;
   if (error <= accuracy) return warnings;
   return [...warnings, `The relative error of the ${noun} is ${size}, and \`accuracy\` is ${accuracy}. ${cause}`];
 }

@@ -104,12 +104,8 @@ export function* solveBands(
     const error = Math.max(solved.error, unresolvedAt(job, solved.equilibrium, top));
     // The mesh may be too coarse for a higher wave than any that was checked.
     if (!first || error <= Math.max(job.accuracy, solved.error)) {
-      return {
-        ...solved,
-        found,
-        error,
-        at: (own) => sweep.at(own),
-      };
+      const roundOff = Math.max(...found.map((own) => own.roundOff));
+      return { ...solved, found, error: Math.max(error, roundOff), at: (own) => sweep.at(own) };
     }
     checked.push(waveVectors[tops.indexOf(top)]);
   }

@@ -60,7 +60,7 @@ export interface FoundModes {
   modes: Mode[];
   /** The most that a mode leaves of its equation, if that is far more than was aimed at, or else 0. */
   residual: number;
-  /** On springs, the relative error that round-off may cause in the lowest root. */
+  /** On springs or in a long wave, the relative error that round-off may cause in the lowest root. */
   roundOff: number;
   /** The motion of the bodies in a unit translation along an axis. */
   translation(axis: number): Float64Array;
@@ -117,7 +117,9 @@ export function* findModes(linearised: SmallMotions, search: ModeSearch): Genera
       yield;
     }
     const lowest = bySize.find((mode) => !still.has(mode));
-    if (lowest && linearised.system.model.physics.conditions.springs) {
+    // A soft spring leaves a mode little of the beams' stiffness, and so does a long wave.
+    const soft = linearised.system.model.physics.conditions.springs || (!linearised.real && imbalance === undefined);
+    if (lowest && soft) {
       all.roundOff ||= noiseIn(linearised, lowest.motion(), Number.EPSILON) / modulus(lowest.lambda) / 2;
     }
     const { modes, residual } = simple

@@ -62,7 +62,11 @@ export class Waves {
         (imbalance === undefined && rank < free) ||
         (modulus(mode.lambda) < STIFF * motions.rate ** 2 && standsStill(motions, mode, true, imbalance ?? 0)),
     });
-    return { ...found, modes: found.modes.sort(rising), next: next ?? guess };
+    // Only a mechanism, or stress, can leave a wave without stiffness. Any other has lost it in round-off.
+    const { layout: { ports, nodes }, physics: { conditions } } = motions.system.model;
+    const stiff = !motions.periodic && imbalance === undefined && ports.length === nodes.length && !conditions.springs;
+    const roundOff = stiff && found.modes.some(({ s }) => modulus(s) === 0) ? 1 : found.roundOff;
+    return { ...found, roundOff, modes: found.modes.sort(rising), next: next ?? guess };
   }
 }
 
