@@ -119,6 +119,17 @@ Deno.test("two cells have the folded bands of one, whose struts lie in its faces
   }
 });
 
+Deno.test("a strut's image has its motion, a phase later, though it runs the other way", async () => {
+  const corners = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]],
+    beams = corners.map((own, i) => bar(own, corners[(i + 1) % 4]));
+  const found = await find({ beams, vectors: [[1, 0, 0], [0, 1, 0]], waveVectors: [[1, 0.5, 0]] });
+  for (const n of [3, 7]) {
+    const [own, image] = [[0.3, 0, 0], [0.3, 1, 0]].map((at) => found.rotation(0, n, at));
+    const later = [0, 1, 2].map((c) => times([own.real[c], own.imaginary[c]], [Math.cos(0.5), -Math.sin(0.5)]));
+    near([0, 1, 2].flatMap((c) => [image.real[c], image.imaginary[c]]), later.flat(), 1e-5);
+  }
+});
+
 longTest("a ring of three damped cells has the waves of one, at the thirds of the zone", async () => {
   const row = (cells) =>
     Array.from(

@@ -153,7 +153,7 @@ export function* largestEigenpairs(
   };
   grow(count + Math.max(GUARD.least, GUARD.share * count));
   if (hint) block = block.map((x) => filtered(operator, x, hint[1], safeDegree(hint) - 1));
-  for (let round = 0;; round++) {
+  for (let round = 0, expected = Infinity;; round++) {
     const all = ritzPairs(operator, orthonormal(block, parts), count);
     if (all.length === 0) return { pairs: [], extremes: [1, 1] };
     const first = all[0].value, last = all.at(-1)!.value, cut = Math.max(last, first / span);
@@ -173,8 +173,11 @@ export function* largestEigenpairs(
     const degree = Math.min(safeDegree(extremes), Math.ceil(needed) + 1);
     block = all.map(({ vector }) => vector);
     if (needed > SLOW && round > 1) grow(GUARD.share * block.length);
+    // Vectors that have converged rest, unless what is left of their errors has kept the others from half their gain.
+    const stalled = needed > expected;
+    expected = needed - degree / 2;
     for (let k = 0; k < block.length; k++, yield) {
-      if (degrees[k] !== 0) block[k] = filtered(operator, block[k], cut, degree);
+      if (stalled || degrees[k] !== 0) block[k] = filtered(operator, block[k], cut, degree);
     }
   }
 }

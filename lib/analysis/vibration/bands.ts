@@ -147,7 +147,7 @@ class SolvedBands implements Bands {
   }
 
   #name(k: number, n: number): string {
-    const place = this.corners.find(({ index }) => index === k)?.label ?? `wave vector ${k}`;
+    const place = this.corners.find(({ index }) => index === k)?.label ?? `k[${k}]`;
     return `Band ${n} at ${place}: ${describeRoot(this.#solved.found[k].modes[n].s)}`;
   }
 
