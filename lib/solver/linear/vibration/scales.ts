@@ -10,6 +10,9 @@ import type { Answer, SmallMotions } from "./linearised.ts";
 /** A stiffness below this share of the beams' own would leave too few digits in a factorisation. */
 const LEAST_STIFFNESS = 1e4 * Number.EPSILON;
 
+/** The σ of waves is near the highest, so a long one's λ is a small difference. It has so many times the round-off of σ². */
+const OF_SHIFT = 4;
+
 /** The couple per radian with which the forces could resist a rigid turn, if none of them cancelled. */
 const stressStiffness = ({ patches }: System) =>
   patches.reduce((sum, { forces, grid }) => sum + grid.length * norm(forces) + norm(vectorAt(forces, 3)), 0);
@@ -52,10 +55,20 @@ export function elasticPart(linearised: SmallMotions, mode: ComplexVector): numb
 export function noiseIn(linearised: SmallMotions, mode: ComplexVector, roundOff: number, imbalance = 0): number {
   const { system, rate, masses } = linearised, motion = partUnder(linearised, "bodiesUnder", mode);
   const turn = largest(system.angles, system.delta) ** 2;
-  const shift = (port: number) => norm(vectorAt(system.delta, PORT_COORDINATES * port + AT_U)) ** 2;
-  const ofBeams = system.patches.reduce((sum, { grid: { length, segment: { a, b } }, section: { rigidities: c } }) => {
-    return sum + (c[0] * (shift(a) + shift(b)) + (c[3] + c[4] + c[5]) * turn) / length;
-  }, 0);
+  const shiftOf = (port: number) => vectorAt(system.delta, PORT_COORDINATES * port + AT_U);
+  const ofBeams = system.patches.reduce(
+    (sum, { grid: { beam, frames, length, segment }, section: { rigidities: c } }) => {
+      // In a wave, the stretching of an unstressed strut only blurs the components of motion that its axis has.
+      const sharp = !linearised.real && imbalance === 0 && beam.axis.path.straight;
+      const [a, b] = [segment.a, segment.b].map(shiftOf).map((u) => {
+        if (!sharp) return c[0] * norm(u) ** 2;
+        const along = u.reduce((all, own, k) => all + Math.abs(own * frames[k]), 0);
+        return c[0] * along ** 2 + 12 * (c[4] + c[5]) * (norm(u) / length) ** 2;
+      });
+      return sum + (a + b + (c[3] + c[4] + c[5]) * turn) / length;
+    },
+    0,
+  );
   const energy = roundOff * ofBeams + imbalance * stressStiffness(system) * turn;
-  return rate ** 2 * energy / dotFirst(motion, motion, masses);
+  return rate ** 2 * (energy / dotFirst(motion, motion, masses) + (linearised.real ? 0 : OF_SHIFT * roundOff));
 }
