@@ -24,6 +24,7 @@ const IN_YARDSTICKS = {
   "W9": 150,
   "Octet block": 1500,
   "Modes": 40,
+  "Bands": 100,
   "Contact, stent": 600,
   "Braid, smooth": 1200,
   "Braid, rough": 400,

@@ -1,6 +1,15 @@
 /** Everything that the benchmark times, by name. */
 import { simulateWith } from "../../lib/analysis/simulate.ts";
-import { modes, type Obstacle, readNet, readTable, type Result, save3mf, type SimulateOptions } from "../../mod.ts";
+import {
+  bands,
+  modes,
+  type Obstacle,
+  readNet,
+  readTable,
+  type Result,
+  save3mf,
+  type SimulateOptions,
+} from "../../mod.ts";
 import { arch } from "../paper/models/arch.ts";
 import { lissajous } from "../paper/models/lissajous.ts";
 import { spivak } from "../paper/models/spivak.ts";
@@ -10,6 +19,7 @@ import { swingingQuarterCircle, vibratingGrid } from "../verify/dynamics.ts";
 import { foldingBox, warmedFoam } from "./heat.ts";
 import { bodyCentred, kelvinFoam, pressedLattice, type Question, spring } from "./large.ts";
 import { buckledOctet, hotLattice, swing, SWUNG, toggles } from "./motion.ts";
+import { octetBands } from "./waves.ts";
 import { grid, type Mesh, quarterCircle, W1, W2, W3, type Workload } from "./workloads.ts";
 import { crimpedNitinol, expandedSteel } from "./yield.ts";
 
@@ -161,6 +171,7 @@ export const CASES: Record<string, Case> = {
   "Steps with inertia": stepping(true),
   "Steps without inertia": stepping(false),
   "Modes": { mesh: STRUT, run: () => modes(vibratingGrid(STRUT)).then(() => () => ({})) },
+  "Bands": { run: () => bands(octetBands()).then(() => () => ({})), once: true },
   "Contact, stent": sized(undefined, crimpedStent, { once: true }),
   "Braid, smooth": sized(undefined, () => crimpedBraid(), { once: true }),
   "Braid, rough": sized(undefined, () => crimpedBraid(0.1), { once: true }),

@@ -11,7 +11,7 @@ import { checkAccuracy, checkSameBeams, conditionsOf } from "../plan.ts";
 import { type Result, RunResult } from "../results/result.ts";
 import { refuseThermal } from "../thermal.ts";
 import { isRelaxed, type ProportionalOptions, refuseHistories } from "./proportional.ts";
-import { checkCables } from "../../solver/elements/cable/check.ts";
+import { checkCables } from "../../solver/elements/mixed/cable/check.ts";
 
 /** The options of `buckling`. */
 export interface BucklingOptions extends ProportionalOptions {

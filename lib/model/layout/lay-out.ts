@@ -113,7 +113,7 @@ export function tiedSkeletonOf(beams: BeamList, conditions: Conditions): Layout 
   const layout = skeletonOf(beams, conditions);
   if (!conditions.periodic) return layout;
   const numbers = new Map(layout.nodes.map((position, node) => [position, node]));
-  const { nodes } = imagesOf(beams, layout, conditions.periodic.vectors);
+  const { nodes } = imagesOf(beams, layout, conditions.periodic);
   tieNodes(beams, layout, [], nodes.map((set) => set.map((position) => numbers.get(position)!)));
   return layout;
 }

@@ -17,7 +17,7 @@ import { modelOf } from "../stepping/setup.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
 import { firstMeshes, resolvingLoads } from "./mesh.ts";
 import { mountingsOf } from "../../model/obstacles/staged.ts";
-import { checkCables } from "../elements/cable/check.ts";
+import { checkCables } from "../elements/mixed/cable/check.ts";
 
 /** Lays out and meshes a model, and refuses one that is too large or not held. The warnings are about its joints. */
 export function discretise(

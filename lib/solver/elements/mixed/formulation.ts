@@ -3,7 +3,7 @@ import { HEADER, POINT } from "../data/snapshot.ts";
 import type { Formulation } from "../formulation.ts";
 import { DependentPatch } from "./dependent-patch.ts";
 import { MixedPatch } from "./patch.ts";
-import { CablePatch } from "../cable/patch.ts";
+import { CablePatch } from "./cable/patch.ts";
 
 export const mixed: Formulation = {
   breaks: (path) => path.breaks,

@@ -1,13 +1,24 @@
-import { carve } from "../../../math/arrays.ts";
-import { normalise } from "../../../math/rotation.ts";
-import { multiply } from "../../../math/small.ts";
-import { add, addScaled, cross, dot, norm, scale, subtract, unit, type Vec3, vectorAt } from "../../../math/vector.ts";
-import type { View } from "../../constitutive/named.ts";
-import { METRIC, SPEED, WEIGHT } from "../data/grid.ts";
-import { AT_U } from "../data/ports.ts";
-import { POINT } from "../data/snapshot.ts";
-import { mixedViews } from "../mixed/patch.ts";
-import { Patch, type PatchParts } from "../patch.ts";
+import { carve } from "../../../../math/arrays.ts";
+import { normalise } from "../../../../math/rotation.ts";
+import { multiply } from "../../../../math/small.ts";
+import {
+  add,
+  addScaled,
+  cross,
+  dot,
+  norm,
+  scale,
+  subtract,
+  unit,
+  type Vec3,
+  vectorAt,
+} from "../../../../math/vector.ts";
+import type { View } from "../../../constitutive/named.ts";
+import { METRIC, SPEED, WEIGHT } from "../../data/grid.ts";
+import { AT_U } from "../../data/ports.ts";
+import { POINT } from "../../data/snapshot.ts";
+import { mixedViews } from "../patch.ts";
+import { Patch, type PatchParts } from "../../patch.ts";
 import { Catenary, FOLD, ROW } from "./catenary.ts";
 
 const [narrowing, product] = carve(9, 9);

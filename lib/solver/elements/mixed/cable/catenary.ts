@@ -5,10 +5,10 @@
  *
  * where Γ₀ is the strain that it would have without force. That is the gradient of a convex complementary energy in ν.
  */
-import { gaussRule } from "../../../math/gauss.ts";
-import { invert } from "../../../math/small.ts";
-import { addScaled, dot, norm, scale, subtract, type Vec3 } from "../../../math/vector.ts";
-import { type Grid, METRIC, SPEED } from "../data/grid.ts";
+import { gaussRule } from "../../../../math/gauss.ts";
+import { invert } from "../../../../math/small.ts";
+import { addScaled, dot, norm, scale, subtract, type Vec3 } from "../../../../math/vector.ts";
+import { type Grid, METRIC, SPEED } from "../../data/grid.ts";
 
 /** A row: ∫ n̄ ds from the middle, Γ₀, 1 / EA, and the length that it stands for. */
 export const ROW = { passed: 0, free: 3, compliance: 4, weight: 5, size: 6 } as const;

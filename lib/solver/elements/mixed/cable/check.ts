@@ -1,8 +1,8 @@
 /** What a model with cables cannot have. */
 
-import type { BeamList } from "../../../model/conditions.ts";
-import { carries } from "../../../model/conditions/varying.ts";
-import type { Physics } from "../data/discretisation.ts";
+import type { BeamList } from "../../../../model/conditions.ts";
+import { carries } from "../../../../model/conditions/varying.ts";
+import type { Physics } from "../../data/discretisation.ts";
 
 /** What acts along this beam that it cannot carry as a cable. */
 function loadOn(
