@@ -3,7 +3,7 @@ import type { Path } from "../../geometry/paths/path.ts";
 import { brief, show } from "../../math/check.ts";
 import { distance, dot, type Vec3 } from "../../math/vector.ts";
 import type { BeamList, Conditions, Spot } from "../conditions.ts";
-import { imagesOf } from "./cell.ts";
+import { type Images, imagesOf } from "./cell.ts";
 import { Draft } from "./draft.ts";
 import type { Layout, Mounting, Segment, ZonedStretch } from "./layout.ts";
 import { makeCell, tieNodes } from "./tie-nodes.ts";
@@ -37,9 +37,7 @@ export function layOut(
   if (zones.length > 0) markZones(layout, zones);
   if (mountings.length > 0) mount(layout, mountings);
   const nodes = joined.map(renumbered), links = linked.map((link) => link.map(renumbered));
-  const images = conditions.periodic
-    ? makeCell(beams, layout, imagesOf(beams, skeletonOf(beams, conditions), conditions.periodic.vectors), conditions)
-    : [];
+  const images = conditions.periodic ? makeCell(beams, layout, imagesIn(beams, conditions), conditions) : [];
   if (links.length + images.length > 0) warnings.push(...tieNodes(beams, layout, links, images));
   checkImageJoints(layout, images, new Map(nodes.map((node, i) => [node, conditions.joints[i]])));
   const linkAt = new Map(links.flatMap((link, i) => link.map((node, k) => [node, conditions.links![i][k]] as const)));
@@ -98,6 +96,10 @@ function markPlaces(draft: Draft, beams: BeamList, conditions: Conditions): numb
   return linked;
 }
 
+/** The parts of a periodic cell that stand for each other. */
+export const imagesIn = (beams: BeamList, conditions: Conditions): Images =>
+  imagesOf(beams, skeletonOf(beams, conditions), conditions.periodic!);
+
 /** The layout with nodes only at the ends of beams and at joints. */
 function skeletonOf(beams: BeamList, { joints, merge }: Conditions): Layout {
   const draft = new Draft(beams, merge);
@@ -111,7 +113,7 @@ export function tiedSkeletonOf(beams: BeamList, conditions: Conditions): Layout 
   const layout = skeletonOf(beams, conditions);
   if (!conditions.periodic) return layout;
   const numbers = new Map(layout.nodes.map((position, node) => [position, node]));
-  const { nodes } = imagesOf(beams, layout, conditions.periodic.vectors);
+  const { nodes } = imagesOf(beams, layout, conditions.periodic);
   tieNodes(beams, layout, [], nodes.map((set) => set.map((position) => numbers.get(position)!)));
   return layout;
 }

@@ -1,13 +1,17 @@
 /** Orders of magnitude: of the lowest frequency, and of the parts of a mode's stiffness. */
 import { dotFirst, largest } from "../../../math/arrays.ts";
+import type { ComplexVector } from "../../../math/complex.ts";
 import { norm, vectorAt } from "../../../math/vector.ts";
 import type { System } from "../../assembly/system.ts";
 import { AT_U, PORT_COORDINATES } from "../../elements/data/ports.ts";
 import { springsOf } from "../../interactions/springs.ts";
-import type { Linearised } from "./linearised.ts";
+import type { Answer, SmallMotions } from "./linearised.ts";
 
 /** A stiffness below this share of the beams' own would leave too few digits in a factorisation. */
 const LEAST_STIFFNESS = 1e4 * Number.EPSILON;
+
+/** The σ of waves is near the highest, so a long one's λ is a small difference. It has so many times the round-off of σ². */
+const OF_SHIFT = 4;
 
 /** The couple per radian with which the forces could resist a rigid turn, if none of them cancelled. */
 const stressStiffness = ({ patches }: System) =>
@@ -36,21 +40,35 @@ export function lowRate(system: System, loose: boolean): number {
   return Math.sqrt(Math.min(ofBeams, Math.max(softest, LEAST_STIFFNESS * stretching) / total));
 }
 
+/** One part of the answer to a mode's inertia, whose increment the system is left with. */
+const partUnder = (linearised: SmallMotions, answer: Answer, { re, im }: ComplexVector) =>
+  linearised.under(answer, (linearised.real ? [re] : [re, im]).map((inertia) => ({ inertia }))).at(-1)!;
+
 /** The part of a mode's λ that is due to the strain of the beams. */
-export function elasticPart(linearised: Linearised, inertia: Float64Array): number {
-  const { masses, counted, rate } = linearised, motion = linearised.motionUnder({ inertia });
+export function elasticPart(linearised: SmallMotions, mode: ComplexVector): number {
+  const { masses, counted, rate } = linearised, motion = partUnder(linearised, "motionUnder", mode);
   const strains = motion.subarray(masses);
   return rate ** 2 * dotFirst(strains, strains, counted - masses) / dotFirst(motion, motion, masses);
 }
 
 /** The error in a mode's λ from a `roundOff` in the beams' stiffness, and from an `imbalance` of the forces. */
-export function noiseIn(linearised: Linearised, inertia: Float64Array, roundOff: number, imbalance = 0): number {
-  const { system, rate, masses } = linearised, motion = linearised.bodiesUnder({ inertia });
+export function noiseIn(linearised: SmallMotions, mode: ComplexVector, roundOff: number, imbalance = 0): number {
+  const { system, rate, masses } = linearised, motion = partUnder(linearised, "bodiesUnder", mode);
   const turn = largest(system.angles, system.delta) ** 2;
-  const shift = (port: number) => norm(vectorAt(system.delta, PORT_COORDINATES * port + AT_U)) ** 2;
-  const ofBeams = system.patches.reduce((sum, { grid: { length, segment: { a, b } }, section: { rigidities: c } }) => {
-    return sum + (c[0] * (shift(a) + shift(b)) + (c[3] + c[4] + c[5]) * turn) / length;
-  }, 0);
+  const shiftOf = (port: number) => vectorAt(system.delta, PORT_COORDINATES * port + AT_U);
+  const ofBeams = system.patches.reduce(
+    (sum, { grid: { beam, frames, length, segment }, section: { rigidities: c } }) => {
+      // In a wave, the stretching of an unstressed strut only blurs the components of motion that its axis has.
+      const sharp = !linearised.real && imbalance === 0 && beam.axis.path.straight;
+      const [a, b] = [segment.a, segment.b].map(shiftOf).map((u) => {
+        if (!sharp) return c[0] * norm(u) ** 2;
+        const along = u.reduce((all, own, k) => all + Math.abs(own * frames[k]), 0);
+        return c[0] * along ** 2 + 12 * (c[4] + c[5]) * (norm(u) / length) ** 2;
+      });
+      return sum + (a + b + (c[3] + c[4] + c[5]) * turn) / length;
+    },
+    0,
+  );
   const energy = roundOff * ofBeams + imbalance * stressStiffness(system) * turn;
-  return rate ** 2 * energy / dotFirst(motion, motion, masses);
+  return rate ** 2 * (energy / dotFirst(motion, motion, masses) + (linearised.real ? 0 : OF_SHIFT * roundOff));
 }
