@@ -168,7 +168,7 @@ export function* largestEigenpairs(
     const needed = Math.max(...degrees), extremes = [first, cut] as const;
     if (needed === 0) return { pairs, extremes };
     if (round === MOST_ROUNDS) {
-      throw new RangeError("The search for eigenvalues did not converge. Ask for less `accuracy`");
+      throw new RangeError("The search for eigenvalues did not converge. Give a larger `accuracy`");
     }
     const degree = Math.min(safeDegree(extremes), Math.ceil(needed) + 1);
     block = all.map(({ vector }) => vector);

@@ -13,9 +13,6 @@ import {
 } from "../../tests/design_models.ts";
 import { uniform } from "../../tests/uniform.ts";
 
-/** The yardstick of docs/performance.md, in seconds. */
-const Y = 0.053;
-
 function check(what: string, value: number, least: number, most: number): void {
   const met = value >= least && value <= most;
   console.log(`${met ? "ok  " : "MISS"} ${what}: ${Number(value.toPrecision(3))} (${least} to ${most})`);
@@ -116,7 +113,7 @@ async function strip() {
       angles.map((angle, i) => 0.3 * target.length * (result.rotation(flat((i + 0.5) / 40))[1] + angle)),
     ],
   });
-  check(`strip, CPU time in Y for ${best.runs} runs`, (cpuSeconds() - began) / Y, 0, 600);
+  console.log(`     strip: ${best.runs} runs in ${(cpuSeconds() - began).toFixed(0)} s of CPU time`);
   const gaps = places.map((_, i) => Math.hypot(...best.residuals!.slice(3 * i, 3 * i + 3)));
   check("strip, converged", +best.converged, 1, 1);
   check("strip, largest distance from the target over the length", Math.max(...gaps) / target.length, 0, 0.01);

@@ -182,7 +182,7 @@ function doubts(
   }
   if (rough) {
     warnings.push(
-      "So many modes lie close together that the search did not converge. Ask for a smaller `count`, or less `accuracy`.",
+      "So many modes lie close together that the search did not converge. Ask for a smaller `count`, or give a larger `accuracy`.",
     );
   }
   const turn = modes.length > 0 ? modes[0].factor * largestTurn(linear, offsets, 0) : 0;

@@ -47,7 +47,9 @@ function accuracyWarnings(
   const blurred = plan.conditions.springs
     ? "The springs are so much softer than the beams that round-off blurs the lowest mode: lower the beams' modulus."
     : "Round-off blurs the longest waves of bending, and may give them a frequency of 0: leave out the shortest wave vectors.";
-  const cause = error === roundOff ? blurred : `Finer meshes did not help: ask for less, or for fewer ${noun}.`;
+  const cause = error === roundOff
+    ? blurred
+    : `Finer meshes did not help: give a larger \`accuracy\`, or ask for fewer ${noun}.`;
   if (error <= accuracy) return warnings;
   return [...warnings, `The relative error of the ${noun} is ${size}, and \`accuracy\` is ${accuracy}. ${cause}`];
 }

@@ -199,7 +199,7 @@ function findingsOf(
       `The search leaves ${
         someOf(undetermined, ", ", "undetermined")
       } undetermined: quite other values do about as well. ` +
-        "Hold a parameter, ask for more, or start from another value.",
+        "Hold a parameter, add a goal that depends on it, or start from another value.",
     );
   }
   const own = errors && variables.map((variable, i) => [variable.name, errors[i] * variable.slope(z[i])]);

@@ -67,7 +67,13 @@ export function checkWaves({ verb }: Vibrating, phases: readonly number[], omega
 /** The model on these meshes. */
 export function remeshed({ verb, beams, plan }: Vibrating, model: Problem, meshes: readonly Mesh[]): Problem {
   const points = meshes.reduce((sum, mesh) => sum + pointsOf(mesh), 0);
-  checkLimit(`${verb}: the model needs`, points, MAX_POINTS, "points", "Ask for lower frequencies, or less `accuracy`");
+  checkLimit(
+    `${verb}: the model needs`,
+    points,
+    MAX_POINTS,
+    "points",
+    "Ask for lower frequencies, or give a larger `accuracy`",
+  );
   return withShortPatches(verb, beams, model, meshes, plan);
 }
 
