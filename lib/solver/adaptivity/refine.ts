@@ -156,11 +156,13 @@ export function* refine<Y, T>(job: Refinement<Y, T>): Generator<Y, Refined<T>> {
       // A pass that has gone another way, as onto another buckled branch, is no better for being finer.
       if (error < WORSE * best) whole = found;
       [best, probed] = [Math.min(best, error), excessOf(space.error, job)];
-      if (probed > 1 || space.parts) next = maker.refined(model, space, probed, idle === 0);
+      // No mesh is worth a pass if the steps, whose error then stays, leave it nothing to gain.
+      const late = covered(time, allowance),
+        idleMesh = sensitive && late + MESH_SHARE * accuracy > Math.max(accuracy, GAIN * error);
+      if ((probed > 1 && !idleMesh) || space.parts) next = maker.refined(model, space, probed, idle === 0);
       if (suspect && suspicions++ < MOST_SUSPICIONS) next = maker.doubled(next);
       const left = accuracy -
-          Math.min((probed > 1 ? MESH_SHARE : KEPT_MESH_SHARE) * accuracy, covered(space.error, allowance)),
-        late = covered(time, allowance);
+        Math.min((probed > 1 ? MESH_SHARE : KEPT_MESH_SHARE) * accuracy, covered(space.error, allowance));
       // A large error is not yet in proportion to the steps.
       const least = late < ASTRAY / 2 ? MOST_TIGHTENING : Math.sqrt(MOST_TIGHTENING);
       if (job.restep && !sensitive && late > left) {
