@@ -6,6 +6,7 @@ import { copyToTwins } from "../../linear/waves/twins.ts";
 import { type Guess, Waves } from "../../linear/waves/waves.ts";
 import type { Equilibrium, Vibrating } from "./equilibrium.ts";
 import { type Finder, refineModes, unresolvedAt, type Vibrations } from "./run.ts";
+import { completed } from "../../newton/newton.ts";
 
 /** The wave vectors at which the mesh is checked. */
 const CHECKED = 3;
@@ -36,7 +37,7 @@ class Sweep {
   #lazily(s: Complex, n: number, waveVector: Vec3, guess: Guess): Mode {
     const { setup: { system, snapshots }, twins } = this.#equilibrium, key = String(waveVector);
     const solved = () => {
-      if (this.#last?.key !== key) this.#last = { key, modes: finished(this.#waves.at(waveVector, guess)).modes };
+      if (this.#last?.key !== key) this.#last = { key, modes: completed(this.#waves.at(waveVector, guess)).modes };
       return this.#last.modes[n];
     };
     const shape = () => {
@@ -45,13 +46,6 @@ class Sweep {
       return change;
     };
     return { s, shape, motion: () => solved().motion() };
-  }
-}
-
-function finished<T>(work: Generator<undefined, T>): T {
-  for (;;) {
-    const { done, value } = work.next();
-    if (done) return value;
   }
 }
 
