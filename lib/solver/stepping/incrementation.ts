@@ -116,7 +116,6 @@ export class Incrementation implements Route<Increment> {
     const tolerance = scheme.newtonTolerance(increment, loadStep.jump, this.#events.locating, headroom);
     this.#events.before(increment);
     const solved = yield* solver.attempt({ loadStep, from: position.offset, to, time, rule: this.#rule, tolerance });
-
     if (!solved || !this.#events.slack.ended) return solved;
     solver.retry = CUTBACK;
     return false;

@@ -1,4 +1,4 @@
-/** The one step loop. A stage in time, an equilibrium path and a replay are the routes that it takes. */
+/** The one step loop. A stage in time, an equilibrium path, a replay and conduction are the routes that it takes. */
 
 /** Work that can be paused, so that a run can show its progress and be stopped. */
 export type Pausing<T> = Generator<undefined, T>;

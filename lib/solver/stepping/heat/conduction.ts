@@ -24,6 +24,7 @@ import { Amplitude } from "../../assembly/amplitude.ts";
 import { Conducted } from "./conducted.ts";
 import { Element, type Extent, NODES } from "./element.ts";
 import { beside, Watched } from "./prescribed.ts";
+import { march, type Route } from "../march.ts";
 
 /** The highest order, and the most that a step may grow at that order without becoming unstable. */
 const ORDER = 4, GROWTH = 1.5;
@@ -224,7 +225,7 @@ export class Conduction {
     [this.#diagonal, this.#means] = [new Float64Array(count), new Float64Array(count)];
   }
 
-  /** Takes the whole stage. It yields after each step. */
+  /** Takes the whole stage, by the one step loop. */
   *solve(): Generator<undefined, Conducted> {
     const { heat, start, end, accuracy } = this.#problem, times = this.#times;
     const amplitudes = [this.#ambient, ...this.#powers, ...this.#surroundings?.amplitudes ?? []].flatMap((own) =>
@@ -234,28 +235,7 @@ export class Conduction {
       a,
       b,
     ) => a - b);
-    let size = Infinity;
-    for (const corner of corners) {
-      const first = times.length - 1;
-      size = Math.min(size, (corner - times[first]) / 16);
-      for (let t = times[first]; t < corner;) {
-        const left = corner - t,
-          least = DIGITS * t + 1e-30 * (end - start),
-          known = times.slice(Math.max(first, times.length - ORDER - 1)).reverse();
-        size = Math.max(size, least), size = size > 0.999 * left ? left : Math.min(size, left / 2);
-        while (size > least && !amplitudes.every((own) => own.resolvedBy(t, t + size, 3))) size /= 2;
-        const next = size === left ? corner : t + size,
-          error = this.#step(next, known) / (IN_TIME * this.#tolerance) || 0;
-        const factor = SAFETY * error ** (-1 / known.length);
-        if (error > 1 && size > least) {
-          size *= Math.max(1e-3, factor);
-          continue;
-        }
-        times.push(t = next), this.#accept();
-        size *= Math.min(GROWTH, factor);
-        yield;
-      }
-    }
+    for (const _ of march(this.#routeThrough(corners, amplitudes))) yield;
     const signs = heat.sources.flatMap(({ power }, k) =>
       [this.#powers[k]?.least ?? 1, this.#powers[k]?.most ?? 1].map((own) => own * power)
     );
@@ -274,6 +254,45 @@ export class Conduction {
       range: this.#range,
       accuracy,
     });
+  }
+
+  /** The steps to the last of the `corners`. The differences begin anew after each. */
+  #routeThrough(
+    corners: readonly number[],
+    amplitudes: readonly Amplitude[],
+  ): Route<{ next: number; known: number[] }> {
+    const { start, end } = this.#problem, times = this.#times;
+    let corner = 0, first = times.length - 1, size = Infinity, least = 0, error = 0;
+    const factor = (known: number[]) => SAFETY * error ** (-1 / known.length);
+    const errorOf = (next: number, known: number[]) => this.#step(next, known) / (IN_TIME * this.#tolerance) || 0;
+    const enter = () => (first = times.length - 1, size = Math.min(size, (corners[corner] - times[first]) / 16));
+    enter();
+    return {
+      get done() {
+        return corner === corners.length;
+      },
+      propose() {
+        const t = times.at(-1)!, left = corners[corner] - t;
+        least = DIGITS * t + 1e-30 * (end - start);
+        size = Math.max(size, least), size = size > 0.999 * left ? left : Math.min(size, left / 2);
+        while (size > least && !amplitudes.every((own) => own.resolvedBy(t, t + size, 3))) size /= 2;
+        return {
+          next: size === left ? corners[corner] : t + size,
+          known: times.slice(Math.max(first, times.length - ORDER - 1)).reverse(),
+        };
+      },
+      *solve({ next, known }) {
+        error = errorOf(next, known);
+        yield;
+        return !(error > 1 && size > least);
+      },
+      cutBack: ({ known }) => void (size *= Math.max(1e-3, factor(known))),
+      accept: ({ next, known }) => {
+        times.push(next), this.#accept();
+        size *= Math.min(GROWTH, factor(known));
+        if (next >= corners[corner]) corner++, enter();
+      },
+    };
   }
 
   /** Solves for the trial at time t from those `known`, the latest first. Returns its distance from their extrapolation. */
