@@ -196,3 +196,25 @@ Deno.test("readTable: every row of a long table counts, and one odd row among th
   const { rows: kept, comments } = await readTable(withRow("# 312.5,500") + "\nMean,700");
   assert.deepEqual([kept, comments], [rows.toSpliced(2500, 1), ["312.5,500", "Mean,700"]]);
 });
+
+Deno.test("readTable: spaces within the cells of a file with tabs do not part them", async () => {
+  for (const label of ["PLA 1", "4 Mar 2025"]) {
+    const body = ROWS.map((row) => [label, ...row].join("\t")).join("\n");
+    const { columns, units, rows, labels } = await readTable(`Specimen\tTime (min)\tAxial force (N)\n${body}`);
+    assert.deepEqual([columns, units, rows], [["Time", "Axial force"], ["min", "N"], ROWS]);
+    assert.deepEqual(labels, { Specimen: [label, label, label] });
+  }
+  await assert.rejects(readTable("Time (s)\tModulus (GPa)\n1 s\t3\n2 s\t2\n"), /line 2.*"1 s" is not a number/);
+});
+
+Deno.test("readTable: a word before the first row does not make it a title", async () => {
+  for (const gap of ["\t", "   ", " "]) {
+    const text = "Time (s),Modulus (GPa)\nca. 0.1,3\n1,2.5\n2,2.25\n4,2\n".replaceAll(",", gap);
+    await assert.rejects(readTable(text), /line 2/, text);
+  }
+});
+
+Deno.test("readTable: aligned columns are read after a spreadsheet has put their lines in quotes", async () => {
+  const { columns, units, rows } = await readTable(`"  f     E'    E"""\n[Hz]  [MPa]  [MPa]\n"1  20  3"\n2  21  4\n`);
+  assert.deepEqual([columns, units, rows], [["f", "E'", 'E"'], ["Hz", "MPa", "MPa"], [[1, 20, 3], [2, 21, 4]]]);
+});

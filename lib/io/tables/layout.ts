@@ -15,13 +15,15 @@ export const quote = (text: string): string => JSON.stringify(text.length > 60 ?
 /** A letter for each cell: n for a number, t for text, - for none. */
 const shapeOf = ({ cells }: Line) => cells.map((cell) => isNumber(cell) ? "n" : cell ? "t" : "-").join("");
 
+const numbersIn = (shape: string) => shape.split("n").length - 1;
+
 /** The shape of a typical row. Text counts against a shape, so that a long list of settings does not win. */
 function typicalShape(shapes: readonly string[]): string | undefined {
   const counts = new Map<string, number>();
   for (const shape of shapes) if (shape.includes("n")) counts.set(shape, (counts.get(shape) ?? 0) + 1);
   let best: string | undefined, most = 0;
   for (const [shape, count] of counts) {
-    const numbers = shape.split("n").length - 1;
+    const numbers = numbersIn(shape);
     const weight = count * (numbers === 1 ? 0.05 : 1) * (shape.includes("t") ? 0.5 : 1) *
       (1 + Math.min(numbers, 9) / 99);
     if (weight > most) [best, most] = [shape, weight];
@@ -46,13 +48,16 @@ function mayBeRow({ cells }: Line, typical: string): boolean {
 }
 
 /** The first and last of the plain lines that are rows. */
-function extent(plain: readonly Line[], shapes: readonly string[], typical: string): [number, number] {
+function extent(plain: readonly Line[], shapes: readonly string[], typical: string, heading?: Line): [number, number] {
   const isFooter = (line: Line) => SUMMARY.test(line.cells.find(Boolean)!) || !mayBeRow(line, typical);
   let first = shapes.findIndex((shape, i) => shape === typical && mayBeRow(plain[i], typical));
   if (first < 0) first = shapes.indexOf(typical);
   // A row of units may hold a 1, as in "s,1".
   const isUnits = (i: number) => isUnitsRow(plain[i].cells) && (i > 0 || !isNumber(plain[i].cells[0]));
-  while (first > 0 && mayBeRow(plain[first - 1], typical) && !isUnits(first - 1)) first--;
+  // Under a known heading, a word before the numbers does not make a title of a row.
+  const isFull = (i: number) =>
+    plain[i].number > (heading?.number ?? Infinity) && numbersIn(shapes[i]) >= Math.max(2, numbersIn(typical));
+  while (first > 0 && (mayBeRow(plain[first - 1], typical) || isFull(first - 1)) && !isUnits(first - 1)) first--;
   return [first, Math.max(first, plain.findLastIndex((line) => !isFooter(line)))];
 }
 
@@ -106,7 +111,7 @@ export function layOut(
     const seen = line ? `: line ${line.number} is ${quote(line.text)}. Each number needs a cell of its own` : "";
     throw new RangeError(`${what} has no rows of numbers${seen}`);
   }
-  const [first, last] = extent(plain, shapes, typical), block = plain.slice(first, last + 1);
+  const [first, last] = extent(plain, shapes, typical, heading), block = plain.slice(first, last + 1);
   const strays = plain.slice(0, first).filter((_, i) => /^n{2,}$/.test(shapes[i]));
   if (strays.length > 1 || strays[0] === plain[0]) {
     throw new RangeError(

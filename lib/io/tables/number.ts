@@ -74,10 +74,11 @@ export function isPlaceholder(cell: string): boolean {
 /** Whether a cell has no value. */
 export const isMissing = (cell: string): boolean => cell === "" || isPlaceholder(cell);
 
+const DATE = /^\d{1,4}([-/.])\w{1,3}\1\d{2,4}(\D|$)|^\d\d?\.? \p{L}{3,9}\.? \d{4}\b|^-?\d+:\d\d/u;
+
 /** Whether a cell starts as a number does, as "12 MPa", "5%" and "1.2.3" do. Dates and times of day do not count. */
 export function isNumberLike(cell: string): boolean {
-  return isNumber(cell) ||
-    /^\P{L}{0,3}\d/u.test(cell) && !/^\d{1,4}([-/.])\w{1,3}\1\d{2,4}(\D|$)|^-?\d+:\d\d/.test(cell);
+  return isNumber(cell) || /^\P{L}{0,3}\d/u.test(cell) && !DATE.test(cell);
 }
 
 /** A cell, and the line that it stands on. */

@@ -1,6 +1,6 @@
 /** From lines to cells: finds the delimiter, and sets comments aside. */
 import { splitRecord } from "./csv.ts";
-import { isNumber, isPlaceholder } from "./number.ts";
+import { isNumber, isNumberLike, isPlaceholder } from "./number.ts";
 
 /** The delimiters, the surest first. A space stands for any run of spaces and tabs. */
 export const DELIMITERS = ["\t", ";", "|", ",", " "] as const;
@@ -77,6 +77,23 @@ function hasEmptyTabCells(lines: readonly string[], sample: readonly string[]): 
   });
 }
 
+/**
+ * Whether tabs, and not spaces, cut most rows of the `sample` as they cut a heading. The spaces are then within cells, as
+ * in "PLA 1" or "4 Mar 2025".
+ */
+function hasTabbedHeading(lines: readonly string[], sample: readonly string[]): boolean {
+  const rows = sample.filter((text) => cellsOf(text, " ")!.filter((cell) => isNumber(cell)).length > 1);
+  const [tabbed, spaced] = ["\t", " "].map((delimiter) => {
+    const byWidth = Map.groupBy(rows, (text) => cellsOf(text.trimEnd(), delimiter)?.length);
+    return [...byWidth].find(([, alike]) => 2 * alike.length > rows.length)?.[0] ?? 0;
+  });
+  return tabbed > 1 && lines.slice(0, 1e4).some((text) => {
+    const names = cellsOf(text.trimEnd(), "\t") ?? [];
+    return names.length === tabbed && names.every((name) => name && !isNumberLike(name)) &&
+      cellsOf(text, " ")!.length !== spaced;
+  });
+}
+
 /** The delimiter under which most cells are numbers. */
 export function findDelimiter(lines: readonly string[]): string {
   const hasDigits = (text: string) => /[\d０-９]/.test(text) && !COMMENT.test(text);
@@ -88,7 +105,7 @@ export function findDelimiter(lines: readonly string[]): string {
     return shares.reduce((sum, share) => sum + (delimiter === " " && share <= 0.5 ? share / 50 : share ** 2), 0);
   });
   const best = DELIMITERS[scores.indexOf(Math.max(...scores))];
-  return best === " " && hasEmptyTabCells(lines, sample) ? "\t" : best;
+  return best === " " && (hasEmptyTabCells(lines, sample) || hasTabbedHeading(lines, sample)) ? "\t" : best;
 }
 
 /** A row of numbers and the remark that follows it, as in "1 2  # peak". */

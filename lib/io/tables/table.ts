@@ -70,11 +70,17 @@ function chosenLines(all: string[], [first = 1, last = Infinity]: readonly numbe
 const blocksIn = (page: Page, { columns, names }: ReadTableOptions) =>
   blocksOf(page, splitLines(page), !columns && !names);
 
+/** A spreadsheet that has taken a line of aligned columns for one cell may save it in quotes. */
+function unwrapped(line: string): string {
+  const isWrapped = line[0] === '"' && /^"(?:[^"]|"")*"$/.test(line) && /\S {2,}\S/.test(line);
+  return isWrapped ? line.slice(1, -1).replaceAll('""', '"') : line;
+}
+
 function textBlocks(what: string, content: Uint8Array | string, settings: ReadTableOptions): Block[] {
   if (settings.sheet !== undefined) throw new RangeError(`${what} is text and has no sheets. Leave out sheet`);
   const all = linesOf(what, content, settings.encoding), declared = /^"?sep=(.)"?[,;\t]*\s*$/i.exec(all[0])?.[1];
   if (declared) all[0] = "";
-  const texts = chosenLines(all, settings.lines), stated = settings.delimiter ?? declared;
+  const texts = chosenLines(all.map(unwrapped), settings.lines), stated = settings.delimiter ?? declared;
   const blocks = blocksIn({ what, texts, delimiter: stated ?? findDelimiter(texts) }, settings);
   if (!stated) blocks.forEach(checkCommas);
   return blocks;
