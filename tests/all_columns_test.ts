@@ -100,3 +100,12 @@ Deno.test("fitProny: a gap in a relaxation modulus does not make its inverse a c
   await assert.rejects(fitted(file, "relaxation"), /its modulus has text or gaps/);
   assert.equal(fitProny(await readTable(file, { missing: "skip" }), { poisson: 0.35 }).kind, "relaxation");
 });
+
+Deno.test("a gap in the temperatures does not make one test of two isotherms, whatever their heading", async () => {
+  const rows = [20, 25].flatMap((T) => times.map((t, k) => [k === 3 ? "NaN" : T, t, 1 / compliance(t * T / 20)]));
+  for (const heading of ["Temperature", "T", "T (°C)", "Ts (°C)"]) {
+    const table = await readTable(text([`${heading}\tTime (s)\tModulus (MPa)`], rows));
+    assert.throws(() => fitProny(table, { poisson: 0.4 }), /temperatures run from 20 to 25/, heading);
+    assert.throws(() => masterCurve(table, { reference: 20 }), /has text or gaps/, heading);
+  }
+});

@@ -2,7 +2,7 @@
 import { brief, integer, oneOf, options, positive } from "../math/check.ts";
 import { checkedProperties, type Material, prony, type PronyOptions, PROPERTIES } from "../model/material/material.ts";
 import { checkedShift, type Shift } from "../model/material/shift.ts";
-import { quantities, type TestKind } from "../model/tables/meaning.ts";
+import { labelFor, type TestKind } from "../model/tables/meaning.ts";
 import type { Table } from "../model/tables/table.ts";
 import { inverseUnit, radiansPerSecond } from "../model/tables/units.ts";
 import type { Figure } from "../plot/figure.ts";
@@ -104,9 +104,8 @@ const rmsOf = (errors: readonly number[]) => Math.sqrt(errors.reduce((sum, e) =>
 
 /** Refuses a table of several temperatures. `x` is the time or the frequency of each row. */
 function checkIsothermal(table: Table, x: readonly number[], warnings: string[]): void {
-  const [j] = temperatureColumns(table), names = Object.keys(table.labels);
-  const patchy = names[quantities({ columns: names, units: names.map(() => "") }).indexOf("temperature")];
-  const logged = j === undefined ? table.labels[patchy]?.map(parseFloat).filter(Number.isFinite) : table.column(j);
+  const [j] = temperatureColumns(table), patchy = table.labels[labelFor(table, "temperature") ?? ""];
+  const logged = j === undefined ? patchy?.map(parseFloat).filter(Number.isFinite) : table.column(j);
   const sorted = Float64Array.from(logged ?? statedTemperatures(table)?.values ?? []).sort();
   if (!(sorted.at(-1)! - sorted[0] > DRIFT)) return;
   if (logged?.length === x.length && isDriftingSweep(x, logged)) {

@@ -1,7 +1,7 @@
 /** Finds the isotherms of a table, and how far each must slide to meet its neighbour. */
 import { brief } from "../math/check.ts";
 import { minimise } from "../math/least-squares.ts";
-import { quantities, statedTemperature } from "../model/tables/meaning.ts";
+import { labelFor, quantities, statedTemperature } from "../model/tables/meaning.ts";
 import { describeColumns, type Table } from "../model/tables/table.ts";
 import { conversion } from "../model/tables/units.ts";
 import { temperatureColumns } from "./measured/columns.ts";
@@ -34,7 +34,7 @@ export function temperaturesOf(table: Table): Temperatures {
   const found = temperatureColumns(table), stated = found.length === 0 && statedTemperatures(table);
   if (found.length === 1) return { values: table.column(found[0]), unit: table.units[found[0]] };
   if (stated) return { ...stated, values: table.blocks.flatMap(({ rows }, k) => rows.map(() => stated.values[k])) };
-  const patchy = Object.keys(table.labels).find((name) => /^t$|temp/i.test(name));
+  const patchy = labelFor(table, "temperature");
   throw new RangeError(
     'masterCurve needs one column named T or temperature, or blocks with titles such as "T = 40 °C", got ' +
       `${describeColumns(table)}. ` +

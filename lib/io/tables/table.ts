@@ -122,6 +122,7 @@ function tableOf(what: string, all: readonly Block[], settings: ReadTableOptions
     rows: table.rows,
     comments: [...table.comments, ...left, ...columns.notes],
     labels: Object.fromEntries(labels),
+    labelUnits: Object.fromEntries([...labels.keys()].map((name, k) => [name, columns.labels[k].unit])),
     blocks: blocks.length > 1 ? counted.filter(({ count }) => count > 0) : undefined,
     fileColumns: joined.map(({ name }) => name),
   });

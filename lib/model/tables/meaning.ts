@@ -71,6 +71,12 @@ export function quantities({ columns, units }: Headings): (Quantity | undefined)
   });
 }
 
+/** The label that would be a column of this quantity, but for its text or gaps. */
+export function labelFor({ columns, units, labelHeadings: own }: Table, quantity: Quantity): string | undefined {
+  const found = quantities({ columns: [...columns, ...own.columns], units: [...units, ...own.units] });
+  return own.columns[found.slice(columns.length).indexOf(quantity)];
+}
+
 /** The tests that a material can be fitted to, each with the quantities that it needs. */
 export const TESTS = {
   dynamic: ["frequency", "storage"],

@@ -17,6 +17,8 @@ export interface TableParts {
   comments?: readonly string[];
   /** The columns of text. */
   labels?: Readonly<Record<string, readonly string[]>>;
+  /** Their units, by name. */
+  labelUnits?: Readonly<Record<string, string>>;
   /** The runs of rows that have headings of their own, in order. */
   blocks?: readonly Block[];
   /** The name of every column in the file, read or not. They show what instrument it came from. */
@@ -60,7 +62,7 @@ export class Table extends Showable {
     this.labels = Object.freeze(
       Object.fromEntries(Object.entries(labels).map(([name, texts]) => [name, Object.freeze([...texts])])),
     );
-    this.#parts = { ...this, blocks: parts.blocks, fileColumns: parts.fileColumns ?? this.columns };
+    this.#parts = { ...parts, ...this, fileColumns: parts.fileColumns ?? this.columns };
     Object.freeze(this);
   }
 
@@ -84,6 +86,15 @@ export class Table extends Showable {
    */
   get fileColumns(): readonly string[] {
     return this.#parts.fileColumns!;
+  }
+
+  /**
+   * The names and units of the labels.
+   * @internal
+   */
+  get labelHeadings(): Headings {
+    const columns = Object.keys(this.labels);
+    return { columns, units: columns.map((name) => this.#parts.labelUnits?.[name] ?? "") };
   }
 
   #withRows(pick: <T>(column: readonly T[]) => T[]): TableParts {
