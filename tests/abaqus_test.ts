@@ -114,3 +114,8 @@ Deno.test("readAbaqus: only the cards known to be harmless are passed over", asy
   await assert.rejects(readAbaqus(card("*Nset\n*Viscoelastic")), /line 5.*cut off/);
   await assert.rejects(readAbaqus(card("*Density\n3, 20")), /cannot vary/);
 });
+
+Deno.test("readAbaqus: cards may be pasted with their code fence", async () => {
+  const { longTerm, poisson } = await readAbaqus("```abaqus\n*Material, name=A\n*Elastic\n2100., 0.4\n```\n");
+  assert.deepEqual([longTerm, poisson], [2100, 0.4]);
+});

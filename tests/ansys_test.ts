@@ -139,3 +139,12 @@ Deno.test("readAnsys: MP without a number defines the material of MAT, and MPDAT
   assert.equal((await readAnsys(text + "MPDELE,ALL,1,3,2\nTBDELE,ALL,1\n")).longTerm, 200);
   await assert.rejects(readAnsys("*IF,A,EQ,1,THEN\nMAT,2\n*ENDIF\nMP,EX,,5\n"), /line 4: MP has no material number/);
 });
+
+Deno.test("readAnsys: a mistyped command does not leave Poisson's ratio at its default", async () => {
+  const read = (line: string) => readAnsys(`MP,EX,1,2000\n${line}\n`);
+  for (const line of ["ＭＰ，ＰＲＸＹ，１，０.４２", "MP ,PRXY,1,0.42"]) assert.equal((await read(line)).poisson, 0.42);
+  for (const word of ["MP.", "2 MP", "2. MP", "- MP", "> MP", "`MP"]) {
+    await assert.rejects(read(`${word},PRXY,1,0.42`), /line 2: .* is no command/, word);
+  }
+  await assert.rejects(read("UIMP,1,NUXY,,,0.42"), /line 2: UIMP may define a material/);
+});

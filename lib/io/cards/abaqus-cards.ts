@@ -22,7 +22,7 @@ export function cardsOf(file: string, lines: readonly string[]): Card[] {
   const cards: Card[] = [];
   for (let i = 0; i < lines.length; i++) {
     let text = lines[i].trim();
-    if (/^[\s,]*$|^\*\*/.test(text)) continue;
+    if (/^[\s,]*$|^\*\*|^```/.test(text)) continue;
     if (!text.startsWith("*")) {
       cards.at(-1)?.data.push({ text, line: i + 1 });
       continue;

@@ -27,7 +27,7 @@ export interface Deck {
 }
 
 /** Commands that define or change a material in ways that are not followed. */
-const UNFOLLOWED = /^(MPCO|MPRE|MPAM|MPTG|MPTR|MPDR|TBCO|TBMO|TBFT|\/INPU?|\*USE|CDRE)$/;
+const UNFOLLOWED = /^(MPCO|MPRE|MPAM|MPTG|MPTR|MPDR|TBCO|TBMO|TBFT|UIMP|\/INPU?|\*USE|CDRE)$/;
 
 const MOST_VALUES = 1000;
 

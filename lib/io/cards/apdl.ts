@@ -18,6 +18,9 @@ export interface Command {
 /** The longest line that ANSYS reads. */
 const LONGEST = 640;
 
+/** A material's command with a line number, a bullet or a stop beside it. To pass over it would leave a default. */
+const STRAY = /^([\s\d.:)>•·`'-]*(?:MP|TB)(?:DATA|TEMP)?[\s.:`']*),/;
+
 /** The value of an expression of numbers, parameters, + - * / ** and brackets, or NaN. */
 function evaluate(expression: string, parameters: ReadonlyMap<string, number>): number {
   const tokens = expression.match(/(?:\d+\.?\d*|\.\d+)(?:[ED][+-]?\d+)?|[A-Z_]\w*|\*\*|./g) ?? [];
@@ -54,7 +57,12 @@ export function* commandsOf(file: string, lines: readonly string[]): Generator<C
   let depth = 0;
   for (const [i, line] of lines.entries()) {
     // A spreadsheet may have put cells in quotes.
-    const code = line.replaceAll('"', "").split("!")[0].toUpperCase(), where = `${file}, line ${i + 1}`;
+    const code = line.normalize("NFKC").replaceAll('"', "").split("!")[0].toUpperCase(),
+      where = `${file}, line ${i + 1}`;
+    const [, stray] = STRAY.exec(code) ?? [];
+    if (stray && !/^[A-Z]+$/.test(stray.trim())) {
+      throw new RangeError(`${where}: ${quote(stray.trim())} is no command. Mend it, or put ! before the line`);
+    }
     if (!/^\s*[A-Z_*/]/.test(code) || /^\s*(\/COM|\/TIT|C\*\*\*)/.test(code)) continue;
     for (const statement of code.split("$")) {
       if (/^\s*(MP|TB)(DATA|TEMP)?([;\t ]+\w|\s*,.*[\d.]\s+[\d.])/.test(statement)) {
