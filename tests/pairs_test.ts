@@ -1,6 +1,6 @@
 /** Goes through the table of docs/combinations.md: each pair of features works, or is refused by name. */
 import assert from "node:assert/strict";
-import { buckling, followPath, frequencyResponse, loadResult, modes } from "../mod.ts";
+import { bands, buckling, followPath, frequencyResponse, loadResult, modes } from "../mod.ts";
 import { accuracyOf, apart, DURATION, FEATURES, frameWith, solve } from "./features.ts";
 import { inFolder } from "./folder.ts";
 import { otherWarnings, run } from "./structures.ts";
@@ -42,6 +42,10 @@ const ANALYSES = {
     const loads = [{ at: places[1], force: [0, 1, 1] }];
     const response = await frequencyResponse({ from, loads, frequencies: [1], accuracy: 1e-3, ...quiet });
     return [response.displacement(places[1])[0].real];
+  },
+  async bands(_, from) {
+    const found = await bands({ from, waveVectors: [[1, 0, 0]], count: 2, accuracy: 1e-3, ...quiet });
+    return found.frequencies;
   },
 };
 
@@ -105,14 +109,19 @@ for (const [i, second] of names.entries()) {
 }
 
 for (const [i, [name, analyse]] of Object.entries(ANALYSES).entries()) {
-  Deno.test(`${name}: each feature acts on it, or is refused`, async () => {
-    const answer = (features) => solved(features).then(({ model, result }) => analyse(model, result));
+  // Waves need a periodic cell, and so a run of their own for each feature.
+  const needed = name === "bands" ? ["periodic cells"] : [];
+  testIn(needed.length > 0 ? "long" : "quick")(`${name}: each feature acts on it, or is refused`, async () => {
+    const answer = (features) =>
+      solved(names.filter((own) => [...features, ...needed].includes(own)))
+        .then(({ model, result }) => analyse(model, result));
     const plain = await answer([]);
     for (const [k, feature] of names.entries()) {
       const what = `${name} with ${feature}`;
       if (rows[names.length + i].cells[k] === "no") {
         await assertRefused(answer([feature]), [FEATURES[feature].word], what);
-      } else if (i > 0) assertActs(feature, await answer([feature]), plain, what);
+      } else if (needed.includes(feature)) continue;
+      else if (i > 0) assertActs(feature, await answer([feature]), plain, what);
       else {
         const { model, u } = await solved([feature]);
         assert.ok(apart(u, await answer([feature])) <= 2 * accuracyOf(model.options), what);
