@@ -156,3 +156,11 @@ Deno.test("nested panels never repeat a letter", async () => {
   assert.equal(await letters(panels([pair, pair], { labels: false })), "a b c d");
   assert.equal(await letters(pair), "a b");
 });
+
+Deno.test("lineChart puts a mark's label where no curve runs through it", async () => {
+  const axis = { range: [0, 10] as const }, marks = [{ x: 6, y: 0.2, label: "limit" }];
+  for (const [from, anchor] of [[4, "start"], [8, "end"]] as const) {
+    const series = [{ x: [from, 6], y: [2.2, 0.2] }], svg = await lineChart({ series, marks, x: axis, y: axis }).svg();
+    assert.match(svg, new RegExp(`text-anchor="${anchor}"[^>]*>limit<`));
+  }
+});

@@ -44,7 +44,7 @@ interface Frame extends Chart {
   pixel(axis: "x" | "y", value: number): number;
 }
 
-const LABEL_SIZE = 12, TITLE_SIZE = 13, PADDING = 8;
+const LABEL_SIZE = 12, NOTE_SIZE = 11, TITLE_SIZE = 13, PADDING = 8;
 /** A circle, a square, a triangle and a diamond, in Vega's unit box. */
 const MARKERS = [
   "M1 0A1 1 0 1 1-1 0A1 1 0 1 1 1 0Z",
@@ -83,7 +83,7 @@ const CONFIG = {
     titleFontWeight: "normal",
     titlePadding: 8,
   },
-  text: { fontSize: 11, color: INK },
+  text: { fontSize: NOTE_SIZE, color: INK },
 };
 
 const drawable = (axis: Axis, value: number) => Number.isFinite(value) && (!axis.log || value > 0);
@@ -247,15 +247,44 @@ function legend({ series, width }: Chart, marker: (line: Line) => string): Spec[
   }];
 }
 
+/** How many pixels of the curves, and of their markers, lie in a box that is given from the lower left corner. */
+function inkIn({ series, pixel }: Frame, [left, right]: Range, [low, high]: Range): number {
+  let ink = 0;
+  for (const line of series) {
+    const [x, y] = (["x", "y"] as const).map((axis) => line[axis].map((value) => pixel(axis, value)));
+    x.forEach((_, i) => {
+      const from = line.style === "points" || !Number.isFinite(x[i - 1] + y[i - 1]) ? i : i - 1;
+      const dx = x[from] - x[i], dy = y[from] - y[i], length = Math.hypot(dx, dy);
+      const steps = Math.min(Math.ceil(length / 2), 500) || 1;
+      for (let k = 0; k < steps; k++) {
+        const [a, b] = [x[i] + dx * k / steps, y[i] + dy * k / steps];
+        if (a > left && a < right && b > low && b < high) ink += from === i ? 7 : length / steps;
+      }
+    });
+  }
+  return ink;
+}
+
 function annotations(frame: Frame): Spec[] {
   const { range, width, height } = frame;
-  /** A label beside a point, on the side that has more room. */
+  /** A label beside a point: the nearest that covers least of the curves, by choice on the side that has more room. */
   const note = (x: number, y: number, text: string) => {
-    const left = frame.pixel("x", x) > width / 2, below = frame.pixel("y", y) > height - 20;
-    const side = { align: left ? "right" : "left", dx: left ? -6 : 6, baseline: below ? "top" : "bottom" };
-    return text
-      ? [layer([{ x, y, text }], { type: "text", ...side, dy: below ? 6 : -4 }, { text: { field: "text" } })]
-      : [];
+    if (!text) return [];
+    const [a, b] = [frame.pixel("x", x), frame.pixel("y", y)], long = 6 + textWidth(text, NOTE_SIZE);
+    const places = [0, 8, 16].flatMap((away) =>
+      [false, true].flatMap((below) =>
+        [a > width / 2, a <= width / 2].map((left) => {
+          const dy = below ? 6 + away : -4 - away, foot = b - dy - (below ? NOTE_SIZE : 0);
+          const across: Range = left ? [a - long, a - 6] : [a + 6, a + long], up: Range = [foot, foot + NOTE_SIZE];
+          const fits = across[0] >= 0 && across[1] <= width && up[0] >= 0 && up[1] <= height - 5;
+          const side = { align: left ? "right" : "left", dx: left ? -6 : 6, baseline: below ? "top" : "bottom", dy };
+          return { side, ink: fits ? inkIn(frame, across, up) : Infinity };
+        })
+      )
+    );
+    const roomy = places[b > height - 20 ? 2 : 0];
+    const { side } = places.reduce((best, place) => place.ink < best.ink ? place : best, roomy);
+    return [layer([{ x, y, text }], { type: "text", ...side }, { text: { field: "text" } })];
   };
   const path = (points: number[][], style: Spec) =>
     layer(points.map(([x, y]) => ({ x, y })), { type: "line", color: "#555", strokeWidth: 0.9, ...style }, {
