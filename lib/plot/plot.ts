@@ -76,7 +76,9 @@ function plotBeams(beams: readonly Beam[], settings: PlotOptions): Figure {
   if (look.field) {
     throw new RangeError(`plot: color must be like "#999999", got ${show(look.field)}. Only a result has fields`);
   }
-  return shapeFigure("plot", initialScene(beams, beams.map((beam) => initialStations(beam)), look), 0, look, settings);
+  // A few beams are drawn so large that the corners between their sections would show.
+  const poses = beams.map((beam) => initialStations(beam, undefined, beams.length > 4 ? 0.1 : 0.04));
+  return shapeFigure("plot", initialScene(beams, poses, look), 0, look, settings);
 }
 
 function plotSection(value: Section, settings: PlotOptions): Figure {
