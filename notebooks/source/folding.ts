@@ -15,7 +15,7 @@ import {
 // %% [markdown]
 // # A flat print that closes into a box in hot water
 //
-// A printer lays a stretched elastomer on a glassy polymer. Cold, the polymer is stiff and keeps the part flat. Heated, it
+// A printer lays a stretched elastomer on a glassy polymer. Cold, the polymer is stiff and keeps the part nearly flat. Heated, it
 // relaxes, the elastomer shortens, and the bilayer curls. Short bilayers between stiff panels are hinges. Heat takes longer
 // to reach the core of a thick hinge than of a thin one, so their thicknesses set the order in which they fold.
 //
@@ -69,11 +69,15 @@ export const result = await simulate({
 });
 const frame = [1, 3, 12],
   look = { frame, color: "temperature", ghost: false, supports: false, width: 250 } as const;
-panels(frame.map((t) => result.plotShape({ t, ...look })), { columns: 3, captions: frame.map((t) => `t = ${t} s`) });
+panels(frame.map((t) => result.plotShape({ t, ...look })), {
+  columns: 3,
+  captions: frame.map((t) => `t = ${t} s`),
+  note: "Temperatures are in °C.",
+});
 
 // %% [markdown]
-// The sides rise first, then the ends, and the lid comes last. Each hinge overshoots a little, because the polymer bends
-// sooner than it shortens. The lid stops short of its free angle, on the far wall.
+// The sides rise first, then the ends, and the lid comes last. The thicker hinges overshoot a little, because the polymer
+// bends sooner than it shortens. The lid stops short of its free angle, on the far wall.
 
 // %%
 const hinges = { "Side, 0.4 mm": arms[0][1], "End, 0.8 mm": arms[2][1], "Lid, 1.6 mm": arms[3][3] };
@@ -110,10 +114,11 @@ table(span.map(([name, beam]) => {
 }));
 
 // %% [markdown]
-// The closed lid presses on the wall with this force, in newtons.
+// The closed lid presses on the wall. In the 3D view, each material has its colour.
 
 // %%
-result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
+const pressing = result.contacts().reduce((sum, { force }) => sum + Math.hypot(...force), 0);
+console.log(`Force of the lid: ${(1000 * pressing).toFixed(2)} mN`);
 
 // %%
-result.view({ color: "temperature", ghost: false, supports: false, frames: times.filter((_, i) => i % 20 === 0) });
+result.view({ ghost: false, supports: false, frames: times.filter((_, i) => i % 20 === 0) });

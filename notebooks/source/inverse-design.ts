@@ -84,8 +84,8 @@ panels([
   }),
   lineChart({
     series: [{ name: "heated strip", ...side(folded) }, { name: "target", ...side(wanted), style: "points" }],
-    x: { title: "x1 (mm)", range: [0, 30] },
-    y: { title: "x3 (mm)", range: [-4, 20] },
+    x: { title: "x₁ (mm)", range: [0, 30] },
+    y: { title: "x₃ (mm)", range: [-4, 20] },
     width: 300,
   }),
 ], { captions: ["What to print", `Within ${(100 * gap / hook.length).toFixed(2)} % of the length`] });
@@ -141,7 +141,7 @@ panels([
     width: 480,
     height: 180,
   }),
-], { columns: 1, labels: false });
+], { columns: 1, captions: ["The search", "The best strut"] });
 
 // %%
 table([{ "force after a month (N)": push(stent.result), "peak strain": stent.result.peakStrain().strain }]);

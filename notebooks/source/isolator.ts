@@ -51,7 +51,7 @@ const found = await modes({
   count: 6,
   accuracy: 1e-4,
 });
-found.plot({ color: "displacement" });
+found.plot({ width: 260 });
 
 // %% [markdown]
 // In the 3D view a mode moves through its period.
@@ -66,7 +66,7 @@ found.view(5, { frames: 13, height: 280 });
 // instrument is isolated. Cold legs are stiff, and warm ones are soft but lose their damping.
 
 // %%
-const frequencies = Array.from({ length: 61 }, (_, k) => 5 * 100 ** (k / 60));
+const frequencies = Array.from({ length: 121 }, (_, k) => 5 * 100 ** (k / 120));
 const shaken = [];
 for (const temperature of [0, 20, 60]) {
   const supports = [{ at: feet, fix: "all" as const, move: [0, 0, 1] }];
@@ -116,7 +116,7 @@ const drop = await simulate({
 const times = [...new Set(drop.times)], x = times.map((t) => 1000 * t), axis = { title: "Time (ms)" };
 const stored = times.map((t) => drop.energy(t).stored), force = times.map((t) => drop.contactForce(floor, t).normal);
 panels([
-  drop.plotShape({ t: times[stored.indexOf(Math.max(...stored))], magnify: 1, width: 220, height: 240 }),
+  drop.plotShape({ t: times[stored.indexOf(Math.max(...stored))], magnify: 1, unit: "m", width: 220, height: 240 }),
   lineChart({ series: [{ x, y: force }], x: axis, y: { title: "Force of the floor (N)" }, width: 240 }),
   lineChart({
     series: (["kinetic", "stored", "dissipated"] as const).map((name) => (

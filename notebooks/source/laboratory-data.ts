@@ -27,7 +27,7 @@ data;
 // %% [markdown]
 // ## The fit
 //
-// `fitProny` finds the fewest Maxwell branches that meet a tolerance. Ask for no less than the scatter of the data: a good
+// `fitProny` finds the fewest Maxwell branches that meet a tolerance. Keep it at or above the scatter of the data: a good
 // fit leaves a residual without a pattern. The material is in the table's units, here megapascals and seconds.
 
 // %%
@@ -73,7 +73,15 @@ const result = await simulate({
   ],
   duration: 30 * 86400,
 });
-result.plotShape({ t: 1, color: "stress", reactions: true, unit: "mm", view: "x1x2", height: 300 });
+result.plotShape({
+  t: 1,
+  color: "stress",
+  reactions: true,
+  unit: "mm",
+  view: "x1x2",
+  height: 300,
+  title: "Stress in MPa at t = 1 s",
+});
 
 // %% [markdown]
 // With one material and a held shape, the force relaxes in proportion to E(t). So the test data, scaled, must lie on the

@@ -133,7 +133,7 @@ const material = ([x1, x2]: number[]) => {
 };
 const sheet = (counts: number[]) =>
   net.lattice({ cell, counts, size: [width, height], section: section.rectangle({ width: 0.4, height: 2 }), material });
-plot(sheet([4, 2]), { width: 420, height: 340 });
+plot(sheet([4, 2]), { width: 420, height: 340, unit: "mm" });
 
 // %% [markdown]
 // A `null` component of the mean strain is free of stress, so this is a relaxation test along x1. The sheet first widens
@@ -189,7 +189,7 @@ panels([
     width: 300,
     height: 280,
   }),
-  crushed.plotShape({ ghost: false, width: 300, height: 340 }),
+  crushed.plotShape({ ghost: false, width: 300, height: 340, unit: "mm" }),
 ]);
 
 // %% [markdown]
@@ -238,7 +238,9 @@ table(squeezed.gaps.map(({ low, high }) => ({ "Gap from (Hz)": low.toPrecision(3
 // %%
 const cornerX = squeezed.corners[1].index, sides = [squeezed.gaps[0].band - 1, squeezed.gaps[0].band];
 panels(
-  sides.map((band) => squeezed.plotShape(cornerX, band, { title: "", supports: false, width: 260, height: 260 })),
+  sides.map((band) =>
+    squeezed.plotShape(cornerX, band, { title: "", supports: false, width: 260, height: 260, unit: "mm" })
+  ),
   {
     captions: sides.map((band) => `${squeezed.frequencies[cornerX][band].toPrecision(3)} Hz`),
   },

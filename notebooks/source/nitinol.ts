@@ -77,7 +77,7 @@ const supports = held(cut.bottom.map((place) => widened.position(place)));
 const crimped = await simulate({ beams, supports, obstacles: [sheath], duration: 1 });
 export const result = await simulate({ from: crimped, obstacles: [sheath, vessel], duration: 3, accuracy: 0.02 });
 
-const frame = [0, 1.6, 4], size = { width: 230, height: 330 };
+const frame = [0, 1.6, 4], size = { width: 280, height: 460 };
 panels(
   [1, 1.6, 4].map((t) => result.plotShape({ t, frame, view, ghost: false, triad: false, ...size })),
   { columns: 3, captions: ["Crimped", "Leaving the sheath", "In the vessel"] },
@@ -94,7 +94,12 @@ const crimping = crimped.contactHistory(sheath), beating = result.contactHistory
 lineChart({
   series: [
     { x: crimping.map((row) => row.diameter!), y: crimping.map((row) => row.normal), name: "Crimping" },
-    { x: beating.map((row) => row.diameter!), y: beating.map((row) => row.normal), name: "A heartbeat in the vessel" },
+    {
+      x: beating.map((row) => row.diameter!),
+      y: beating.map((row) => row.normal),
+      name: "A heartbeat in the vessel",
+      style: "both",
+    },
   ],
   x: { title: "Outer diameter (mm)" },
   y: { title: "Radial force (N)" },

@@ -45,7 +45,7 @@ const vessel = obstacle.tube({ axis, radius: 1.3, side: "inside", wall });
 const opened = await simulate({ from: crimped, obstacles: [balloon, vessel], duration: 60 });
 export const result = await simulate({ from: opened, obstacles: [vessel], duration: month });
 
-const frame = [0, 30, 90, month], size = { width: 190, height: 260 };
+const frame = [0, 30, 90, month], size = { width: 220, height: 440 };
 panels(
   frame.map((t) => result.plotShape({ t, frame, view: { elevation: 0.3 }, ghost: false, triad: false, ...size })),
   { columns: 4, captions: ["As made", "Crimped", "On the balloon", "After a month"] },

@@ -37,7 +37,8 @@ plot(stent, { view });
 // ## Crimp hot, then cool
 //
 // The crimper is a rigid tube whose radius falls. It is all that holds the stent, so there are no supports. With
-// `contact`, struts that meet would touch each other too.
+// `contact`, struts that meet would touch each other too. The run warns that the crowns are bent tightly for their
+// thickness. Here `thickCurves: true` would add under 2 % to the final force, and take four times as long.
 
 // %%
 const axis = { point: [0, 0, 0], direction: [0, 0, 1], side: "inside" } as const;
@@ -69,7 +70,7 @@ const chart = (y: (t: number) => number, title: string) =>
     width: 520,
     height: 160,
   });
-panels([chart((t) => temperature.at(t), "Temperature (°C)"), chart(diameter, "Outer diameter (mm)")], {
+panels([chart((t) => temperature.at(t), "Temperature (°C)"), chart(diameter, "Crowns' diameter (mm)")], {
   columns: 1,
   labels: false,
 });

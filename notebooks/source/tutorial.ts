@@ -84,7 +84,7 @@ console.log(`Estimated error: ${result.errorEstimate?.total.toExponential(0)}`);
 // Any figure can be saved with `.save("name.svg")`, or as `.png`, or its numbers as `.csv`.
 
 // %%
-result.plotShape({ t: 59, color: "stress", labels: true, unit: "mm" });
+result.plotShape({ t: 59, color: "stress", labels: true, unit: "mm", title: "Stress in MPa at t = 59 s" });
 
 // %%
 result.plotForces(hook, { t: 59 });
@@ -108,4 +108,4 @@ const frame = await simulate({
   loads: [{ at: hook.at(0.8), force: [0, 0, -2] }],
   duration: 60,
 });
-frame.plotShape({ color: "stress" });
+frame.plotShape({ color: "stress", title: "Stress in MPa" });

@@ -25,8 +25,9 @@ export const result = await run(0.05), reference = await readReference("planar-n
 console.log(result.warnings.join("\n"));
 
 // %% [markdown]
-// The warning is right. Past a twist of 2.4 rad an elastic net would buckle sideways, and here that mode starts to grow by
-// creep. It grows little in the time that is left, so the paper's symmetric shape stands.
+// The first warning is of an error far too small to see in the figures. The second is right too: past a twist of about 2 rad
+// creep lets a sideways mode grow, in which an elastic net would buckle at 2.4 rad. It grows little in the time that is
+// left, so the paper's symmetric shape stands.
 
 // %%
 const corner = reference.at;

@@ -9,6 +9,10 @@ import { rollUp } from "../models/roll-up.ts";
 
 // %% include ../models/roll-up.ts
 
+// %% [markdown]
+// The benchmark is a thick beam, bent until its ends meet. So the run warns of large strains, a tight bend and an overlap.
+// These would matter for a real part, but the exact arc solves the same beam theory.
+
 // %%
 const method = { formulation: "displacement", integrator: "trapezoidal" } as const;
 const closed = await simulate({ ...rollUp("instantaneous", { degree: 8, points: 40 }), ...method });
@@ -36,6 +40,7 @@ const study = (response: "instantaneous" | "longTerm", dt?: number) =>
     points: [14, 20, 28, 40, 56, 80, 112],
     measure,
     exact: { tip: [0, 0, 0], radius: 1 / (2 * Math.PI) },
+    onWarning() {}, // They are those above.
   });
 
 const errors = (study: ConvergenceStudy) =>

@@ -23,7 +23,8 @@ const tip = result.beams[0].end, note = "The loads and the time step are reconst
 console.log(result.warnings.join("\n"));
 
 // %% [markdown]
-// The paper's mesh is ample for the displacements, which are all that it plots, but not for the internal forces.
+// The paper's mesh is ample for the displacements, which are all that it plots, but not for the internal forces. Its
+// beam is also thick for its tightest bend, which the paper and the reference both treat as slender.
 //
 // **Figure 8.** The beam and its loads.
 
