@@ -218,3 +218,8 @@ Deno.test("readTable: aligned columns are read after a spreadsheet has put their
   const { columns, units, rows } = await readTable(`"  f     E'    E"""\n[Hz]  [MPa]  [MPa]\n"1  20  3"\n2  21  4\n`);
   assert.deepEqual([columns, units, rows], [["f", "E'", 'E"'], ["Hz", "MPa", "MPa"], [[1, 20, 3], [2, 21, 4]]]);
 });
+
+Deno.test("readTable: the settings of an export without data are not its rows", async () => {
+  const text = "Filename\tdisc 3\n[step]\nFrequency sweep - 1\nFrequency\tStorage modulus\nHz\tMPa\n";
+  await assert.rejects(readTable(text), /no rows of numbers under its header on line 4/);
+});

@@ -127,8 +127,19 @@ function byFrequency(block: Block): Block[] {
   });
 }
 
+/** Refuses an export that ends with the heading of its only test, whose settings would otherwise pass for rows. */
+function checkNotEmpty({ what }: Page, lines: readonly Line[]): void {
+  const last = lines.findLastIndex(({ cells }) => cells.some((cell) => isNumber(cell)));
+  const heading = lines.slice(last + 1).find((line) =>
+    !line.comment && isHeading(line, undefined) && testAmong(kindsIn(line))
+  );
+  if (!heading || lines.some((line) => isRow(line, heading.cells.length))) return;
+  throw new RangeError(`${what} has no rows of numbers under its header on line ${heading.number}. Export it again`);
+}
+
 /** The blocks of a page. */
 export function blocksOf(page: Page, lines: readonly Line[], splitFrequencies: boolean): Block[] {
+  checkNotEmpty(page, lines);
   let last: Header | undefined;
   return segmentsOf(lines).flatMap((segment) => {
     const { rows, header, comments } = layOut(

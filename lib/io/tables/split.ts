@@ -87,7 +87,7 @@ function hasTabbedHeading(lines: readonly string[], sample: readonly string[]): 
     const byWidth = Map.groupBy(rows, (text) => cellsOf(text.trimEnd(), delimiter)?.length);
     return [...byWidth].find(([, alike]) => 2 * alike.length > rows.length)?.[0] ?? 0;
   });
-  return tabbed > 1 && lines.slice(0, 1e4).some((text) => {
+  return tabbed > 1 && tabbed !== spaced && lines.slice(0, 1e4).some((text) => {
     const names = cellsOf(text.trimEnd(), "\t") ?? [];
     return names.length === tabbed && names.every((name) => name && !isNumberLike(name)) &&
       cellsOf(text, " ")!.length !== spaced;
