@@ -1,7 +1,8 @@
 /**
- * The way from any state to a stable equilibrium, at a fixed time. Each step is an equilibrium of the structure with
- * every stiffness raised by a share σ about the state before: an implicit step of overdamped motion. While σ exceeds
- * −μ of every mode, such steps go downhill and cross no ridge. σ falls to zero, so the state that is kept is exact.
+ * The way from any state to a stable equilibrium, at a fixed time: pseudo-transient continuation. Each step is one of
+ * overdamped motion, with every stiffness raised by a share σ about the state before. While σ exceeds −μ of every mode,
+ * such steps go downhill and cross no ridge. Most are rough strides with one factorisation. Those in which the actions
+ * change, and those of fibres and cables, are solved. σ falls to zero, so the state that is kept is exact.
  */
 import { largest } from "../../math/arrays.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
@@ -16,12 +17,16 @@ import { Damping } from "./damping.ts";
 import { MARGIN, Stability } from "./stability.ts";
 import { type UnstableMode, unstableMode } from "./unstable-mode.ts";
 import { playOf } from "../newton/modified.ts";
+import { GROWTH, type Progress, Stride } from "./stride.ts";
 
 /** A lattice whose struts buckle one after another takes some hundreds of steps. */
 const MOST_STEPS = 1500;
 
-/** A step is too long if it turns by more, needs more factorisations, or ends so far beyond its first correction. */
+/** A step that is solved is too long if it turns by more, needs more factorisations, or ends so far beyond its first correction. */
 const MOST_TURN = 0.5, MOST_FACTORISATIONS = 4, MOST_SURPRISE = 3;
+
+/** After so many failures in a row, what the last rough state left is in the way, and the step is solved. */
+const MOST_FAILED_STRIDES = 4;
 
 /** Fibres switch between loading and unloading however short the step, and cables between taut and slack. They get this many times more of the last two. */
 const FIBRE_LEEWAY = 4;
@@ -63,7 +68,15 @@ export interface Landing {
   neutral: boolean;
 }
 
+/** A step that ended in a `stable` state, or on a ridge. One that is round-off has no length. */
+interface Step extends Progress {
+  stable: boolean;
+}
+
 export class Descent {
+  readonly #stride: Stride;
+  /** Whether the equations are smooth, as those of fibres and cables are not. */
+  readonly #smooth: boolean;
   readonly #system: System;
   readonly #newton: Newton;
   readonly #stability: Stability;
@@ -81,6 +94,8 @@ export class Descent {
     this.#leeway = system.model.physics.fibres || system.model.pinned ? FIBRE_LEEWAY : 1;
     if (!system.model.limp) this.#newton.mostFactorisations = this.#leeway * MOST_FACTORISATIONS;
     this.#stability = new Stability(system, this.#newton, snapshots, true);
+    this.#stride = new Stride(system, this.#newton, work);
+    this.#smooth = this.#leeway === 1 && !system.model.limp;
     this.#newton.amend = (iteration) => {
       const size = largest(system.lengths, system.delta);
       if (iteration === 0) this.#expected = Math.max(size, playOf(system) / this.#leeway);
@@ -101,33 +116,27 @@ export class Descent {
   }
 
   *#descend({ shift: first, peak, origin, load, passed }: Start): Generator<undefined, Landing | undefined> {
-    const system = this.#system, { motion, lengths, angles, coordinates } = system, damping = new Damping(first);
+    const system = this.#system, { motion, lengths, coordinates } = system, damping = new Damping(first);
     let share = load ? 0 : 1, stride = 1, move = 0, nudges = 0, branched = false, reference: Float64Array | undefined;
     for (let count = 0; count < MOST_STEPS && damping.shift < HOPELESS; count++, yield) {
       const { shift } = damping, before = motion.slice(), next = Math.min(1, share + stride);
       this.#newton.peak = peak = Math.max(peak, largest(lengths, coordinates, system.rest));
       if (share < 1) load!(next);
-      const rough = Math.min(ROUGHEST, STEP_SHARE * move / peak || FIRST_TOLERANCE);
-      const tolerance = shift === 0 ? TOLERANCE : Math.max(TOLERANCE, rough);
-      const solved = system.constraints.prescribedTurn() < MAX_ANGLE && this.#step(shift, tolerance, reference);
-      // Round-off must not choose the side.
-      const moved = largest(lengths, coordinates, before), noise = shift === 0 ? UNDAMPED_NOISE : DAMPED_NOISE;
-      const tiny = moved <= noise * peak + NOISE_GAIN * system.noise;
-      const short = moved <= this.#leeway * MOST_SURPRISE * this.#expected &&
-        largest(angles, coordinates, before) <= MOST_TURN;
-      const near = solved && (tiny || short), stable = near && this.#stability.holds(shift === 0 ? 0 : Infinity);
-      // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
-      const onRidge = near && !stable && next === 1 && (shift === 0 || tiny || moved * shift <= damping.force);
+      this.#damp(shift, reference);
+      const strides = this.#smooth && shift > 0 && share === 1 && move > 0 && damping.failures < MOST_FAILED_STRIDES;
+      const step = strides ? this.#takeStride(damping) : this.#solve(damping, move, before);
+      const stable = step?.stable === true, onRidge = step?.stable === false && next === 1;
       if (stable || onRidge) system.constraints.commit(), passed();
       const mode = onRidge ? this.#wayOff(origin) : undefined;
       if (shift === 0 && next === 1 && (stable || (onRidge && !mode))) return this.#land(branched);
       if (stable) {
-        [share, move, reference] = [next, moved, strainsOf(system)];
-        damping.afterStep(tiny ? 0 : moved, peak, share === 1);
+        [share, move, reference] = [next, step.share * step.whole, strainsOf(system)];
+        damping.afterStep(step, strides ? this.#stride.radius : Infinity, peak, share === 1);
       } else if (mode) {
         [share, move, reference] = [1, this.#nudge(mode, 2 ** nudges++), undefined];
         branched ||= !mode.chosen;
         damping.afterNudge(mode.eigenvalue);
+        this.#stride.radius = GROWTH * move;
       } else {
         motion.set(before);
         this.#work.cutbacks++;
@@ -136,6 +145,45 @@ export class Descent {
       }
     }
     system.begin();
+  }
+
+  /** A step with one factorisation. Where that is not positive definite, there is none, or the state is on a ridge. */
+  #takeStride(damping: Damping): Step | undefined {
+    const system = this.#system, { tangent, peak } = this.#newton;
+    system.evaluate();
+    tangent.factor();
+    const stable = this.#stability.holdsAsFactored(), whole = this.#stride.aim();
+    if (whole <= this.#noise(DAMPED_NOISE, peak)) return { stable, whole: 0, share: 1, left: 0 };
+    if (!stable && !damping.stalls) return;
+    const taken = this.#stride.take();
+    return taken && (stable || taken.share === 1) ? { ...taken, stable } : undefined;
+  }
+
+  /** A step that is solved, to a share of the `last`. It starts from the motion `before`. */
+  #solve(damping: Damping, last: number, before: Float64Array): Step | undefined {
+    const system = this.#system, { lengths, angles, coordinates } = system, newton = this.#newton;
+    const { shift } = damping, { peak } = newton;
+    const rough = Math.min(ROUGHEST, STEP_SHARE * last / peak || FIRST_TOLERANCE);
+    newton.tangent.shift = damping.margin;
+    newton.tangent.stale = true;
+    if (system.constraints.prescribedTurn() >= MAX_ANGLE) return;
+    if (!newton.solve(shift === 0 ? TOLERANCE : Math.max(TOLERANCE, rough))) return;
+    // Round-off must not choose the side.
+    const moved = largest(lengths, coordinates, before);
+    const tiny = moved <= this.#noise(shift === 0 ? UNDAMPED_NOISE : DAMPED_NOISE, peak);
+    const short = moved <= this.#leeway * MOST_SURPRISE * this.#expected &&
+      largest(angles, coordinates, before) <= MOST_TURN;
+    if (!tiny && !short) return;
+    const stable = this.#stability.holds(shift === 0 ? 0 : Infinity);
+    this.#stride.radius = GROWTH * moved || Infinity;
+    // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
+    if (stable || shift === 0 || tiny || moved * shift <= damping.force) {
+      return { stable, whole: tiny ? 0 : moved, share: 1, left: 0 };
+    }
+  }
+
+  #noise(share: number, peak: number): number {
+    return share * peak + NOISE_GAIN * this.#system.noise;
   }
 
   /** The most unstable mode of the present state without damping. It points back toward the `origin`, if it leans at all. */
@@ -158,9 +206,9 @@ export class Descent {
     return moved;
   }
 
-  /** Solves with the stiffness raised about the `reference` strains, or else about the present ones. */
-  #step(shift: number, tolerance: number, reference?: Float64Array): boolean {
-    const system = this.#system, newton = this.#newton;
+  /** Raises the stiffness about the `reference` strains, or else about the present ones. */
+  #damp(shift: number, reference?: Float64Array): void {
+    const system = this.#system;
     system.begin();
     if (shift > 0) {
       system.evaluate();
@@ -169,9 +217,7 @@ export class Descent {
       if (reference) addStress(system, strainsOf(system).map((value, e) => value - reference[e]), shift / (1 + shift));
     }
     this.#dampers.anchor(system.model.pinned ? shift : shift - ANCHORING);
-    newton.tangent.shift = shift === 0 ? MARGIN : 0;
-    newton.tangent.stale = true;
-    return newton.solve(tolerance);
+    this.#newton.tangent.shift = 0;
   }
 
   #land(branched: boolean): Landing {

@@ -19,8 +19,8 @@ import { POINT } from "../elements/data/snapshot.ts";
 import type { RotationPotential } from "../elements/loads/line-load.ts";
 import type { Patch } from "../elements/patch.ts";
 
-/** Elements in a patch, at least: the error in a buckling load is (2π / 96)² / 12, or 0.04 %. */
-const ELEMENTS = 96;
+/** Elements in a patch, at least: the error in a buckling load is (2π / 96)² / 12, or 0.04 %, and in the rough test 2 %. */
+const ELEMENTS = 96, ROUGH_ELEMENTS = 12;
 
 /** The quick tests take this share of the stiffness, which covers what their coarse shapes miss. */
 const SAFE = 0.8;
@@ -42,16 +42,19 @@ export function surelyStable({ grid: { length }, loading, section: { resultants:
 const [D, F, G, B, N, work, pivot, inverse, coupling, border, corner] = carve(9, 9, 9, 9, 9, 9, 9, 9, 9, 9, 9);
 const [frame, section, carried, carriedBorder, lifted] = carve(9, 12, 9, 9, 9);
 
-/** Whether the patch of this field is stable between clamps. A rough test with a margin settles most cases. */
+/** Whether the patch of this field is stable between clamps, by a rough test with a margin that settles most cases. */
+export const stableWithMargin = (field: Field, patch: Patch): boolean =>
+  stableWhenClamped(field, patch, SAFE, ROUGH_ELEMENTS);
+
+/** Whether it is so with its material so many times stiffer. */
 export function stableWhenClamped(
   field: Field,
   { section: { rigidities }, loading }: Patch,
   stiffening: number,
+  elements = ELEMENTS,
 ): boolean {
-  const moduli = (factor: number) => rigidities.map((rigidity, e) => factor * rigidity / field.grid.stiffness[e]);
-  const potentials = loading.dependent?.potentials ?? [];
-  return positiveDefinite(field, moduli(SAFE), potentials, 12) ||
-    positiveDefinite(field, moduli(stiffening), potentials, ELEMENTS);
+  const moduli = rigidities.map((rigidity, e) => stiffening * rigidity / field.grid.stiffness[e]);
+  return positiveDefinite(field, moduli, loading.dependent?.potentials ?? [], elements);
 }
 
 /** `moduli` are the rigidities over the grid's stiffness, six a point. */

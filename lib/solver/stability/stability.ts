@@ -4,12 +4,12 @@ import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
-import { Field } from "../elements/data/field.ts";
+
 import { MODULUS_SLACK } from "../newton/modified.ts";
 import type { Newton } from "../newton/newton.ts";
+import { ClampedPatches } from "./clamped.ts";
 import { Pencil } from "./pencil.ts";
 import { Potentials } from "./potentials.ts";
-import { stableWhenClamped, surelyStable } from "./second-variation.ts";
 
 /** A state counts as stable if it is so with this much more stiffness. At a critical one, signs are round-off. */
 export const MARGIN = 1e-5;
@@ -64,7 +64,7 @@ export class Stability {
   undecided = false;
   readonly #system: System;
   readonly #newton: Newton;
-  readonly #snapshots: Snapshots;
+  readonly #clamped: ClampedPatches;
   /** The end forces at the last check, the highest level so far, and how the state has moved since that check. */
   readonly #checked: Float64Array;
   readonly #potentials: Potentials;
@@ -83,7 +83,7 @@ export class Stability {
     this.#follows = follows;
     this.#system = system;
     this.#newton = newton;
-    this.#snapshots = snapshots;
+    this.#clamped = new ClampedPatches(system.patches, snapshots);
     this.#potentials = new Potentials(system.patches);
     this.#checked = new Float64Array(12 * system.patches.length);
   }
@@ -167,6 +167,11 @@ export class Stability {
     return stable;
   }
 
+  /** Whether the evaluated state, which has just been factored, is stable with no margin. */
+  holdsAsFactored(): boolean {
+    return this.#verdict(this.conservative());
+  }
+
   /** Whether a mode of the evaluated state is within the margin of neutral: the determinant changes sign across that. */
   hasNeutralMode(): boolean {
     const [stiffer, softer] = [1, -1].map((side) => (this.#system.factor(1 + side * MARGIN), this.#sign()));
@@ -225,20 +230,11 @@ export class Stability {
   }
 
   #verdict(conservative: boolean): boolean {
-    const { patches, joints: { matrix } } = this.#system, { offsets } = this.#snapshots.layout;
+    const { matrix } = this.#system.joints;
     this.undecided = false;
     if (!conservative) return (-1) ** this.#newton.tangent.rigidPivots * this.#sign() > 0 && this.#noneBuckles();
     if (matrix.negativePivots > this.#newton.tangent.rigidPivots) return false;
-    let snapshot: Float64Array | undefined;
-    const clamped = patches.every((patch, i) =>
-      surelyStable(patch) ||
-      stableWhenClamped(
-        new Field(patch.grid, snapshot ??= this.#snapshots.partial(), offsets[i]),
-        patch,
-        1 + this.#newton.tangent.shift,
-      )
-    );
-    return clamped || (this.#follows && this.#noneBuckles());
+    return this.#clamped.stable(1 + this.#newton.tangent.shift) || (this.#follows && this.#noneBuckles());
   }
 
   /**
