@@ -3,7 +3,7 @@
  * at what was asked, and learns its mesh from a cheap pilot run, so that it is solved once.
  */
 import type { Problem } from "../assembly/system.ts";
-import { pointsOf } from "../elements/data/discretisation.ts";
+import { hasFronts, pointsOf } from "../elements/data/discretisation.ts";
 import type { LoadProgram, LoadStep } from "../stepping/load-steps.ts";
 import { byEconomy, inSubsteps } from "../stepping/scheme.ts";
 import type { Plan, Stage } from "../stepping/stage.ts";
@@ -33,6 +33,9 @@ const LOOSEST = 2e-3, LOOSEST_MOTION = 0.03;
  * noise.
  */
 const NEAR_PEAK = 1.05, IDLE = 1e-6;
+
+/** A pilot is not worth finishing once it has met so many snaps, and nothing has turned by this angle. */
+const MANY_SNAPS = 3, SMALL_TURN = 0.5;
 
 export function effortFor({ meshes, apart }: Problem, plan: Plan): Pick<Stage, "tolerance" | "economy"> {
   const { conditions: { supports, loads, distributed, actuation = [] }, temperature, start, end, accuracy, follows } =
@@ -69,6 +72,11 @@ export function pilotLoadSteps(
   while (count < loadSteps.length && !loadSteps[count].jump && holds(loadSteps[count])) count++;
   return count;
 }
+
+/** Whether a pilot had better end. Its snaps cost what those of a pass do, and the first mesh serves for such small turns. */
+export const savesNothing = ({ instabilities, position: { peak }, plan }: Stage): boolean =>
+  !hasFronts(plan) && peak.rotation < SMALL_TURN &&
+  instabilities.filter(({ kind }) => kind === "limit point").length >= MANY_SNAPS;
 
 /** A lattice that fills the memory is solved with rough factors, unless it must tell neutral modes from unstable ones. */
 export function thrifty(model: Problem, { follows, inertia, contact, fibres }: Plan): Problem {

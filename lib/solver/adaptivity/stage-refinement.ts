@@ -12,7 +12,7 @@ import type { Pausing } from "../stepping/march.ts";
 import { allowanceOf, covered, inSubsteps } from "../stepping/scheme.ts";
 import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
 import { withContactError } from "./contact/estimate.ts";
-import { forecast, pilotLoadSteps } from "./effort.ts";
+import { forecast, pilotLoadSteps, savesNothing } from "./effort.ts";
 import { RICHER, roomOf } from "./fibres.ts";
 import { byCuts, byIndicators, byWavelength, withCuts } from "./makers.ts";
 import { enriched } from "./mesh.ts";
@@ -37,7 +37,7 @@ const SKETCH_STEPS = 32, SKETCH_ACCURACY = 0.1;
 const PILOT_ACCURACY = 0.01;
 
 /** A mesh within this excess tells enough of the one that is needed. One that snaps is refined with a margin instead. */
-const TRUSTED = 50, SNAP_MARGIN = 10;
+const TRUSTED = 50, SNAP_TRUSTED = 1000, SNAP_MARGIN = 60;
 
 /** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
 const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
@@ -132,7 +132,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     } else if (
       large && end > start && !resumed && !this.#cut && model.beams.some(({ points }) => points === undefined)
     ) {
-      this.probe = { run: (next) => this.#probeShape(next), trusted: 2 * margin * TRUSTED / (margin > 1 ? 1 : 2) };
+      this.probe = { run: (next) => this.#probeShape(next), trusted: margin > 1 ? SNAP_TRUSTED : TRUSTED };
     }
   }
 
@@ -307,7 +307,8 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     const run = runIncrements({ ...this.#job, plan }, model, { ...this.#shared, tolerance }, {
       resolves: true,
       unwatched: !plan.follows || plan.inertia,
-      until: ({ position }, { program }) => position.loadStep >= (last ??= pilotLoadSteps(program, plan)),
+      until: (stage, { program }) =>
+        stage.position.loadStep >= (last ??= pilotLoadSteps(program, plan)) || savesNothing(stage),
     });
     let step = run.next();
     for (; !step.done; step = run.next()) yield step.value?.progress.fraction;

@@ -19,7 +19,7 @@ import { actuatorsOf } from "./actuators.ts";
 import { Constraints } from "./constraints/constraints.ts";
 import type { Restraint } from "./constraints/supports.ts";
 import { Joints } from "./joints.ts";
-import { KeptTangents } from "./kept-tangents.ts";
+import { KeptTangents, type Slack } from "./kept-tangents.ts";
 import { Materials } from "./materials.ts";
 import { freeBodiesOf } from "../elements/data/mounts.ts";
 import { leverOf } from "../../model/obstacles/shape.ts";
@@ -171,18 +171,18 @@ export class System {
   }
 
   /**
-   * Factors every tangent at the evaluated state, with the materials' part times `stiffening`. The patches keep their last
-   * factors if those are of the same laws and time step, and nothing has turned by the angle `slack` since.
+   * Factors every tangent at the evaluated state, with the materials' part times `stiffening`. A patch keeps its last
+   * factors if those are of the same law and time step, and it has changed by less than the `slack`. Returns whether any did.
    */
-  factor(stiffening = 1, slack = 0): void {
-    const { patches, joints } = this, kept = slack > 0 ? this.#kept ??= new KeptTangents(this) : this.#kept;
-    const reuses = kept?.serves(stiffening, slack);
+  factor(stiffening = 1, slack?: Slack): boolean {
+    const { patches, joints } = this, kept = slack ? this.#kept ??= new KeptTangents(this) : this.#kept;
+    const reused = kept?.serve(stiffening, slack ?? {}) ?? [];
     joints.clear(this.interactions.flatMap(({ groups }) => groups));
     this.noise = 0;
     for (let i = 0; i < patches.length; i++) {
       const { grid: { length }, forces: f, section: { rigidities } } = patches[i];
       const own = kept?.tangents[i] ?? tangent;
-      if (!reuses) patches[i].factor(own, stiffening);
+      if (!reused[i]) patches[i].factor(own, stiffening);
       joints.addSegment(i, own, this.#shares[i]);
       let force = 0;
       for (let k = 0; k < 3; k++) force += Math.abs(f[k]) + Math.abs(f[6 + k]);
@@ -191,6 +191,7 @@ export class System {
     }
     for (const interaction of this.interactions) interaction.addTangent(joints.addStiffness, stiffening);
     joints.factor(this.unbalanced());
+    return reused.includes(true);
   }
 
   /** Puts into `delta` the correction for the evaluated residual, by the last factorisation, or with other `joints`. */

@@ -24,6 +24,8 @@ export interface Settings {
   mostFactorisations: number;
   /** Called with each correction in `system.delta` before it is applied. A constraint, such as arc length, changes it. */
   amend?: (iteration: number) => void;
+  /** Whether most of the change may lie in a few patches, as on the way to a snap. */
+  local?: boolean;
   /** With contact: whether a solve may go downhill over unstable states, and whether it may break a symmetry. */
   descends?: boolean;
   branches?: boolean;

@@ -42,6 +42,9 @@ const MOST_BACKOFF = 16;
 /** Corrections that are equal within this share, and stand for a force below `DRIFT_FORCE`, run along a neutral mode. */
 const DRIFT_RATE = 0.02, DRIFT_FORCE = 1e-7;
 
+/** A patch that has changed by less than this share of the largest change keeps its factors, where changes are local. */
+const STILL = { share: 0.02 };
+
 /** As a taut cable begins to sag, each correction is three times the last. Up to this length that is no divergence. */
 export const playOf = ({ model: { limp, layout } }: System): number => limp ? 0.01 * layout.size : 0;
 
@@ -164,7 +167,7 @@ export class ModifiedNewton implements Method {
   #solve(fresh: boolean, iteration: number): void {
     const system = this.#system;
     if ((this.#fresh = fresh)) {
-      this.tangent.factor();
+      this.tangent.factor(this.#settings.local ? STILL : undefined);
       this.#factorisations++;
       [this.#fewest, this.#excess] = [Infinity, 0];
     }

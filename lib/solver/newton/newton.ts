@@ -15,6 +15,7 @@ export class Newton implements Settings {
   peak = 0;
   mostFactorisations = Infinity;
   amend?: Settings["amend"];
+  local = false;
   descends = false;
   branches = false;
   polishes = false;

@@ -1,4 +1,5 @@
 import type { System } from "../assembly/system.ts";
+import type { Slack } from "../assembly/kept-tangents.ts";
 
 /** The work of a run. */
 export interface Work {
@@ -27,16 +28,17 @@ export class Tangent {
 
   constructor(protected readonly system: System, protected readonly work: Work) {}
 
-  /** Factors at the evaluated state. */
-  factor(): void {
-    this.assemble();
+  /** Factors at the evaluated state. With some `slack`, the patches that have hardly changed are left out. */
+  factor(slack?: Slack): void {
+    const partial = this.assemble(slack);
     this.work.factorisations++;
     this.suspect ||= this.system.joints.matrix.seemsIndefinite;
     this.stale = false;
-    this.drift = 0;
+    this.drift = partial ? Infinity : 0;
   }
 
-  protected assemble(): void {
-    this.system.factor(1 + this.shift);
+  /** Returns whether it left any patch out. */
+  protected assemble(slack?: Slack): boolean {
+    return this.system.factor(1 + this.shift, slack);
   }
 }

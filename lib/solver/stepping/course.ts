@@ -77,9 +77,10 @@ export class Course {
 
   /** Evaluates the last converged state again, and returns its time. */
   standStill(): number {
-    const { position: { recorded, offset }, recording } = this.stage, { system, program } = this.setup;
+    const { position: { recorded, offset }, recording, trace } = this.stage, { system, program } = this.setup;
     const { loadStep } = this.cursor, time = recorded ? recording.times.at(-1)! : program.timeAt(loadStep, offset);
-    program.load(loadStep, offset, offset, time);
+    // A snap is recorded at the time before it, and was solved for the actions of its own.
+    program.load(loadStep, offset, offset, recorded && offset > 0 ? trace.at(TRACE.time - TRACE.size)! : time);
     system.evaluate();
     return time;
   }

@@ -13,7 +13,7 @@ import type { Verdict } from "./step-control.ts";
 import { CUTBACK } from "../newton/newton.ts";
 
 /** A solve that needs more factorisations than this has met a snap, which a descent takes more cheaply. */
-const BEFORE_A_SNAP = 6;
+const BEFORE_A_SNAP = 4;
 
 /** With given steps, a run that follows instabilities turns by this angle at most, so as not to step over one. */
 const FOLLOWING_TURN = 0.3;
@@ -73,7 +73,7 @@ export class Incrementation implements Route<Increment> {
     if (
       stage.plan.follows && !switches.full && !course.scheme.dynamic && !stage.plan.fibres && !setup.system.model.limp
     ) {
-      newton.mostFactorisations = BEFORE_A_SNAP;
+      [newton.mostFactorisations, newton.local] = [BEFORE_A_SNAP, true];
     }
   }
 

@@ -43,6 +43,9 @@ const GROWTH = 20;
  */
 const LOOKS = 64, MOST_UNCHECKED = 256;
 
+/** A look costs as much as a step or two. Where it would come within so few steps, there are no more than the next number. */
+const FEWEST_UNCHECKED = 16, FEWEST_LOOKS = 12;
+
 export class StabilityWatch {
   /** Up to here every increment is checked, because an unstable state was seen here: `judged` so, or met by a solve. */
   doubt?: { loadStep: number; offset: number; bisecting: boolean; judged?: boolean };
@@ -58,7 +61,8 @@ export class StabilityWatch {
   /** Whether a solved increment, which `ends` its load step or not, is to be checked. */
   due(time: number, ends: boolean): boolean {
     const { scheme, stability, solver, unchecked, stage: { plan } } = this.#course;
-    const changed = stability.due(solver.moved, ends), soon = time - this.#looked < (plan.end - plan.start) / LOOKS;
+    const changed = stability.due(solver.moved, ends), looks = unchecked < FEWEST_UNCHECKED ? FEWEST_LOOKS : LOOKS;
+    const soon = time - this.#looked < (plan.end - plan.start) / looks;
     if (this.doubt !== undefined || time >= (this.#unstable?.next ?? Infinity)) return true;
     return changed && !(scheme.dynamic && soon && unchecked < MOST_UNCHECKED && !ends);
   }

@@ -21,7 +21,7 @@ const SHOVE = 10;
 /** A force is slight if it would bend a beam by this share of the motion. */
 const SLIGHT = 0.01;
 
-/** With inertia the masses make most of a patch's tangent, which then serves until something has turned by this angle. */
+/** With inertia the masses make most of a patch's tangent, which then serves until the patch has turned by this angle. */
 const SAME_SHAPE = 0.005;
 
 /** The stiffness with which a typical beam might meet a contact. */
@@ -88,12 +88,13 @@ export class ContactTangent extends Tangent {
   }
 
   /** The tangent by which a converged state is judged. Friction resists a disturbance with its secant. */
-  protected override assemble(): void {
+  protected override assemble(): false {
     const contact = this.#contact;
     this.measureLevel(0);
     contact.secant = true;
     this.#factorWith(STABLE + this.shift, STABLE + this.shift);
     contact.secant = false;
+    return false;
   }
 
   #factorWith(shift: number, stiffer: number): void {
@@ -101,7 +102,10 @@ export class ContactTangent extends Tangent {
     tether.stiffness = (shift + this.drag) * this.level / system.model.layout.size;
     [this.#contact.shift, this.#contact.smoothing] = [shift, Math.min(1, (shift / STABLE) ** 2)];
     system.interactions.push(tether);
-    system.factor(1 + stiffer, system.actions.timeStep > 0 && system.model.physics.inertia ? SAME_SHAPE : 0);
+    system.factor(
+      1 + stiffer,
+      system.actions.timeStep > 0 && system.model.physics.inertia ? { angle: SAME_SHAPE } : undefined,
+    );
     system.interactions.pop();
     this.#contact.shift = this.#contact.smoothing = 0;
   }
