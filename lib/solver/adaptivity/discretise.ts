@@ -52,7 +52,9 @@ export function discretise(
     mountingsOf(plan.contact),
     solid.zones,
   );
-  let meshes = previous ? inheritedMeshes(previous, layout) : firstMeshes(beams.all, layout, accuracy);
+  let meshes = previous
+    ? inheritedMeshes(previous, layout)
+    : firstMeshes(beams.all, layout, accuracy, verb === "simulate" && plan.inertia);
   if (conditions.varying && !hasFronts(plan) && (!previous || formulation.pose)) {
     meshes = meshes.map((mesh, i) =>
       resolvingLoads(beams.all, layout.segments[i], mesh, conditions.varying!, accuracy)

@@ -34,6 +34,9 @@ const LOOSEST = 2e-3, LOOSEST_MOTION = 0.03;
  */
 const NEAR_PEAK = 1.05, IDLE = 1e-6;
 
+/** A further pass may go down to this share of the scaled steps. It looks at so many, as its motion may be a little early or late. */
+const FLOOR_SHARE = 0.7, NEIGHBOURS = [-2, -1, 0, 1, 2];
+
 /** A pilot is not worth finishing once it has met so many snaps, and nothing has turned by this angle. */
 const MANY_SNAPS = 3, SMALL_TURN = 0.5;
 
@@ -115,4 +118,20 @@ export function withMargin(model: Problem, { follows, start, end }: Plan, econom
     return follows ? { degree: degree ?? 8, knots: 3 } : { degree: degree ?? 7, knots: 1 };
   });
   return { ...model, meshes };
+}
+
+/**
+ * The shortest Runge–Kutta step of a further pass, by time: the last pass's steps, scaled for the new `tolerance`. A tighter
+ * tolerance alone would also follow ever smaller waves, whose amplitude is far below `accuracy`, at many times the steps.
+ */
+export function stepFloor(last: Stage, tolerance: number): (time: number) => number {
+  const { times } = last.recording, share = FLOOR_SHARE * (tolerance / last.tolerance) ** (1 / 4);
+  const sizeAt = (step: number) => times[step] - times[step - 1] || Infinity;
+  let step = 1;
+  return (time) => {
+    while (step > 1 && times[step - 1] >= time) step--;
+    while (step < times.length - 1 && times[step] < time) step++;
+    const least = Math.min(...NEIGHBOURS.map((k) => sizeAt(step + k)));
+    return least < Infinity ? share * least : 0;
+  };
 }

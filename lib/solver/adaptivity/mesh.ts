@@ -32,8 +32,10 @@ const MOST_EVEN = 16, EVEN = 0.15;
 const JOINT_DEGREE = 3;
 
 /** Uniform knots for a beam with `points`, shared among its segments; for any other, knots that resolve its shape. */
-export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number): Mesh[] {
-  const few = segments.length <= FEW_SEGMENTS, spans = Math.round(6 * Math.max(1, 1e-4 / accuracy) ** (1 / 16));
+export function firstMeshes(beams: readonly Beam[], { segments }: Layout, accuracy: number, inertia = false): Mesh[] {
+  const few = segments.length <= FEW_SEGMENTS, strictness = 1e-4 / accuracy;
+  // With inertia a span costs far more, so a loose accuracy saves some.
+  const spans = Math.max(2, Math.round(6 * strictness ** (strictness > 1 ? 1 / 16 : inertia ? 1 / 4 : 0)));
   return segments.map((segment) => {
     const beam = beams[segment.beam], simple = isSimple(beam);
     if (beam.points !== undefined) {

@@ -12,7 +12,7 @@ import type { Pausing } from "../stepping/march.ts";
 import { allowanceOf, covered, inSubsteps } from "../stepping/scheme.ts";
 import { type Plan, type Stage, TRACE } from "../stepping/stage.ts";
 import { withContactError } from "./contact/estimate.ts";
-import { forecast, pilotLoadSteps, savesNothing } from "./effort.ts";
+import { forecast, pilotLoadSteps, savesNothing, stepFloor } from "./effort.ts";
 import { RICHER, roomOf } from "./fibres.ts";
 import { byCuts, byIndicators, byWavelength, withCuts } from "./makers.ts";
 import { enriched } from "./mesh.ts";
@@ -62,6 +62,9 @@ const FEW_STRUTS = 6;
 
 /** With kinks the error goes with the tolerance where it is that of interpolation, and with its root under friction. */
 const KINKED_POWER = 1.25, ROUGH_POWER = 2;
+
+/** That of Runge–Kutta steps goes with the tolerance, or more slowly while they still damp a wave that counts. */
+const RUNGE_KUTTA_POWER = 1.25;
 
 /** No dynamic pass is begun that would take more solves times points than this: about a minute. */
 const MOST_WORK = 1e7;
@@ -125,6 +128,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
       this.mostIdle = this.#cut && (inertia || model.loose) ? 1 : 2;
     }
     if ((this.#cut || fibres) && !inertia) this.power = hasFriction(plan.contact) ? ROUGH_POWER : KINKED_POWER;
+    if (inSubsteps(model, plan)) this.power = RUNGE_KUTTA_POWER;
     if (inertia) this.probe = { run: (next) => this.#probeMotion(next), trusted: 1 };
     else if (fronts) {
       const pays = !resumed && shared.tolerance < this.#frontsTolerance / PILOT_PAYS;
@@ -153,6 +157,7 @@ export class StageRefinement implements Refinement<Progress, Outcome> {
     const { value, solved, remembers } = yield* runIncrements(job, model, shared, {
       resumed,
       expected: this.#expected,
+      floor: this.#last && inSubsteps(model, plan) ? stepFloor(this.#last.stage, shared.tolerance) : undefined,
     });
     const { stage, failure, touches } = value;
     if (touches) return { value };

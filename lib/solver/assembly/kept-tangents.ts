@@ -11,23 +11,28 @@ interface Factored {
   angles: Float64Array;
 }
 
-/** How far a patch may have changed and keep its factors: by an `angle`, or by a `share` of the largest change of any. */
-export interface Slack {
-  angle?: number;
-  share?: number;
-}
+/**
+ * How far a patch may have changed and keep its factors: by an `angle`, and by that share of its modulus; or by a `share`
+ * of the largest change of any patch.
+ */
+export type Slack = { angle: number; share?: never } | { angle?: never; share: number };
 
-/** Laws and time steps that are this close are the same. */
+/** Numbers that are this close are the same. */
 const SAME = 1e-6;
+
+const within = (share: number, now: number, before: number) => Math.abs(now - before) <= share * now;
 
 export class KeptTangents {
   /** 12 × 12 a patch. */
   readonly tangents: Float64Array[];
+  /** Whether those that still serve are of another time step. */
+  retimed = false;
   readonly #system: Factored;
-  /** What each was made with: the coordinates, the force at its start, and a rigidity. */
+  /** What each was made with: the coordinates, with the angles that they stand for, the force at its start, and a rigidity. */
   readonly #made: { coordinates: Float64Array; angles: Float64Array; force: Float64Array; rigidity: number }[];
-  /** What all were made with: the stiffening, the time step, and the drift of the temperatures. */
+  /** What all were made with: the stiffening and the drift of the temperatures; and the time step. */
   #common: number[] = [];
+  #timeStep = NaN;
 
   constructor(system: Factored) {
     this.#system = system;
@@ -40,15 +45,15 @@ export class KeptTangents {
   }
 
   /** Whether each serves the evaluated state. Those that do not are taken to be made anew at it. */
-  serve(stiffening: number, { angle = 0, share = 0 }: Slack): boolean[] {
-    const { patches, actions, materials } = this.#system, before = this.#common;
-    this.#common = [stiffening, actions.timeStep, 1 + (materials.heating?.drift ?? 0)];
-    const alike = angle + share > 0 && this.#common.every((value, k) => Math.abs(value - before[k]) <= SAME * value);
-    const changes = patches.map((patch, i) => alike ? this.#changeOf(patch, i, share > 0) : Infinity);
-    const limit = Math.max(
-      angle,
-      share * changes.reduce((most, own) => own < Infinity ? Math.max(most, own) : most, 0),
-    );
+  serve(stiffening: number, slack?: Slack): boolean[] {
+    const { patches, actions: { timeStep }, materials } = this.#system, before = this.#common;
+    this.#common = [stiffening, 1 + (materials.heating?.drift ?? 0)];
+    this.retimed = !within(SAME, timeStep, this.#timeStep);
+    this.#timeStep = timeStep;
+    const alike = slack && this.#common.every((value, k) => within(SAME, value, before[k]));
+    const changes = patches.map((_, i) => alike ? this.#changeOf(i, slack) : Infinity);
+    const largest = changes.reduce((most, own) => own < Infinity ? Math.max(most, own) : most, 0);
+    const limit = slack?.angle ?? (slack?.share ?? 0) * largest;
     return patches.map(({ coordinates, forces, section }, i) => {
       if (changes[i] < limit) return true;
       const made = this.#made[i];
@@ -58,19 +63,17 @@ export class KeptTangents {
     });
   }
 
-  /** The angle by which a patch has turned, or by which the change of its `force` could bend it. Another law is infinitely far. */
-  #changeOf(
-    { coordinates, forces, grid: { length }, section: { rigidities } }: Patch,
-    i: number,
-    force: boolean,
-  ): number {
-    const made = this.#made[i], flexibility = length ** 2 / Math.min(rigidities[4], rigidities[5]) / Math.PI ** 2;
-    if (!(Math.abs(rigidities[0] - made.rigidity) <= SAME * rigidities[0])) return Infinity;
+  /** The angle by which a patch has turned. For a share, the change of its force over Euler's load counts too. */
+  #changeOf(i: number, { angle, share }: Slack): number {
+    const { coordinates, forces, grid: { length }, section: { rigidities, pointwise } } = this.#system.patches[i];
+    const made = this.#made[i], euler = Math.min(rigidities[4], rigidities[5]) * (Math.PI / length) ** 2;
+    // Fibres may yield in any new step.
+    if (!within(angle ?? SAME, rigidities[0], made.rigidity) || (pointwise && this.retimed)) return Infinity;
     let most = 0;
     for (let k = 0; k < coordinates.length; k++) {
       most = Math.max(most, made.angles[k] * Math.abs(coordinates[k] - made.coordinates[k]));
     }
-    for (let k = 0; force && k < 3; k++) most = Math.max(most, flexibility * Math.abs(forces[k] - made.force[k]));
+    for (let k = 0; share && k < 3; k++) most = Math.max(most, Math.abs(forces[k] - made.force[k]) / euler);
     return most;
   }
 }

@@ -172,17 +172,18 @@ export class System {
 
   /**
    * Factors every tangent at the evaluated state, with the materials' part times `stiffening`. A patch keeps its last
-   * factors if those are of the same law and time step, and it has changed by less than the `slack`. Returns whether any did.
+   * factors if those are of the same law, and it has changed by less than the `slack`. Returns whether any did.
    */
   factor(stiffening = 1, slack?: Slack): boolean {
     const { patches, joints } = this, kept = slack ? this.#kept ??= new KeptTangents(this) : this.#kept;
-    const reused = kept?.serve(stiffening, slack ?? {}) ?? [];
+    const reused = kept?.serve(stiffening, slack) ?? [];
     joints.clear(this.interactions.flatMap(({ groups }) => groups));
     this.noise = 0;
     for (let i = 0; i < patches.length; i++) {
       const { grid: { length }, forces: f, section: { rigidities } } = patches[i];
       const own = kept?.tangents[i] ?? tangent;
       if (!reused[i]) patches[i].factor(own, stiffening);
+      else if (kept!.retimed) patches[i].retime(own);
       joints.addSegment(i, own, this.#shares[i]);
       let force = 0;
       for (let k = 0; k < 3; k++) force += Math.abs(f[k]) + Math.abs(f[6 + k]);

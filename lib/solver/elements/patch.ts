@@ -64,6 +64,9 @@ export abstract class Patch implements PatchParts {
    */
   abstract factor(tangent: Float64Array, stiffening: number): void;
 
+  /** Brings the last `tangent` and its factors up to a new time step, which only its masses feel. */
+  retime(_tangent: Float64Array): void {}
+
   /** Solves the interior with the ends held, and writes the end forces that would result. */
   abstract reduce(forces: Float64Array): void;
 

@@ -230,11 +230,14 @@ export class Stability {
   }
 
   #verdict(conservative: boolean): boolean {
-    const { matrix } = this.#system.joints;
+    const { joints: { matrix }, model: { physics: { inertia } } } = this.#system,
+      { rigidPivots, shift } = this.#newton.tangent;
+    const byModes = () => (-1) ** rigidPivots * this.#sign() > 0 && this.#noneBuckles();
     this.undecided = false;
-    if (!conservative) return (-1) ** this.#newton.tangent.rigidPivots * this.#sign() > 0 && this.#noneBuckles();
-    if (matrix.negativePivots > this.#newton.tangent.rigidPivots) return false;
-    return this.#clamped.stable(1 + this.#newton.tangent.shift) || (this.#follows && this.#noneBuckles());
+    if (!conservative) return byModes();
+    // Masses are not in the test between clamps, and spinning ones make the pivots unsure.
+    if (matrix.negativePivots > rigidPivots) return inertia === true && byModes();
+    return this.#clamped.stable(1 + shift) || (inertia ? byModes() : this.#follows && this.#noneBuckles());
   }
 
   /**

@@ -37,6 +37,8 @@ export interface Switches {
   unwatched?: boolean;
   /** Whether given steps are shortened until they see what the histories do, as in a pilot. */
   resolves?: boolean;
+  /** See `StepControl.floor`. */
+  floor?: (time: number) => number;
   /** Gives the next increment in place of the step control, and its rule. */
   prescribe?: () => { size: number; rule: Rule } | undefined;
 }
@@ -67,6 +69,7 @@ export class Incrementation implements Route<Increment> {
   constructor(setup: Setup, stage: Stage, switches: Switches = {}) {
     const course = this.#course = new Course(setup, stage, switches.full === true), { newton } = course.solver;
     this.#switches = switches;
+    course.control.floor = switches.floor;
     this.#events = new Events(course);
     this.#headway = new Headway(course.scheme.dynamic);
     newton.branches = stage.plan.follows === true || course.scheme.dynamic;

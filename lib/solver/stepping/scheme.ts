@@ -40,7 +40,7 @@ export interface Scheme {
   least(loadStep: LoadStep, offset: number): number;
   /** How closely an event at this offset is located. */
   resolution(loadStep: LoadStep, offset: number): number;
-  /** Newton's tolerance. It is `wary` while a loss of stability is being located. The actions will yet grow by the factor `headroom`. */
+  /** Newton's tolerance. It is `wary` while a loss of stability is being located, and in a dynamic replay. The actions will yet grow by the factor `headroom`. */
   newtonTolerance(increment: Increment, jump: boolean, wary: boolean, headroom?: number): number;
 }
 
@@ -111,6 +111,9 @@ const FOR_WAVES = 8;
 
 /** What Newton's method leaves in the substeps of a Runge–Kutta step counts this many times more than in one solve. */
 const SUBSTEP_NOISE = 10;
+
+/** A replay holds them this many times closer still, as what it leaves would pass for an error of the mesh. */
+const WARY = 10;
 
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
@@ -200,12 +203,15 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
     },
     least: (_, offset) => Math.max(1e-3 * transit, DIGITS * offset),
     resolution: ({ length }, offset) => Math.max(REPORTED, accuracy) * offset + DIGITS * length,
-    newtonTolerance({ size }, jump) {
+    newtonTolerance({ size }, jump, wary) {
       if (touches) return Math.min(NEWTON_CONTACT, 10 * NEWTON_SHARE * tolerance);
       // What is left of a position is that over the step in a velocity, and such errors add up.
       const wanted = accuracy / 3 * (size / (end - start)) ** 1.5;
       if (jump) return TOLERANCE;
-      const bounded = rungeKutta ? Math.min(10 * NEWTON_ROUGH, wanted / SUBSTEP_NOISE) : Math.min(NEWTON_ROUGH, wanted);
+      const closer = wary ? WARY : 1;
+      const bounded = rungeKutta
+        ? Math.min(10 * NEWTON_ROUGH, wanted / SUBSTEP_NOISE) / closer
+        : Math.min(NEWTON_ROUGH, wanted);
       return Math.max(NEWTON_TIGHTEST / (rungeKutta ? SUBSTEP_NOISE : 1), bounded);
     },
   };

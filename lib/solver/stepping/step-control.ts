@@ -82,6 +82,9 @@ const DEEPEST_DIP = 10;
 /** A step's error cannot be told from this many times what Newton's method has left. */
 const NOISE = 16;
 
+/** A corner of a history sets off waves, which the steps after it miss by this many times more than their distance says. */
+const AFTER_CORNER = 2;
+
 /** Motion so many times faster than the mean so far leads into a snap. */
 const RUNAWAY = 4;
 
@@ -89,6 +92,8 @@ const NONE = new Float64Array(0);
 
 export class StepControl {
   pace: Pace = { window: [], steady: false, envelope: 0, resultant: 0 };
+  /** The size below which no error cuts a step that ends at this time, if an earlier pass has set one. */
+  floor?: (time: number) => number;
   readonly #setup: Setup;
   readonly #stage: Stage;
   readonly #scheme: Scheme;
@@ -241,7 +246,8 @@ export class StepControl {
     if (this.#creeps) bounds.push(this.#integration(now, last, relative, leeway, noise));
     const error = Math.max(...bounds.map((own) => own.error));
 
-    const least = scheme.least(loadStep, offset), shortest = size <= (1 + FLOOR_SLACK) * least;
+    const least = Math.max(scheme.least(loadStep, offset), this.floor?.(increment.time) ?? 0),
+      shortest = size <= (1 + FLOOR_SLACK) * least;
     if (error > (dynamic ? 2 : 1) * REJECTION && !shortest) {
       const floor = SHORTEST_RETRY / (points === 2 && opens ? 10 : 1);
       const factor = Math.min(...bounds.map((own) => retryFactor(own.error, own.points, floor)));
@@ -258,7 +264,8 @@ export class StepControl {
     pace.steady = dynamic || factor * motionOf(relative(now.misses[2])) <= STEADY * motionOf(relative(now.misses[1]));
     if (provisional) return { accepted: true, factor, pace, peak };
     // The cubic through an opening reaches to one side only. The error at a kink is no more than its share of the time.
-    const share = scheme.interpolation * (opens && order > 3 ? 3 : 1) / leeway;
+    const oneSided = opens ? 3 : dynamic && old.window[0].offset < 0 ? AFTER_CORNER : 1;
+    const share = scheme.interpolation * (order > 3 ? oneSided : 1) / leeway;
     const timing = shortest && scheme.kinked ? size / loadStep.length / worst(norm.relative(miss, peak)) : Infinity;
     return { accepted: true, factor, pace, peak, between: scaled(miss, Math.min(share, timing)) };
   }

@@ -57,9 +57,10 @@ export class Loading {
     return vectorAt(this.#known, this.#known.length - 6);
   }
 
-  /** The largest couple per unit length that may have no potential. */
+  /** The largest couple per unit length that may have no potential. A load that depends on the motion tells its own. */
   get nonconservativeCouple(): number {
-    let values = this.acts ? this.values : NONE, most = 0;
+    let values = this.dependent ? this.#known.subarray(0, this.values.length) : this.acts ? this.values : NONE,
+      most = 0;
     if (this.#loads.some(({ conservative }) => conservative)) {
       values = values.map((_, k) => this.uniform(k % 6));
       for (const load of this.#loads) if (!load.conservative) load.add(values);

@@ -66,11 +66,24 @@ export class Condensation {
     return this.#matrix.factor(condensed.fill(0, 8 * BORDER)) * this.#condense(tangent);
   }
 
-  /** Eliminates the evaluated residuals, or others, from the interior with the ends held. Writes the end forces. */
-  reduce(out: Float64Array, { residual, ends, forces }: Residuals = this.#equations.residuals): void {
-    const { delta, coordinates: q } = this.#equations.parts, size = residual.length, kept = this.#kept;
-    multiplyEach(this.#turns, kept, INVERSES, q, 1);
-    multiplyEach(delta, residual, 0, this.#turns, -1);
+  /** Eliminates the evaluated residuals from the interior with the ends held. Writes the end forces. */
+  reduce(out: Float64Array): void {
+    const { residuals, parts: { delta, coordinates } } = this.#equations;
+    multiplyEach(this.#turns, this.#kept, INVERSES, coordinates, 1);
+    multiplyEach(delta, residuals.residual, 0, this.#turns, -1);
+    this.#eliminate(out, residuals);
+  }
+
+  /** The same for other residuals, of the state that was factored. */
+  reduceFactored(out: Float64Array, residuals: Residuals): void {
+    const { delta } = this.#equations.parts, { residual } = residuals;
+    for (let k = 0; k < residual.length; k++) delta[k] = -residual[k];
+    this.#eliminate(out, residuals);
+  }
+
+  /** `delta` holds the right-hand side of the points. */
+  #eliminate(out: Float64Array, { residual, ends, forces }: Residuals): void {
+    const { delta } = this.#equations.parts, size = residual.length, kept = this.#kept;
     change[8] = change[9] = change[10] = 0;
     this.#matrix.forward(delta, change);
     const gx = ends[GAP] + change[0], gy = ends[GAP + 1] + change[1], gz = ends[GAP + 2] + change[2];

@@ -17,6 +17,8 @@ export class DependentPatch extends MixedPatch {
   /** c,ξ less that of the initial shape at the collocation points, and the displacements of the load points. */
   readonly #rates: Vectors;
   readonly #displacements: Vectors;
+  /** The sign of the interior's determinant, without the loads. */
+  #innerSign = 1;
 
   constructor(parts: PatchParts, loads: DependentLoads) {
     super(parts);
@@ -59,7 +61,12 @@ export class DependentPatch extends MixedPatch {
 
   override factor(tangent: Float64Array, stiffening: number): void {
     super.factor(tangent, stiffening);
+    this.#innerSign = this.sign;
     this.sign *= this.closure.factor(tangent, stiffening);
+  }
+
+  override retime(tangent: Float64Array): void {
+    this.sign = this.#innerSign * this.closure.close(tangent);
   }
 
   override reduce(forces: Float64Array): void {

@@ -22,8 +22,8 @@ const BY_VALUE = 0, BY_SLOPE = 12, BY_FORCE = 24, ON_FORCE = 33, ON_LOAD = 45, O
 /** And the difference of the end couples, and their mean, by δn at that point. */
 const DIFFERENCE = 69, MEAN = 78, KEPT = 87;
 
-const [rows, block, work, three, endForces, endMotion] = carve(12, 12, 9, 3, 12, 12), [v, w, spin] = Vector3.several(3);
-const HELD = new Float64Array(12);
+const [rows, block, work, three, endForces] = carve(12, 12, 9, 3, 12), [v, w, spin] = Vector3.several(3);
+const HELD = new Float64Array(12), UNIT_MOTIONS = Array.from(HELD, (_, k) => HELD.with(k, 1));
 
 export class LoadClosure {
   readonly #equations: MixedEquations;
@@ -33,17 +33,20 @@ export class LoadClosure {
   /** By f, with the ends held: the interior's coordinates ((4 n + 3) × 6 g), and the end forces (12 × 6 g). */
   readonly #interior: Float64Array;
   readonly #forces: Float64Array;
+  /** δx, column by column: by f, which is G, and then by the motion of the ends. And the tangent if f stayed as it is. */
+  readonly #flexibility: Float64Array;
+  readonly #unloaded: Float64Array;
   /** δf by the motion of the ends (6 g × 12), and D. */
   readonly #byEnds: Float64Array;
   readonly #derivative: Float64Array;
   /** At the last factorisation: each point's coefficients, and the mean quaternion of each load point over its square. */
   readonly #kept: Float64Array;
   readonly #means: Float64Array;
-  /** The interior's increment before `complete`, δ(c,ξ) at the points, δx, and D δx. */
+  /** The interior's increment before `complete`, δ(c,ξ) at the points, and δx. */
   readonly #partial: Float64Array;
   readonly #rates: Vectors;
   readonly #moved: Vectors;
-  readonly #change: Float64Array;
+
   readonly #unit: Residuals;
 
   constructor(equations: MixedEquations, inner: Condensation, loads: DependentLoads) {
@@ -52,50 +55,49 @@ export class LoadClosure {
     [this.#interior, this.#forces, this.#byEnds, this.#derivative, this.#kept, this.#means] = carve(
       ...[(4 * n + 3) * size, 12 * size, 12 * size, 6 * size, KEPT * n, 4 * loads.space.size],
     );
-    const [partial, rates, moved, change, residual, ends, forces] = carve(
-      4 * n + 3,
-      3 * n,
-      size,
-      size,
-      4 * n,
-      ENDS,
-      12,
-    );
-    [this.#partial, this.#change, this.#unit] = [partial, change, { residual, ends, forces }];
+    [this.#flexibility, this.#unloaded] = carve(size * (size + 12), 144);
+    const [partial, rates, moved, residual, ends, forces] = carve(4 * n + 3, 3 * n, size, 4 * n, ENDS, 12);
+    [this.#partial, this.#unit] = [partial, { residual, ends, forces }];
     this.#rates = { array: rates, at: 0, stride: 3 };
     this.#moved = { array: moved, at: 0, stride: 6 };
   }
 
   /** Adds to the `tangent` that the inner condensation has just written. Returns the sign of det(I − D G). */
   factor(tangent: Float64Array, stiffening: number): number {
-    const { delta } = this.#equations.parts, size = this.#change.length, change = this.#change, byEnds = this.#byEnds;
+    const { delta } = this.#equations.parts, moved = this.#moved.array, size = moved.length;
+    const interior = this.#interior, forces = this.#forces, flexibility = this.#flexibility;
+    this.#unloaded.set(tangent);
     this.#linearise(stiffening);
-    this.#matrix.factor((values, starts) => {
-      for (let column = 0; column < size; column++) {
+    for (let column = 0; column < size + 12; column++) {
+      const motion = column < size ? HELD : UNIT_MOTIONS[column - size];
+      if (column < size) {
         this.#applyUnit(column / 6 | 0, column % 6);
-        this.#inner.reduce(endForces, this.#unit);
-        this.#inner.complete(HELD);
-        for (let k = 0; k < delta.length; k++) this.#interior[size * k + column] = delta[k];
-        for (let k = 0; k < 12; k++) this.#forces[size * k + column] = endForces[k];
-        this.#move(HELD);
-        change.fill(0)[column] = -1;
-        this.#scale(this.#addResponse(change));
-        for (let row = 0; row < size; row++) values[starts[row] + column] = -change[row];
+        this.#inner.reduceFactored(endForces, this.#unit);
+      } else delta.fill(0), this.#rates.array.fill(0);
+      this.#inner.complete(motion);
+      this.#move(motion);
+      for (let row = 0; row < size; row++) flexibility[size * column + row] = moved[row];
+      for (let k = 0; column < size && k < delta.length; k++) interior[size * k + column] = delta[k];
+      for (let k = 0; column < size && k < 12; k++) forces[size * k + column] = endForces[k];
+    }
+    return this.close(tangent);
+  }
+
+  /** Writes the `tangent` for the present D and the last G, which holds for any time step. Returns the sign of det(I − D G). */
+  close(tangent: Float64Array): number {
+    const size = this.#moved.array.length, byEnds = this.#byEnds, forces = this.#forces;
+    this.#loads.derivative(this.#derivative);
+    this.#matrix.factor((values, starts) => {
+      for (let row = 0; row < size; row++) {
+        this.#writeResponses(row, 0, size, values, starts[row], -1);
+        values[starts[row] + row] += this.#scaleOf(row);
+        this.#writeResponses(row, size, 12, byEnds, 12 * row, 1);
       }
     });
-    for (let k = 0; k < 12; k++) {
-      endMotion.fill(0)[k] = 1;
-      delta.fill(0), this.#rates.array.fill(0);
-      this.#inner.complete(endMotion);
-      this.#move(endMotion);
-      this.#scale(this.#addResponse(change.fill(0)));
-      for (let row = 0; row < size; row++) byEnds[12 * row + k] = change[row];
-    }
     for (let k = 0; k < 12; k += 3) this.#matrix.solveThree(byEnds, k, 12);
-    for (let k = 0; k < 12; k++) {
-      for (let row = 0; row < size; row++) change[row] = byEnds[12 * row + k];
-      addTimes(endForces.fill(0), this.#forces, change);
-      for (let row = 0; row < 12; row++) tangent[12 * row + k] += endForces[row];
+    tangent.set(this.#unloaded);
+    for (let k = 0; k < 12; k += 3) {
+      addWeighted({ array: tangent, at: k, stride: 12 }, forces, { array: byEnds, at: k, stride: 12 }, size);
     }
     return this.#matrix.sign;
   }
@@ -110,8 +112,13 @@ export class LoadClosure {
     if (this.#equations.projection) this.#addReleased(this.#equations.projection.released);
     this.#move(HELD);
     delta.set(this.#partial);
-    loads.delta.set(loads.residual);
-    this.#matrix.solve(this.#scale(this.#addResponse(loads.delta)));
+    const D = this.#derivative, x = this.#moved.array;
+    for (let row = 0, at = 0; row < x.length; row++, at += 6) {
+      const j = row - row % 6, along = D[at] * x[j] + D[at + 1] * x[j + 1] + D[at + 2] * x[j + 2];
+      const about = D[at + 3] * x[j + 3] + D[at + 4] * x[j + 4] + D[at + 5] * x[j + 5];
+      loads.delta[row] = (loads.residual[row] + along + about) * this.#scaleOf(row);
+    }
+    this.#matrix.solve(loads.delta);
     addTimes(out, this.#forces, loads.delta);
   }
 
@@ -179,7 +186,6 @@ export class LoadClosure {
       const square = q[0] ** 2 + q[1] ** 2 + q[2] ** 2 + q[3] ** 2;
       for (let k = 0; k < 4; k++) q[k] /= square;
     }
-    this.#loads.derivative(this.#derivative);
   }
 
   /** Writes the residuals of a unit of component k of the load at point j, and its direct part of δ(c,ξ). */
@@ -231,23 +237,19 @@ export class LoadClosure {
     addWeighted(this.#moved, ofRates, this.#rates, n);
   }
 
-  /** out += D δx */
-  #addResponse(out: Float64Array): Float64Array {
-    const D = this.#derivative, x = this.#moved.array;
-    for (let j = 0, at = 0; j < x.length; j += 6) {
-      const x0 = x[j], x1 = x[j + 1], x2 = x[j + 2], x3 = x[j + 3], x4 = x[j + 4], x5 = x[j + 5];
-      for (let row = j; row < j + 6; row++, at += 6) {
-        out[row] += D[at] * x0 + D[at + 1] * x1 + D[at + 2] * x2 + D[at + 3] * x3 + D[at + 4] * x4 + D[at + 5] * x5;
-      }
+  /** Writes a scaled row of D times `count` columns of the flexibility, from the `first` on and with a `sign`, at `out[to]`. */
+  #writeResponses(row: number, first: number, count: number, out: Float64Array, to: number, sign: number): void {
+    const D = this.#derivative, G = this.#flexibility, size = this.#moved.array.length, k = sign * this.#scaleOf(row);
+    const d0 = k * D[6 * row], d1 = k * D[6 * row + 1], d2 = k * D[6 * row + 2];
+    const d3 = k * D[6 * row + 3], d4 = k * D[6 * row + 4], d5 = k * D[6 * row + 5];
+    for (let at = size * first + row - row % 6; count > 0; count--, at += size) {
+      out[to++] = d0 * G[at] + d1 * G[at + 1] + d2 * G[at + 2] + d3 * G[at + 3] + d4 * G[at + 4] + d5 * G[at + 5];
     }
-    return out;
   }
 
-  /** Gives the equations of the couples the unit of those of the forces, so that no pivot depends on units. */
-  #scale(equations: Float64Array): Float64Array {
-    const per = 1 / this.#equations.parts.grid.length;
-    for (let at = 3; at < equations.length; at += 6) v.load(equations, at).scale(per).store(equations, at);
-    return equations;
+  /** The equations of the couples get the unit of those of the forces, so that no pivot depends on units. */
+  #scaleOf(row: number): number {
+    return row % 6 < 3 ? 1 : 1 / this.#equations.parts.grid.length;
   }
 }
 
