@@ -1,7 +1,7 @@
 /** The Runge–Kutta rule of chosen steps with inertia. */
 import assert from "node:assert/strict";
 import { DIAGONAL, powerAt, SHARES, SUBSTEPS, WEIGHTS } from "../lib/math/runge-kutta.ts";
-import { createBeam, curve, modes, prony, section } from "../mod.ts";
+import { createBeam, curve, loadHistory, modes, prony, section } from "../mod.ts";
 import { conserved, tumbling } from "./dynamics_fixtures.ts";
 import { clamp, near, run } from "./structures.ts";
 
@@ -61,4 +61,26 @@ Deno.test("a mass on a hot and a cold branch rings down as its mode says, and al
   near(Math.log(early / late) / period, found.decayRates[axial], 3e-3);
   const { stored, kinetic, dissipated } = result.energy();
   near(stored + kinetic + dissipated, 10 * 1e-6 / 2, 1e-4);
+});
+
+Deno.test("a bar that is held relaxes as its modulus does, although nothing moves that would shorten the steps", async () => {
+  for (const mm of [1, 1000]) {
+    const material = prony({
+      longTerm: 1e7 / mm ** 2,
+      terms: [{ modulus: 1e9 / mm ** 2, tau: 0.5 }],
+      poisson: 0.35,
+      density: 1200 / mm ** 4,
+    });
+    const round = section.circle({ radius: 0.002 * mm });
+    const bar = createBeam({ axis: curve.line([0, 0, 0], [0.1 * mm, 0, 0]), section: round, material });
+    const history = loadHistory((t) => (1 - Math.cos(Math.PI * Math.min(10 * t, 1))) / 2, { corners: [0.1] });
+    const supports = [{ at: bar.start, fix: "all" }, { at: bar.end, fix: "all", move: [1e-3 * mm, 0, 0], history }];
+    const result = await run({ beams: [bar], supports, inertia: true, duration: 100, accuracy: 1e-3 });
+    // The convolution of the branch with the half cosine.
+    const omega = 10 * Math.PI, gain = omega ** 2 / (omega ** 2 + 4) * (1 + Math.exp(0.2)) / 2;
+    for (const t of [0.2, 0.45, 0.8, 1.3, 2, 5, 50]) {
+      const force = 0.01 * Math.PI * 0.002 ** 2 * (1e7 + 1e9 * gain * Math.exp(-2 * t));
+      near(result.reaction(bar.end, t).force[0], force, 1e-3, 120);
+    }
+  }
 });

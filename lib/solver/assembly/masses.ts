@@ -85,3 +85,7 @@ function centreOfMass(groups: BodyGroup[]): Vec3 {
   }
   return scale(moment, 1 / total);
 }
+
+/** The most couple that the evaluated forces of inertia can cause in the model. */
+export const inertialCoupleOf = (system: System): number =>
+  bodyGroupsOf(system).reduce((sum, { bodies }) => sum + bodies.inertialCouple(system.model.layout.size), 0);

@@ -59,6 +59,12 @@ export class Newton implements Settings {
     return false;
   }
 
+  /** Factors at the evaluated state, for a solve under the present laws that is not to factor again. */
+  factor(): void {
+    this.method.begin(this.report);
+    this.tangent.factor();
+  }
+
   /** `iterate`, without a pause. */
   solve(tolerance: number = TOLERANCE): boolean {
     return completed(this.iterate(tolerance));

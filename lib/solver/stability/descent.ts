@@ -149,9 +149,9 @@ export class Descent {
 
   /** A step with one factorisation. Where that is not positive definite, there is none, or the state is on a ridge. */
   #takeStride(damping: Damping): Step | undefined {
-    const system = this.#system, { tangent, peak } = this.#newton;
-    system.evaluate();
-    tangent.factor();
+    const { peak } = this.#newton;
+    this.#system.evaluate();
+    this.#newton.factor();
     const stable = this.#stability.holdsAsFactored(), whole = this.#stride.aim();
     if (whole <= this.#noise(DAMPED_NOISE, peak)) return { stable, whole: 0, share: 1, left: 0 };
     if (!stable && !damping.stalls) return;

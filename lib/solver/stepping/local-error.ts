@@ -16,6 +16,8 @@ export interface Sampled {
   snapshot: Float64Array;
   /** With contact, what the supports and obstacles exert. These stand for the internal forces, which jump at each point. */
   resultants?: Float64Array;
+  /** With Runge–Kutta steps, the most couple that the forces of inertia can cause. */
+  inertial?: number;
 }
 
 export interface Passed extends Sampled {

@@ -34,8 +34,6 @@ export interface Scheme {
   mostTurn: number;
   /** The distance that a step of this size may have, relative to the peaks. */
   allowed(size: number): Magnitudes;
-  /** A step's error, from its distance and what is allowed. */
-  errorOf(distance: Magnitudes, allowed: Magnitudes): number;
   /** No error cuts an increment that ends at this offset below this size. */
   least(loadStep: LoadStep, offset: number): number;
   /** How closely an event at this offset is located. */
@@ -94,7 +92,7 @@ const EARLY = 15;
 /** A kink is located to this share of the tolerance, times the load step or, early in that, ten times the time since its start. */
 const KINK = 1 / 6;
 
-/** A dynamic step may miss the forces by this times the root of its tolerance. Then the fastest waves soon die out. */
+/** A dynamic step of second order may miss the forces by this times the root of its tolerance. Then the fastest waves soon die out. */
 const WAVES = 5;
 
 /** Whether a stage takes Runge–Kutta steps. They pay where the motion is smooth, and the steps are free to be long. */
@@ -103,17 +101,11 @@ export const inSubsteps = (
   { inertia, dt, contact, fibres, thermal }: Plan,
 ): boolean => inertia === true && dt === undefined && !fibres && !thermal && (!contact || apart === true);
 
-/**
- * A Runge–Kutta step damps no wave that it follows. So the forces raise its error by at most this factor, which halves the
- * step, and waves that hardly move anything are let go.
- */
-const FOR_WAVES = 8;
-
 /** What Newton's method leaves in the substeps of a Runge–Kutta step counts this many times more than in one solve. */
 const SUBSTEP_NOISE = 10;
 
 /** A replay holds them this many times closer still, as what it leaves would pass for an error of the mesh. */
-const WARY = 10;
+const WARY = 5;
 
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
@@ -143,7 +135,7 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
     interpolation: SMOOTHLY,
     mostTurn: plan.contact?.between === undefined ? MAX_ANGLE : CONTACT_TURN,
     allowed: () => allowed,
-    errorOf: covered,
+
     least: ({ length }, offset) => DIGITS * offset + 1e-100 * length,
     resolution: ({ length }, offset) =>
       (follows ? Math.max(REPORTED / 10, accuracy) : REPORTED) * offset + DIGITS / 10 * length,
@@ -173,7 +165,7 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
     interpolation: LINEARLY,
     mostTurn: CONTACT_TURN,
     allowed: () => allowed,
-    errorOf: covered,
+
     least: resolution,
     resolution,
     newtonTolerance: ({ ends }, _jump, _wary, headroom = 1) =>
@@ -185,7 +177,11 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
   const { accuracy, start, end } = plan, touches = contactOf(system) !== undefined, transit = shortestTransit(system);
   const rungeKutta = inSubsteps(system.model, plan);
   // Contacts ring in the forces for ever. It is the balance of energy that makes the steps follow an impact.
-  const force = touches ? Infinity : Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
+  const force = touches
+    ? Infinity
+    : rungeKutta
+    ? 2 * tolerance
+    : Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
   const allowed = { displacement: tolerance, rotation: allowanceOf(system.model).rotation * tolerance, force };
   return {
     dynamic: true,
@@ -197,10 +193,6 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
     mostTurn: touches || plan.contact?.between !== undefined ? CONTACT_TURN : MAX_ANGLE,
     // No step that is shorter still can follow a jump in the forces.
     allowed: (size) => size > transit ? allowed : { ...allowed, force: Infinity },
-    errorOf(distance, allowed) {
-      const all = covered(distance, allowed);
-      return rungeKutta ? Math.min(all, FOR_WAVES * covered(distance, { ...allowed, force: Infinity })) : all;
-    },
     least: (_, offset) => Math.max(1e-3 * transit, DIGITS * offset),
     resolution: ({ length }, offset) => Math.max(REPORTED, accuracy) * offset + DIGITS * length,
     newtonTolerance({ size }, jump, wary) {

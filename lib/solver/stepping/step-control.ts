@@ -1,5 +1,5 @@
 /** Chooses the increments of a stage from their local errors, relative to the peaks of the run. */
-import { type Magnitudes, narrowest, scaled, widest, worst } from "../assembly/norm.ts";
+import { type Magnitudes, narrowest, NOTHING, scaled, widest, worst } from "../assembly/norm.ts";
 import { PORT } from "../elements/data/snapshot.ts";
 import { contactOf } from "../interactions/contact/contact.ts";
 import { nextFactor, retryFactor, withDeadBand } from "./controller.ts";
@@ -18,6 +18,7 @@ import {
 import { byEconomy, covered, fastestRelaxation, type Scheme, shortestTransit } from "./scheme.ts";
 import type { Setup } from "./setup.ts";
 import { RULE, type Rule, type Stage, TRACE } from "./stage.ts";
+import { inertialCoupleOf } from "../assembly/masses.ts";
 
 /** A step that reaches this share of its goal goes all the way. One with this share of the last is not shrinking. */
 const ARRIVES = 0.999, NOT_SHRINKING = 0.8;
@@ -81,6 +82,12 @@ const DEEPEST_DIP = 10;
 
 /** A step's error cannot be told from this many times what Newton's method has left. */
 const NOISE = 16;
+
+/**
+ * A Runge–Kutta step damps no wave that it follows, so it must let go of those that hardly move anything. It may miss the
+ * forces by so many times those of inertia, which is how far a cubic can be from a vibration. The rest is held as in statics.
+ */
+const RINGING = 16;
 
 /** A corner of a history sets off waves, which the steps after it miss by this many times more than their distance says. */
 const AFTER_CORNER = 2;
@@ -236,7 +243,11 @@ export class StepControl {
     // Within the opening, a lower order only tells whether it is worth going on.
     const provisional = opens && points < order && !ends;
     const allowed = this.#allowed(window, provisional ? points / order : 1, opens);
-    const errorOf = (own?: Magnitudes) => own && scheme.errorOf(scaled(relative(own), 1 / leeway), allowed(noise));
+    const bound = allowed(noise);
+    if (scheme.substeps > 1) {
+      bound.force += relative({ ...NOTHING, force: RINGING * ringingOf(old.window, sampled) }).force;
+    }
+    const errorOf = (own?: Magnitudes) => own && covered(scaled(relative(own), 1 / leeway), bound);
     const miss = scheme.kinked && !opens ? withKink(window) : now.misses[points];
     const bounds = [{
       points,
@@ -294,6 +305,7 @@ export class StepControl {
   }
 
   #sample(offset: number, snapshot: Float64Array): Sampled {
+    if (this.#scheme.substeps > 1) return { offset, snapshot, inertial: inertialCoupleOf(this.#setup.system) };
     if (!this.#scheme.touches) return { offset, snapshot };
     const { system, snapshots, watched } = this.#setup, contact = contactOf(system)!;
     const ports = new Float64Array(PORT.size * watched.length);
@@ -357,5 +369,9 @@ export class StepControl {
     };
   }
 }
+
+/** The largest couple of inertia in some states. Those that were recalled from a recording do not tell it. */
+const ringingOf = (window: Window, now: Sampled) =>
+  Math.max(...[...window, now].map(({ inertial }) => inertial ?? Infinity));
 
 const motionOf = ({ displacement, rotation }: Magnitudes) => Math.max(displacement, rotation);

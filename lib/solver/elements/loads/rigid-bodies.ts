@@ -271,6 +271,15 @@ export class RigidBodies {
     return sum / 2;
   }
 
+  /** The sum of the sizes of the evaluated couples, and of the forces times a `lever`. */
+  inertialCouple(lever: number): number {
+    const sizeAt = (at: number) => Math.sqrt(dot3(v.load(this.#evaluated, at), v));
+    return this.bodies.reduce((sum, { mass, extent }, j) => {
+      const rates = EVALUATED * j + RATES;
+      return sum + extent * (lever * mass * sizeAt(rates + 3) + sizeAt(rates + 9));
+    }, 0);
+  }
+
   /** Of the evaluated step: the trapezoidal work that has accelerated the bodies, and their kinetic energy at its end. */
   stepEnergy(state: Float64Array): { work: number; energy: number } {
     const now = this.#evaluated, known = this.#known;

@@ -22,7 +22,7 @@ const SHOVE = 10;
 const SLIGHT = 0.01;
 
 /** With inertia the masses make most of a patch's tangent, which then serves until the patch has turned by this angle. */
-const SAME_SHAPE = 0.005;
+const SAME_SHAPE = 0.03;
 
 /** The stiffness with which a typical beam might meet a contact. */
 export function softestOf({ patches, model: { layout } }: System): number {
