@@ -29,12 +29,14 @@ export class Dampers implements Interaction {
     const stiffness = this.#stiffness.fill(0);
     this.#anchors.set(this.#system.ports.coordinates);
     const least = this.#leastForce();
-    for (const { forces: f, grid: { length, segment: { a, b } } } of this.#system.patches) {
+    for (const { forces: f, grid, grid: { segment: { a, b } } } of this.#system.patches) {
+      // The segments of a beam share its springs, however finely it is cut. Pins let each give way on its own.
+      const length = this.#system.model.pinned ? grid.length : grid.beam.length, share = factor * grid.length / length;
       const couple = length * Math.max(least, Math.hypot(f[0], f[1], f[2])) +
         Math.hypot(f[3], f[4], f[5], f[9], f[10], f[11]);
       for (const port of [a, b]) {
-        stiffness[2 * port] += factor * couple / length ** 2;
-        stiffness[2 * port + 1] += factor * couple / 10;
+        stiffness[2 * port] += share * couple / length ** 2;
+        stiffness[2 * port + 1] += share * couple / 10;
       }
     }
   }

@@ -5,7 +5,7 @@ import type { Progress } from "./stride.ts";
 /** Below this σ the next step is tried without any. Each time that fails, the limit falls by the next factor. */
 const LEAST = 2 * MARGIN, POSTPONED = 30;
 
-/** After a step without damping has failed, σ is no more than this. */
+/** If the first step had no damping and failed, σ is this. */
 const FIRST = 1e-3;
 
 /** σ rises by this factor after a failure. In a step it falls to no less than the next share, and in the first to the last. */
@@ -73,6 +73,6 @@ export class Damping {
     this.failures++;
     this.#waning = true;
     if (this.shift > 0) this.#floor = this.shift = Math.max(RISE * this.shift, this.#floor);
-    else [this.shift, this.#least] = [Math.min(FIRST, this.#last), this.#least / POSTPONED];
+    else [this.shift, this.#least] = [this.#last < Infinity ? this.#last : FIRST, this.#least / POSTPONED];
   }
 }

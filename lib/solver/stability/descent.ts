@@ -17,7 +17,7 @@ import { Damping } from "./damping.ts";
 import { MARGIN, Stability } from "./stability.ts";
 import { type UnstableMode, unstableMode } from "./unstable-mode.ts";
 import { playOf } from "../newton/modified.ts";
-import { GROWTH, type Progress, Stride } from "./stride.ts";
+import { type Progress, Stride } from "./stride.ts";
 
 /** A lattice whose struts buckle one after another takes some hundreds of steps. */
 const MOST_STEPS = 1500;
@@ -136,7 +136,7 @@ export class Descent {
         [share, move, reference] = [1, this.#nudge(mode, 2 ** nudges++), undefined];
         branched ||= !mode.chosen;
         damping.afterNudge(mode.eigenvalue);
-        this.#stride.radius = GROWTH * move;
+        this.#stride.trust(move);
       } else {
         motion.set(before);
         this.#work.cutbacks++;
@@ -175,7 +175,7 @@ export class Descent {
       largest(angles, coordinates, before) <= MOST_TURN;
     if (!tiny && !short) return;
     const stable = this.#stability.holds(shift === 0 ? 0 : Infinity);
-    this.#stride.radius = GROWTH * moved || Infinity;
+    this.#stride.trust(moved);
     // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
     if (stable || shift === 0 || tiny || moved * shift <= damping.force) {
       return { stable, whole: tiny ? 0 : moved, share: 1, left: 0 };

@@ -16,9 +16,8 @@ const ROUGHNESS = 0.2, ASIDE = 0.3;
 /** The force along a step may end so many times the expected change above what was expected, or the next below. The radius aims at half. */
 const MOST_GAIN = 3, MOST_LOSS = 1;
 
-/** The radius grows by at most this factor in a step. A step that fails is cut to the next share. */
-export const GROWTH = 4;
-const CUT = 0.4;
+/** The radius grows to at most so many times a step. A step that fails is cut to the next share. */
+const GROWTH = 4, CUT = 0.4;
 
 /** The force that a smaller share of the correction leaves would turn with the beams, and so push them out of the valley. */
 const LEAST_SHARE = 0.15;
@@ -34,7 +33,7 @@ export interface Progress {
 
 export class Stride {
   /** The longest step that is trusted. */
-  radius = Infinity;
+  radius = 0;
   readonly #system: System;
   readonly #newton: Newton;
   readonly #work: Work;
@@ -48,6 +47,11 @@ export class Stride {
   constructor(system: System, newton: Newton, work: Work) {
     [this.#system, this.#newton, this.#work] = [system, newton, work];
     this.#direction = new Float64Array(system.delta.length);
+  }
+
+  /** Trusts a step of this length, which was taken in another way. */
+  trust(length: number): void {
+    this.radius = Math.max(this.radius, GROWTH * length);
   }
 
   /** Finds the correction at the evaluated and factored state, and returns its length. */
@@ -80,7 +84,7 @@ export class Stride {
       const surprise = Math.max(gain / MOST_GAIN, -gain / MOST_LOSS);
       if (solved && surprise <= 1) {
         const excess = Math.max(this.#aside / ASIDE, 2 * surprise, share * turn / MOST_TURN);
-        this.radius = this.#length * Math.min(GROWTH, 1 / excess);
+        this.radius = Math.min(this.#length / excess, Math.max(GROWTH * this.#length, this.radius));
         return { whole, share, left: this.#left };
       }
       motion.set(before);
