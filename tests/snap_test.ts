@@ -48,6 +48,41 @@ for (const formulation of FORMULATIONS) {
   });
 }
 
+/** Shallow trusses side by side. The load on each rises to `2 / share` times its limit, which it reaches at t = `share` / 2. */
+function row(shares) {
+  const { h, model: { beams: [bar] } } = truss(elastic(1)), tops = shares.map((_, i) => [0, h, 0.1 * i]);
+  const beams = tops.flatMap((top) =>
+    [-1, 1].map((x) =>
+      createBeam({ axis: curve.line([x, 0, top[2]], top), section: bar.sectionAt(0), material: bar.material })
+    )
+  );
+  const model = {
+    beams,
+    supports: beams.map(({ start }) => ({ at: start, fix: ["u1", "u2", "u3", "r1", "r2"] })),
+    joints: tops.map((at) => ({ at, type: "hinge", axis: [0, 0, 1] })),
+    loads: tops.map((at, i) => ({ at, force: [0, -2 * LIMIT * h ** 3 / shares[i], 0], history: RAMP })),
+    duration: 1,
+  };
+  return { h, tops, model };
+}
+
+Deno.test("follow: trusses in a row snap one by one at their own limits, in a few dozen factorisations each", async () => {
+  const shares = [1.06, 1, 1.1, 1.02, 1.08, 1.04], { h, model } = row(shares), result = await follow(model);
+  near(result.instabilities.map(({ time }) => time), shares.toSorted().map((share) => share / 2), 2e-4);
+  for (const { released } of result.instabilities) near(released, 0.75 * h ** 4, 1e-3);
+  assert.ok(result.stats.factorisations < 90 * shares.length, `${result.stats.factorisations}`);
+});
+
+Deno.test("follow: a snap that comes right after another starts from an equilibrium", async () => {
+  const shares = [1, 1.01, 1.02, 1.03, 1.04], { h, tops, model } = row(shares);
+  const result = await follow({ ...model, accuracy: 0.02 }), feet = model.beams.map(({ start }) => start);
+  assert.ok(result.instabilities.length > 1 && tops.every((top) => result.displacement(top)[1] < -2 * h));
+  for (const { shape } of result.instabilities) {
+    const load = tops.reduce((sum, top) => sum + shape.load(top, 0).force[1], 0);
+    near(shape.reaction(feet, 0).force[1], -load, 1e-5);
+  }
+});
+
 Deno.test("follow: a truss comes through its flat shape, where it strains least, under any load", async () => {
   const { top, h, model } = truss(elastic(1));
   for (const peak of [0.4, 0.6, 1, 30]) {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { createBeam, curve, prony, section } from "../mod.ts";
+import { setInMotion } from "../lib/solver/assembly/masses.ts";
 import { Newton } from "../lib/solver/newton/newton.ts";
 import { noWork } from "../lib/solver/newton/tangent.ts";
 import { largest } from "../lib/math/arrays.ts";
@@ -88,3 +89,26 @@ for (const formulation of FORMULATIONS) {
     assert.deepEqual(system.state, before);
   });
 }
+
+Deno.test("factors that are kept for another time step equal the numerical derivative of its residual", () => {
+  const material = prony({ longTerm: 1e6, terms: [], poisson: 0.3, density: 1000 });
+  const axis = curve.arc({ center: [0, 1, 0], start: [0, 0, 0], angle: 1 });
+  const beam = createBeam({ axis, section: section.rectangle({ width: 0.05, height: 0.03 }), material });
+  const loads = [{ at: beam.end, force: [0.1, 0.2, 0.4], history: RAMP }];
+  const { system, attempt } = atRest({ beams: [beam], supports: [clamp(beam.start)], loads, inertia: true });
+  system.begin();
+  system.evaluate();
+  setInMotion(system);
+  assert.ok(attempt(0, 0.2));
+  const factor = system.factor.bind(system), slack = { angle: 1e-3 };
+  const retime = (timeStep) => {
+    system.actions.timeStep = timeStep;
+    system.begin();
+    system.evaluate();
+  };
+  retime(0.7);
+  assert.equal(factor(1, slack), false);
+  retime(0.2);
+  system.factor = () => assert.equal(factor(1, slack), true);
+  checkTangent(system, 1e-2);
+});

@@ -110,7 +110,7 @@ const PARTS: Record<string, () => Promise<void>> = {
         1e-3,
       );
     }
-    console.log(result.stats, result.warnings);
+    report("tumbling: steps", result.stats.steps, 13000);
   },
   async slow() {
     const { loads: [load], beams: [beam], ...model } = fixtures.swung({ duration: 2e4 });

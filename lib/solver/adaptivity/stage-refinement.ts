@@ -37,7 +37,7 @@ const SKETCH_STEPS = 32, SKETCH_ACCURACY = 0.1;
 const PILOT_ACCURACY = 0.01;
 
 /** A mesh within this excess tells enough of the one that is needed. One that snaps is refined with a margin instead. */
-const TRUSTED = 50, SNAP_TRUSTED = 1000, SNAP_MARGIN = 60;
+const TRUSTED = 50, SNAP_TRUSTED = 1000, SNAP_MARGIN = 200;
 
 /** With fibres, a pilot's steps must show each front. A mesh that is cut for this excess is tried without another. */
 const FRONTS_TOLERANCE = 0.04, FRONTS_TRUSTED = 3;
