@@ -117,9 +117,9 @@ export class Descent {
 
   *#descend({ shift: first, peak, origin, load, passed }: Start): Generator<undefined, Landing | undefined> {
     const system = this.#system, { motion, lengths, coordinates } = system, damping = new Damping(first);
-    let share = load ? 0 : 1, stride = 1, move = 0, nudges = 0, branched = false, reference: Float64Array | undefined;
+    let share = load ? 0 : 1, part = 1, move = 0, nudges = 0, branched = false, reference: Float64Array | undefined;
     for (let count = 0; count < MOST_STEPS && damping.shift < HOPELESS; count++, yield) {
-      const { shift } = damping, before = motion.slice(), next = Math.min(1, share + stride);
+      const { shift } = damping, before = motion.slice(), next = Math.min(1, share + part);
       this.#newton.peak = peak = Math.max(peak, largest(lengths, coordinates, system.rest));
       if (share < 1) load!(next);
       this.#damp(shift, reference);
@@ -140,7 +140,7 @@ export class Descent {
       } else {
         motion.set(before);
         this.#work.cutbacks++;
-        if (share < 1 && shift > PARTING) stride /= 2;
+        if (share < 1 && shift > PARTING) part /= 2;
         else damping.afterFailure();
       }
     }
@@ -174,7 +174,7 @@ export class Descent {
     const short = moved <= this.#leeway * MOST_SURPRISE * this.#expected &&
       largest(angles, coordinates, before) <= MOST_TURN;
     if (!tiny && !short) return;
-    const stable = this.#stability.holds(shift === 0 ? 0 : Infinity);
+    const stable = this.#stability.holds(shift === 0 ? UNDAMPED_NOISE * peak : Infinity);
     this.#stride.trust(moved);
     // An unstable step that is not running away stands on a ridge, which it will not leave by itself.
     if (stable || shift === 0 || tiny || moved * shift <= damping.force) {

@@ -24,6 +24,9 @@ const TOO_CLOSE = 10;
 /** The first step after a descent, over the descent's own; and after a snap, at least this share of the offset. */
 const AFTER_DESCENT = 8, AFTER_SNAP = 1 / 64;
 
+/** Where snaps follow one another, this share of the way from the last one is enough: the steps that open a stretch end before the next. */
+const BETWEEN_SNAPS = 1 / 8;
+
 /** A part counts as balanced once it has been so for this share of a load step. Under next to no load, a ripple can feign it. */
 const BALANCED = 0.05;
 
@@ -283,6 +286,7 @@ export class Events {
     if (!leapt) return course.failure = cursor.failure("collapse"), true;
     const { kind, neutral, moved, ...snap } = leapt, released = cause.kind === "release";
     const loaded = plan.conditions.loads.length + plan.conditions.distributed.length > 0;
+    const since = this.#lastLoss?.loadStep === position.loadStep ? offset - this.#lastLoss.offset : offset;
     if (kind && (!released || loaded || kind === "bifurcation")) {
       const loss = { ...cursor.lossAt(offset - size / 2, kind), time: when, snap };
       if (released) delete loss.loadFactor;
@@ -298,7 +302,8 @@ export class Events {
     if (arrives || !loadStep.jump) course.record(when, true);
     if (arrives) cursor.goal = undefined;
     course.unchecked = 0;
-    const snapped = kind === "limit point", next = Math.max(AFTER_DESCENT * size, snapped ? AFTER_SNAP * offset : 0);
+    const snapped = kind === "limit point",
+      next = Math.max(AFTER_DESCENT * size, snapped ? Math.min(AFTER_SNAP * offset, BETWEEN_SNAPS * since) : 0);
     if (ends) course.solver.newton.tangent.stale = true;
     else course.beginStretch(next, snapped);
     // Shanley's column bends on only if its outer fibres go on unloading. From rest, Newton's method would find them all loading.
