@@ -12,10 +12,10 @@ interface Factored {
 }
 
 /**
- * How far a patch may have changed and keep its factors: by an `angle`, and by that share of its modulus; or by a `share`
- * of the largest change of any patch.
+ * How far a patch may have changed and keep its factors: by an `angle` and by a share of its `modulus`, or by a `share` of
+ * the largest change of any patch.
  */
-export type Slack = { angle: number; share?: never } | { angle?: never; share: number };
+export type Slack = Partial<Record<"angle" | "modulus" | "share", number>>;
 
 /** Numbers that are this close are the same. */
 const SAME = 1e-6;
@@ -64,11 +64,11 @@ export class KeptTangents {
   }
 
   /** The angle by which a patch has turned. For a share, the change of its force over Euler's load counts too. */
-  #changeOf(i: number, { angle, share }: Slack): number {
+  #changeOf(i: number, { modulus = SAME, share }: Slack): number {
     const { coordinates, forces, grid: { length }, section: { rigidities, pointwise } } = this.#system.patches[i];
     const made = this.#made[i], euler = Math.min(rigidities[4], rigidities[5]) * (Math.PI / length) ** 2;
     // Fibres may yield in any new step.
-    if (!within(angle ?? SAME, rigidities[0], made.rigidity) || (pointwise && this.retimed)) return Infinity;
+    if (!within(modulus, rigidities[0], made.rigidity) || (pointwise && this.retimed)) return Infinity;
     let most = 0;
     for (let k = 0; k < coordinates.length; k++) {
       most = Math.max(most, made.angles[k] * Math.abs(coordinates[k] - made.coordinates[k]));

@@ -21,8 +21,11 @@ const SHOVE = 10;
 /** A force is slight if it would bend a beam by this share of the motion. */
 const SLIGHT = 0.01;
 
-/** With inertia the masses make most of a patch's tangent, which then serves until the patch has turned by this angle. */
-const SAME_SHAPE = 0.03;
+/**
+ * With inertia the masses make most of a patch's tangent, which then serves until the patch has changed by this much. With
+ * more, what the last correction leaves would show in the balance of energy.
+ */
+const SAME_PATCH = { angle: 0.005, modulus: 5e-4 };
 
 /** The stiffness with which a typical beam might meet a contact. */
 export function softestOf({ patches, model: { layout } }: System): number {
@@ -104,7 +107,7 @@ export class ContactTangent extends Tangent {
     system.interactions.push(tether);
     system.factor(
       1 + stiffer,
-      system.actions.timeStep > 0 && system.model.physics.inertia ? { angle: SAME_SHAPE } : undefined,
+      system.actions.timeStep > 0 && system.model.physics.inertia ? SAME_PATCH : undefined,
     );
     system.interactions.pop();
     this.#contact.shift = this.#contact.smoothing = 0;
