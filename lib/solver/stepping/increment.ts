@@ -1,7 +1,5 @@
 import { carve, inner, largest } from "../../math/arrays.ts";
-import { inverse, log, product, quaternionAt } from "../../math/rotation.ts";
 import { SUBSTEPS } from "../../math/runge-kutta.ts";
-import { AT_Q, AT_SPIN, PORT_COORDINATES } from "../elements/data/ports.ts";
 import { MAX_ANGLE } from "../newton/method.ts";
 import { retryFor } from "../newton/modified.ts";
 import { Newton } from "../newton/newton.ts";
@@ -186,6 +184,8 @@ export class PredictorCorrector {
     for (let substep = 1;; substep++) {
       program.loadSubstep(loadStep, from, to, time, substep);
       predictor.predict(substep, to - from, coordinates, delta);
+      // No correction takes an error out of a sum of spins, so predicting one from its own past would feed it.
+      system.ports.deriveSpins();
       if ((this.#predicted = predicts && largest(angles, delta) < PREDICTED_TURN)) newton.method.predict(1);
       if (!(yield* newton.iterate(tolerance))) return false;
       if (substep === SUBSTEPS) return true;
@@ -220,12 +220,9 @@ export class PredictorCorrector {
     tangent.stale ||= tangent.drift > peak;
     if (!this.#touches) return true;
     delta.forEach((_, k) => delta[k] = coordinates[k] - this.#start[k]);
-    // A snapshot has no sums of spins.
-    for (let at = 0; at < PORT_COORDINATES * ports.count; at += PORT_COORDINATES) {
-      const turn = product(quaternionAt(coordinates, at + AT_Q), inverse(quaternionAt(this.#start, at + AT_Q)));
-      delta.set(log(turn), at + AT_SPIN);
-    }
     motion.set(this.#start);
+    // A snapshot has no sums of spins.
+    ports.deriveSpins();
     method.predict(0, contacts);
     return true;
   }

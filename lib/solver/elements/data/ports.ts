@@ -1,4 +1,4 @@
-import { normalise, quaternionAt, spin, turn } from "../../../math/rotation.ts";
+import { inverse, log, normalise, product, type Quaternion, quaternionAt, spin, turn } from "../../../math/rotation.ts";
 import type { Vec3 } from "../../../math/vector.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { View } from "../../constitutive/named.ts";
@@ -54,6 +54,16 @@ export class Ports {
       for (let k = 0; k < 3; k++) carried[PORT_CARRIED * port + AT_ROTATION + k] += delta[at + AT_SPIN + k];
       if (extrapolated) normalise(coordinates, at + AT_Q);
       else spin(coordinates, at + AT_Q, delta[at + AT_SPIN], delta[at + AT_SPIN + 1], delta[at + AT_SPIN + 2]);
+    }
+  }
+
+  /** Gives each increment of the spins the rotation that the increment of its quaternion makes. */
+  deriveSpins(): void {
+    const { coordinates, delta } = this;
+    for (let at = 0; at < delta.length; at += PORT_COORDINATES) {
+      const from = quaternionAt(coordinates, at + AT_Q),
+        to = from.map((q, k) => q + delta[at + AT_Q + k]) as Quaternion;
+      delta.set(log(product(to, inverse(from))), at + AT_SPIN);
     }
   }
 
