@@ -188,7 +188,7 @@ export class Replay implements Route<Attempt> {
       ? this.scheme.newtonTolerance(
         increment,
         loadStep.jump,
-        dynamic,
+        false,
         this.setup.program.headroomAt(loadStep, to),
       )
       : this.#tolerance(near !== undefined);

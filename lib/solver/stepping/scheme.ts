@@ -38,7 +38,7 @@ export interface Scheme {
   least(loadStep: LoadStep, offset: number): number;
   /** How closely an event at this offset is located. */
   resolution(loadStep: LoadStep, offset: number): number;
-  /** Newton's tolerance. It is `wary` while a loss of stability is being located, and in a dynamic replay. The actions will yet grow by the factor `headroom`. */
+  /** Newton's tolerance. It is `wary` while a loss of stability is being located. The actions will yet grow by the factor `headroom`. */
   newtonTolerance(increment: Increment, jump: boolean, wary: boolean, headroom?: number): number;
 }
 
@@ -101,11 +101,8 @@ export const inSubsteps = (
   { inertia, dt, contact, fibres, thermal }: Plan,
 ): boolean => inertia === true && dt === undefined && !fibres && !thermal && (!contact || apart === true);
 
-/** What Newton's method leaves in the substeps of a Runge–Kutta step counts this many times more than in one solve. */
-const SUBSTEP_NOISE = 10;
-
-/** A replay holds them this many times closer still, as what it leaves would pass for an error of the mesh. */
-const WARY = 5;
+/** The loosest tolerance of a Runge–Kutta substep. */
+const NEWTON_SUBSTEP = 1e-6;
 
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
@@ -195,16 +192,12 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
     allowed: (size) => size > transit ? allowed : { ...allowed, force: Infinity },
     least: (_, offset) => Math.max(1e-3 * transit, DIGITS * offset),
     resolution: ({ length }, offset) => Math.max(REPORTED, accuracy) * offset + DIGITS * length,
-    newtonTolerance({ size }, jump, wary) {
+    newtonTolerance({ size }, jump) {
       if (touches) return Math.min(NEWTON_CONTACT, 10 * NEWTON_SHARE * tolerance);
       // What is left of a position is that over the step in a velocity, and such errors add up.
       const wanted = accuracy / 3 * (size / (end - start)) ** 1.5;
       if (jump) return TOLERANCE;
-      const closer = wary ? WARY : 1;
-      const bounded = rungeKutta
-        ? Math.min(10 * NEWTON_ROUGH, wanted / SUBSTEP_NOISE) / closer
-        : Math.min(NEWTON_ROUGH, wanted);
-      return Math.max(NEWTON_TIGHTEST / (rungeKutta ? SUBSTEP_NOISE : 1), bounded);
+      return Math.max(NEWTON_TIGHTEST, Math.min(rungeKutta ? NEWTON_SUBSTEP : NEWTON_ROUGH, wanted));
     },
   };
 }
