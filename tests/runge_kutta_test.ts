@@ -1,6 +1,9 @@
 /** The Runge–Kutta rule of chosen steps with inertia. */
 import assert from "node:assert/strict";
 import { DIAGONAL, powerAt, SHARES, SUBSTEPS, WEIGHTS } from "../lib/math/runge-kutta.ts";
+import { checkRequest } from "../lib/analysis/plan.ts";
+import { runStage } from "../lib/solver/adaptivity/run.ts";
+import { completed } from "../lib/solver/newton/newton.ts";
 import { createBeam, curve, loadHistory, modes, prony, section } from "../mod.ts";
 import { conserved, tumbling } from "./dynamics_fixtures.ts";
 import { clamp, near, run } from "./structures.ts";
@@ -82,5 +85,28 @@ Deno.test("a bar that is held relaxes as its modulus does, although nothing move
       const force = 0.01 * Math.PI * 0.002 ** 2 * (1e7 + 1e9 * gain * Math.exp(-2 * t));
       near(result.reaction(bar.end, t).force[0], force, 1e-3, 120);
     }
+  }
+});
+
+Deno.test("in a plane, the sum of a joint's spins stays its angle through hundreds of predicted steps", () => {
+  const material = prony({ longTerm: 1e8, terms: [], poisson: 0.3, density: 1000 });
+  const beam = createBeam({
+    axis: curve.line([0, 0, 0], [1, 0, 0]),
+    section: section.square({ side: 0.01 }),
+    material,
+  });
+  const loads = [{ at: beam.end, force: [0, 0.1, 0], history: [[0, 0], [1, 1]] }];
+  for (const steps of [{ dt: 0.01 }, { accuracy: 1e-3 }]) {
+    const { job } = checkRequest({
+      beams: [beam],
+      supports: [clamp(beam.start)],
+      loads,
+      inertia: true,
+      duration: 5,
+      ...steps,
+    });
+    const { state } = completed(runStage({ ...job, stopped: () => false })).stage;
+    const [sums, angles] = ["portSpinSum", "portRotation"].map((name) => state.find((own) => own.name === name).values);
+    near([...sums], [...angles], 1e-9, 1);
   }
 });

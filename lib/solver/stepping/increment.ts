@@ -184,7 +184,7 @@ export class PredictorCorrector {
     for (let substep = 1;; substep++) {
       program.loadSubstep(loadStep, from, to, time, substep);
       predictor.predict(substep, to - from, coordinates, delta);
-      // No correction takes an error out of a sum of spins, so predicting one from its own past would feed it.
+
       system.ports.deriveSpins();
       if ((this.#predicted = predicts && largest(angles, delta) < PREDICTED_TURN)) newton.method.predict(1);
       if (!(yield* newton.iterate(tolerance))) return false;
@@ -204,6 +204,7 @@ export class PredictorCorrector {
     this.#predicted = wanted && this.#predictor.count > 1;
     if (!this.#predicted) return;
     this.#predictor.predict(this.#clock + size, delta);
+    this.#setup.system.ports.deriveSpins();
     this.#predicted = this.#touches || largest(angles, delta) < PREDICTED_TURN;
     if (!this.#predicted) return;
     this.#expected.set(delta);

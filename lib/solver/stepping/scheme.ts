@@ -101,8 +101,11 @@ export const inSubsteps = (
   { inertia, dt, contact, fibres, thermal }: Plan,
 ): boolean => inertia === true && dt === undefined && !fibres && !thermal && (!contact || apart === true);
 
-/** The loosest tolerance of a Runge–Kutta substep. */
-const NEWTON_SUBSTEP = 1e-6;
+/** With inertia, Newton's tolerance over `accuracy` for a stage of one step. */
+const NEWTON_MOTION = 5;
+
+/** What Newton's method leaves in the substeps of a Runge–Kutta step counts this many times more than in one solve. */
+const SUBSTEP_NOISE = 15;
 
 export function schemeOf(system: System, stage: Stage): Scheme {
   if (stage.plan.inertia) return dynamic(system, stage);
@@ -195,9 +198,9 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
     newtonTolerance({ size }, jump) {
       if (touches) return Math.min(NEWTON_CONTACT, 10 * NEWTON_SHARE * tolerance);
       // What is left of a position is that over the step in a velocity, and such errors add up.
-      const wanted = accuracy / 3 * (size / (end - start)) ** 1.5;
+      const wanted = NEWTON_MOTION * accuracy / (rungeKutta ? SUBSTEP_NOISE : 1) * (size / (end - start)) ** 1.5;
       if (jump) return TOLERANCE;
-      return Math.max(NEWTON_TIGHTEST, Math.min(rungeKutta ? NEWTON_SUBSTEP : NEWTON_ROUGH, wanted));
+      return Math.max(NEWTON_TIGHTEST, Math.min((rungeKutta ? 10 : 1) * NEWTON_ROUGH, wanted));
     },
   };
 }

@@ -1,4 +1,4 @@
-import { inverse, log, normalise, product, type Quaternion, quaternionAt, spin, turn } from "../../../math/rotation.ts";
+import { multiplyAt, normalise, quaternionAt, spin, turn } from "../../../math/rotation.ts";
 import type { Vec3 } from "../../../math/vector.ts";
 import type { Layout } from "../../../model/layout/layout.ts";
 import type { View } from "../../constitutive/named.ts";
@@ -22,6 +22,8 @@ const CARRIED = [
   column("portRotation", "Rotation vector, counted on through full turns", AT_ROTATION, 3, PORT_CARRIED),
   column("portLastPrescribed", "The rotation vector that was last prescribed", AT_PRESCRIBED, 3, PORT_CARRIED),
 ];
+
+const change = new Float64Array(4);
 
 /** The motion of the rigid bodies at the nodes. */
 export class Ports {
@@ -57,13 +59,18 @@ export class Ports {
     }
   }
 
-  /** Gives each increment of the spins the rotation that the increment of its quaternion makes. */
+  /**
+   * Gives each increment of the spins the rotation that the increment of its quaternion makes. No correction takes an error
+   * out of a sum of spins, so one that was extrapolated from its own past would drift ever faster.
+   */
   deriveSpins(): void {
-    const { coordinates, delta } = this;
-    for (let at = 0; at < delta.length; at += PORT_COORDINATES) {
-      const from = quaternionAt(coordinates, at + AT_Q),
-        to = from.map((q, k) => q + delta[at + AT_Q + k]) as Quaternion;
-      delta.set(log(product(to, inverse(from))), at + AT_SPIN);
+    const { coordinates: c, delta } = this;
+    for (let at = AT_Q; at < delta.length; at += PORT_COORDINATES) {
+      // (q + δq) q* = 1 + δq q*
+      multiplyAt(change, 0, delta, at, c[at], -c[at + 1], -c[at + 2], -c[at + 3]);
+      const sine = Math.sqrt(change[1] ** 2 + change[2] ** 2 + change[3] ** 2), cosine = 1 + change[0];
+      const ratio = sine && 2 * Math.atan(sine / cosine) / sine;
+      for (let k = 0; k < 3; k++) delta[at - AT_Q + AT_SPIN + k] = ratio * change[1 + k];
     }
   }
 

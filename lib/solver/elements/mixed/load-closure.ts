@@ -36,6 +36,8 @@ export class LoadClosure {
   /** δx, column by column: by f, which is G, and then by the motion of the ends. And the tangent if f stayed as it is. */
   readonly #flexibility: Float64Array;
   readonly #unloaded: Float64Array;
+  /** These give the equations of the couples the unit of those of the forces, so that no pivot depends on units. */
+  readonly #scales: Float64Array;
   /** δf by the motion of the ends (6 g × 12), and D. */
   readonly #byEnds: Float64Array;
   readonly #derivative: Float64Array;
@@ -56,6 +58,7 @@ export class LoadClosure {
       ...[(4 * n + 3) * size, 12 * size, 12 * size, 6 * size, KEPT * n, 4 * loads.space.size],
     );
     [this.#flexibility, this.#unloaded] = carve(size * (size + 12), 144);
+    this.#scales = new Float64Array(size).map((_, row) => row % 6 < 3 ? 1 : 1 / equations.parts.grid.length);
     const [partial, rates, moved, residual, ends, forces] = carve(4 * n + 3, 3 * n, size, 4 * n, ENDS, 12);
     [this.#partial, this.#unit] = [partial, { residual, ends, forces }];
     this.#rates = { array: rates, at: 0, stride: 3 };
@@ -90,7 +93,7 @@ export class LoadClosure {
     this.#matrix.factor((values, starts) => {
       for (let row = 0; row < size; row++) {
         this.#writeResponses(row, 0, size, values, starts[row], -1);
-        values[starts[row] + row] += this.#scaleOf(row);
+        values[starts[row] + row] += this.#scales[row];
         this.#writeResponses(row, size, 12, byEnds, 12 * row, 1);
       }
     });
@@ -112,11 +115,14 @@ export class LoadClosure {
     if (this.#equations.projection) this.#addReleased(this.#equations.projection.released);
     this.#move(HELD);
     delta.set(this.#partial);
-    const D = this.#derivative, x = this.#moved.array;
-    for (let row = 0, at = 0; row < x.length; row++, at += 6) {
-      const j = row - row % 6, along = D[at] * x[j] + D[at + 1] * x[j + 1] + D[at + 2] * x[j + 2];
-      const about = D[at + 3] * x[j + 3] + D[at + 4] * x[j + 4] + D[at + 5] * x[j + 5];
-      loads.delta[row] = (loads.residual[row] + along + about) * this.#scaleOf(row);
+    const D = this.#derivative, x = this.#moved.array, scales = this.#scales, { residual, delta: change } = loads;
+    for (let j = 0, at = 0; j < x.length; j += 6) {
+      const x0 = x[j], x1 = x[j + 1], x2 = x[j + 2], x3 = x[j + 3], x4 = x[j + 4], x5 = x[j + 5];
+      for (let row = j; row < j + 6; row++, at += 6) {
+        const response = D[at] * x0 + D[at + 1] * x1 + D[at + 2] * x2 + D[at + 3] * x3 + D[at + 4] * x4 +
+          D[at + 5] * x5;
+        change[row] = scales[row] * (residual[row] + response);
+      }
     }
     this.#matrix.solve(loads.delta);
     addTimes(out, this.#forces, loads.delta);
@@ -239,17 +245,12 @@ export class LoadClosure {
 
   /** Writes a scaled row of D times `count` columns of the flexibility, from the `first` on and with a `sign`, at `out[to]`. */
   #writeResponses(row: number, first: number, count: number, out: Float64Array, to: number, sign: number): void {
-    const D = this.#derivative, G = this.#flexibility, size = this.#moved.array.length, k = sign * this.#scaleOf(row);
+    const D = this.#derivative, G = this.#flexibility, size = this.#moved.array.length, k = sign * this.#scales[row];
     const d0 = k * D[6 * row], d1 = k * D[6 * row + 1], d2 = k * D[6 * row + 2];
     const d3 = k * D[6 * row + 3], d4 = k * D[6 * row + 4], d5 = k * D[6 * row + 5];
     for (let at = size * first + row - row % 6; count > 0; count--, at += size) {
       out[to++] = d0 * G[at] + d1 * G[at + 1] + d2 * G[at + 2] + d3 * G[at + 3] + d4 * G[at + 4] + d5 * G[at + 5];
     }
-  }
-
-  /** The equations of the couples get the unit of those of the forces, so that no pivot depends on units. */
-  #scaleOf(row: number): number {
-    return row % 6 < 3 ? 1 : 1 / this.#equations.parts.grid.length;
   }
 }
 
