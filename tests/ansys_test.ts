@@ -146,5 +146,6 @@ Deno.test("readAnsys: a mistyped command does not leave Poisson's ratio at its d
   for (const word of ["MP.", "2 MP", "2. MP", "- MP", "> MP", "`MP"]) {
     await assert.rejects(read(`${word},PRXY,1,0.42`), /line 2: .* is no command/, word);
   }
-  await assert.rejects(read("UIMP,1,NUXY,,,0.42"), /line 2: UIMP may define a material/);
+  const { poisson, density } = await read("UIMP,1,NUXY,ALPX,DENS,0.42,,1.2E-9,");
+  assert.deepEqual([poisson, density], [0.42, 1.2e-9]);
 });

@@ -27,7 +27,7 @@ export interface Deck {
 }
 
 /** Commands that define or change a material in ways that are not followed. */
-const UNFOLLOWED = /^(MPCO|MPRE|MPAM|MPTG|MPTR|MPDR|TBCO|TBMO|TBFT|UIMP|\/INPU?|\*USE|CDRE)$/;
+const UNFOLLOWED = /^(MPCO|MPRE|MPAM|MPTG|MPTR|MPDR|TBCO|TBMO|TBFT|\/INPU?|\*USE|CDRE)$/;
 
 const MOST_VALUES = 1000;
 
@@ -104,6 +104,12 @@ export function deckOf(commands: Iterable<Command>, ignore: readonly string[]): 
       if (slopes.some((slope) => slope && command.evaluate(slope) !== 0)) {
         entry.fault =
           `${command.where}: MP,${label} takes one value with a decimal point, and no polynomial in temperature`;
+      }
+    },
+    UIMP(command) {
+      const [id = "", ...rest] = command.fields;
+      for (const [k, label] of rest.slice(0, 3).entries()) {
+        if (label && rest[3 + k]) handlers.MP({ ...command, fields: [label, id, rest[3 + k]] });
       }
     },
     MPTE(command) {

@@ -4,7 +4,6 @@ import type { Material } from "../../model/material/material.ts";
 import { secantModuli } from "../assembly/materials.ts";
 import type { Snapshots } from "../assembly/snapshots.ts";
 import type { System } from "../assembly/system.ts";
-
 import { MODULUS_SLACK } from "../newton/modified.ts";
 import type { Newton } from "../newton/newton.ts";
 import { ClampedPatches } from "./clamped.ts";

@@ -135,7 +135,6 @@ function smooth({ formulation: { locks } }: System, { plan, position, tolerance,
     interpolation: SMOOTHLY,
     mostTurn: plan.contact?.between === undefined ? MAX_ANGLE : CONTACT_TURN,
     allowed: () => allowed,
-
     least: ({ length }, offset) => DIGITS * offset + 1e-100 * length,
     resolution: ({ length }, offset) =>
       (follows ? Math.max(REPORTED / 10, accuracy) : REPORTED) * offset + DIGITS / 10 * length,
@@ -165,7 +164,6 @@ function kinked(system: System, { plan, position, tolerance }: Stage): Scheme {
     interpolation: LINEARLY,
     mostTurn: CONTACT_TURN,
     allowed: () => allowed,
-
     least: resolution,
     resolution,
     newtonTolerance: ({ ends }, _jump, _wary, headroom = 1) =>
@@ -177,11 +175,8 @@ function dynamic(system: System, { plan, tolerance }: Stage): Scheme {
   const { accuracy, start, end } = plan, touches = contactOf(system) !== undefined, transit = shortestTransit(system);
   const rungeKutta = inSubsteps(system.model, plan);
   // Contacts ring in the forces for ever. It is the balance of energy that makes the steps follow an impact.
-  const force = touches
-    ? Infinity
-    : rungeKutta
-    ? 2 * tolerance
-    : Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
+  const waves = Math.min(1, WAVES * Math.sqrt(Math.max(accuracy, tolerance)));
+  const force = touches ? Infinity : rungeKutta ? 2 * tolerance : waves;
   const allowed = { displacement: tolerance, rotation: allowanceOf(system.model).rotation * tolerance, force };
   return {
     dynamic: true,
