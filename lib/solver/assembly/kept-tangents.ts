@@ -1,5 +1,5 @@
 /** The patches' condensed tangents, kept so that only the patches that have changed need be factored again. */
-import { carve } from "../../math/arrays.ts";
+import { carve, largest } from "../../math/arrays.ts";
 import type { Actions } from "../elements/data/actions.ts";
 import type { Patch } from "../elements/patch.ts";
 
@@ -52,8 +52,8 @@ export class KeptTangents {
     this.#timeStep = timeStep;
     const alike = slack && this.#common.every((value, k) => within(SAME, value, before[k]));
     const changes = patches.map((_, i) => alike ? this.#changeOf(i, slack) : Infinity);
-    const largest = changes.reduce((most, own) => own < Infinity ? Math.max(most, own) : most, 0);
-    const limit = slack?.angle ?? (slack?.share ?? 0) * largest;
+    const most = changes.reduce((all, own) => own < Infinity ? Math.max(all, own) : all, 0);
+    const limit = slack?.angle ?? (slack?.share ?? 0) * most;
     return patches.map(({ coordinates, forces, section }, i) => {
       if (changes[i] < limit) return true;
       const made = this.#made[i];
@@ -69,10 +69,7 @@ export class KeptTangents {
     const made = this.#made[i], euler = Math.min(rigidities[4], rigidities[5]) * (Math.PI / length) ** 2;
     // Fibres may yield in any new step.
     if (!within(modulus, rigidities[0], made.rigidity) || (pointwise && this.retimed)) return Infinity;
-    let most = 0;
-    for (let k = 0; k < coordinates.length; k++) {
-      most = Math.max(most, made.angles[k] * Math.abs(coordinates[k] - made.coordinates[k]));
-    }
+    let most = largest(made.angles, coordinates, made.coordinates);
     for (let k = 0; share && k < 3; k++) most = Math.max(most, Math.abs(forces[k] - made.force[k]) / euler);
     return most;
   }

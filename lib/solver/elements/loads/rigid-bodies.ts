@@ -15,7 +15,7 @@ import { multiplyAt, rotationChange } from "../../../math/rotation.ts";
 import { DIAGONAL, SUBSTEPS, WEIGHTS } from "../../../math/runge-kutta.ts";
 import { addSkew, block, multiply, scaleRows, skew, transpose } from "../../../math/small.ts";
 import type { Vec3 } from "../../../math/vector.ts";
-import { dot3, Vector3 } from "../../../math/vector3.ts";
+import { dot3, norm3, Vector3 } from "../../../math/vector3.ts";
 import { MOTION } from "./line-load.ts";
 
 /** What a step leaves of a vibration that is far too fast for it. One of 20 steps a period loses 0.2 % a period. */
@@ -273,7 +273,7 @@ export class RigidBodies {
 
   /** The sum of the sizes of the evaluated couples, and of the forces times a `lever`. */
   inertialCouple(lever: number): number {
-    const sizeAt = (at: number) => Math.sqrt(dot3(v.load(this.#evaluated, at), v));
+    const sizeAt = (at: number) => norm3(v.load(this.#evaluated, at));
     return this.bodies.reduce((sum, { mass, extent }, j) => {
       const rates = EVALUATED * j + RATES;
       return sum + extent * (lever * mass * sizeAt(rates + 3) + sizeAt(rates + 9));

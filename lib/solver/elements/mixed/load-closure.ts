@@ -67,21 +67,20 @@ export class LoadClosure {
 
   /** Adds to the `tangent` that the inner condensation has just written. Returns the sign of det(I − D G). */
   factor(tangent: Float64Array, stiffening: number): number {
-    const { delta } = this.#equations.parts, moved = this.#moved.array, size = moved.length;
-    const interior = this.#interior, forces = this.#forces, flexibility = this.#flexibility;
+    const { delta } = this.#equations.parts, size = this.#moved.array.length;
+    const interior = this.#interior, forces = this.#forces;
     this.#unloaded.set(tangent);
     this.#linearise(stiffening);
-    for (let column = 0; column < size + 12; column++) {
-      const motion = column < size ? HELD : UNIT_MOTIONS[column - size];
-      if (column < size) {
-        this.#applyUnit(column / 6 | 0, column % 6);
-        this.#inner.reduceFactored(endForces, this.#unit);
-      } else delta.fill(0), this.#rates.array.fill(0);
-      this.#inner.complete(motion);
-      this.#move(motion);
-      for (let row = 0; row < size; row++) flexibility[size * column + row] = moved[row];
-      for (let k = 0; column < size && k < delta.length; k++) interior[size * k + column] = delta[k];
-      for (let k = 0; column < size && k < 12; k++) forces[size * k + column] = endForces[k];
+    for (let column = 0; column < size; column++) {
+      this.#applyUnit(column / 6 | 0, column % 6);
+      this.#inner.reduceFactored(endForces, this.#unit);
+      this.#completeColumn(column, HELD);
+      for (let k = 0; k < delta.length; k++) interior[size * k + column] = delta[k];
+      for (let k = 0; k < 12; k++) forces[size * k + column] = endForces[k];
+    }
+    for (let k = 0; k < 12; k++) {
+      delta.fill(0), this.#rates.array.fill(0);
+      this.#completeColumn(size + k, UNIT_MOTIONS[k]);
     }
     return this.close(tangent);
   }
@@ -241,6 +240,14 @@ export class LoadClosure {
       v.load(motion, 0).store(moved, 6 * j);
     }
     addWeighted(this.#moved, ofRates, this.#rates, n);
+  }
+
+  /** Completes the interior's increment for this motion of the ends, and keeps its δx as a column of the flexibility. */
+  #completeColumn(column: number, motion: Float64Array): void {
+    const moved = this.#moved.array, flexibility = this.#flexibility;
+    this.#inner.complete(motion);
+    this.#move(motion);
+    for (let row = 0; row < moved.length; row++) flexibility[moved.length * column + row] = moved[row];
   }
 
   /** Writes a scaled row of D times `count` columns of the flexibility, from the `first` on and with a `sign`, at `out[to]`. */
